@@ -1,0 +1,218 @@
+"""One direction of one pair: its place in scratch memory, and its distortion weights.
+
+A *chain* has ``steps`` generated tokens, each choosing among ``states`` given tokens or null.
+Its matrices have one row per step, ``width`` floats wide.
+"""
+
+from typing import NamedTuple
+
+from .jit import helper, inline
+from .layout import (
+    CELLS,
+    FIRST,
+    HMM,
+    JUMP_CLASS,
+    JUMP_UNIT,
+    LANES,
+    LAST,
+    MAX_RADIUS,
+    SOURCE_LENGTH,
+    SOURCE_START,
+    TARGET_LENGTH,
+    TARGET_START,
+    Batch,
+    Floats,
+    Jumps,
+    Longs,
+    Vector,
+)
+from .simd import (
+    add_rounded,
+    get,
+    if_less,
+    lane_numbers,
+    load,
+    put,
+    splat,
+    store,
+    total,
+    transpose_tile,
+)
+
+
+class Chain(NamedTuple):
+    """Sizes, then offsets into the scratch array."""
+
+    pair: int
+    direction: int
+    states: int
+    steps: int
+    width: int
+    stride: int
+    """Between the rows of ``band`` and ``flow``: one row per offset, one column per state."""
+    band: int
+    flow: int
+    rows: int
+    """``band`` transposed."""
+    first: int
+    last: int
+    first_counts: int
+    last_counts: int
+    tail: int
+    emitted: int
+    beta: int
+    null: int
+    null_posterior: int
+    scale: int
+    unstarted: int
+    emission: int
+    posterior: int
+    alpha: int
+
+
+@inline
+def padded(length: int) -> int:
+    """Round up to whole vectors."""
+    return (length + LANES - 1) & -LANES
+
+
+@inline
+def plan(shape: Longs, pair: int, direction: int, start: int) -> Chain:
+    """Lay a chain out from ``start``; it takes at most ``chain_room`` floats."""
+    states = shape[pair, TARGET_LENGTH if direction else SOURCE_LENGTH]
+    steps = shape[pair, SOURCE_LENGTH if direction else TARGET_LENGTH]
+    width, depth = padded(states), padded(steps)
+    stride = width + LANES
+    band = start + LANES
+    flow = band + LANES * stride
+    rows = flow + LANES * stride
+    first = rows + LANES * width
+    null = first + 7 * width + LANES
+    emission = null + 4 * depth
+    return Chain(
+        pair, direction, states, steps, width, stride, band, flow, rows,
+        first, first + width, first + 2 * width, first + 3 * width,
+        first + 4 * width, first + 6 * width, first + 5 * width,
+        null, null + depth, null + 2 * depth, null + 3 * depth,
+        emission, emission + steps * width, emission + 2 * steps * width,
+    )  # fmt: skip
+
+
+@inline
+def end_of(chain: Chain) -> int:
+    """Return where the next thing in scratch memory can start."""
+    return chain.alpha + (chain.steps + 1) * chain.width
+
+
+@helper
+def transpose(
+    source: Floats, start: int, rows: int, columns: int, out: Floats, at: int, stride: int
+) -> None:
+    """Transpose a matrix whose rows are ``padded(columns)`` wide."""
+    width = padded(columns)
+    for row in range(0, rows, LANES):
+        for column in range(0, columns, LANES):
+            transpose_tile(
+                source, start + row * width + column, width, rows - row,
+                out, at + column * stride + row, stride, columns - column,
+            )  # fmt: skip
+
+
+@inline
+def copy(source: Floats, start: int, out: Floats, at: int, size: int) -> None:
+    """Copy ``padded(size)`` floats."""
+    for offset in range(0, size, LANES):
+        store(out, at + offset, load(source, start + offset))
+
+
+@inline
+def clear(out: Floats, at: int, size: int) -> None:
+    """Zero ``padded(size)`` floats."""
+    for offset in range(0, size, LANES):
+        store(out, at + offset, splat(0))
+
+
+@inline
+def reach(left: int, right: int) -> Vector:
+    """Count the positions that each lane's offset stands for, given the room on either side."""
+    lanes = lane_numbers()
+    spare = if_less(lanes, MAX_RADIUS, lanes + (left + 1 - MAX_RADIUS), splat(0) - lanes)
+    spare = if_less(lanes, MAX_RADIUS, spare, spare + (right + 1 + MAX_RADIUS))
+    most = if_less(lanes, 1, 1e9, if_less(lanes, 14, 1, if_less(lanes, 15, 1e9, 0)))
+    return if_less(spare, 0, 0, if_less(spare, most, spare, most))
+
+
+@inline
+def offset_weights(jumps: Jumps, direction: int, row: int, left: int, right: int) -> Vector:
+    """Return the probability of one position at each offset. End buckets are spread evenly."""
+    lanes, radius = lane_numbers(), jumps.radius
+    spread = if_less(lanes, MAX_RADIUS + radius, 1, max(right - radius + 1, 1))
+    spread = if_less(lanes, MAX_RADIUS - radius + 1, max(left - radius + 1, 1), spread)
+    weights = load(jumps.weights, direction * jumps.weights.shape[1] + row * LANES) / spread
+    return weights / total(weights * reach(left, right))
+
+
+@inline
+def lane_of(offset: int) -> int:
+    """Return the lane that holds an offset."""
+    return MAX_RADIUS + max(-MAX_RADIUS, min(MAX_RADIUS, offset))
+
+
+@inline
+def jump_class(batch: Batch, chain: Chain, state: int) -> int:
+    """Return the row of the jump table for leaving a state."""
+    if chain.direction:
+        token = get(batch.target, batch.shape[chain.pair, TARGET_START] + state)
+        return int(batch.target_words.ids[token, JUMP_CLASS])
+    token = get(batch.source, batch.shape[chain.pair, SOURCE_START] + state)
+    return int(batch.source_words.ids[token, JUMP_CLASS])
+
+
+@inline
+def tally(
+    counts: Longs, direction: int, row: int, seen: Vector, weights: Vector, left: int, right: int
+) -> None:
+    """Add to ``counts`` (2, classes, 2, LANES) the offsets seen, and those the model expected."""
+    at = (direction * counts.shape[1] + row) * 2 * LANES
+    add_rounded(counts, at, seen * JUMP_UNIT)
+    add_rounded(counts, at + LANES, weights * reach(left, right) * (total(seen) * JUMP_UNIT))
+
+
+@helper
+def open_chain(batch: Batch, chain: Chain, jumps: Jumps, work: Floats) -> None:
+    """Copy a direction's emissions out of the batch and, for the HMM, build its transitions."""
+    cells, states, steps = batch.shape[chain.pair, CELLS], chain.states, chain.steps
+    if chain.direction:
+        copy(batch.reverse, cells, work, chain.emission, steps * chain.width)
+        copy(batch.reverse, cells + steps * chain.width, work, chain.null, steps)
+    else:
+        transpose(batch.forward, cells, states, steps, work, chain.emission, chain.width)
+        copy(batch.forward, cells + states * padded(steps), work, chain.null, steps)
+    if jumps.kind != HMM:
+        return
+    keep, uniform = 1.0 - jumps.uniform, jumps.uniform / states
+    for state in range(states):
+        row = jump_class(batch, chain, state)
+        weights = offset_weights(jumps, chain.direction, row, state, states - 1 - state)
+        store(work, chain.rows + state * LANES, weights * keep + uniform)
+    transpose(work, chain.rows, states, LANES, work, chain.band, chain.stride)
+    for lane in range(LANES):
+        store(work, chain.band - LANES + lane * chain.stride, splat(0))
+    store(work, chain.tail, offset_weights(jumps, chain.direction, FIRST, 0, states) * keep)
+    store(work, chain.beta, offset_weights(jumps, chain.direction, LAST, 0, states) * keep)
+    clear(work, chain.first, 2 * chain.width)
+    for state in range(states):
+        put(work, chain.first + state, get(work, chain.tail + lane_of(state + 1)) + uniform)
+        put(work, chain.last + state, get(work, chain.beta + lane_of(states - state)) + uniform)
+
+
+@helper
+def close_chain(batch: Batch, chain: Chain, work: Floats) -> None:
+    """Put a direction's posteriors in the batch, in place of its emissions."""
+    cells, states, steps = batch.shape[chain.pair, CELLS], chain.states, chain.steps
+    if chain.direction:
+        copy(work, chain.posterior, batch.reverse, cells, steps * chain.width)
+        copy(work, chain.null_posterior, batch.reverse, cells + steps * chain.width, steps)
+    else:
+        transpose(work, chain.posterior, steps, states, batch.forward, cells, padded(steps))
+        copy(work, chain.null_posterior, batch.forward, cells + states * padded(steps), steps)

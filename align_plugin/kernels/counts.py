@@ -1,0 +1,140 @@
+"""Sparse expected counts: collected from posteriors, sorted, summed and merged."""
+
+import numpy as np
+
+from .chain import padded
+from .jit import inline, kernel
+from .layout import COUNT_UNIT, KEY_MASK, LANES, NULL, TYPE, Batch, Floats, Longs
+from .simd import get, if_less, lanes_above, load, lowest_bit, put
+
+_DIGIT = 11
+BUCKETS = 1 << _DIGIT
+
+
+@inline
+def _append(
+    keys: Longs, values: Floats, size: int, key: int, forward: float, reverse: float
+) -> int:
+    put(keys, size, key)
+    put(values, 2 * size, forward)
+    put(values, 2 * size + 1, reverse)
+    return size + 1
+
+
+@kernel
+def collect(
+    batch: Batch, shared: bool, floor: float, keys: Longs, values: Floats, size: int
+) -> int:
+    """Append the posteriors above ``floor`` to ``keys`` and ``values``; return the new size.
+
+    If ``shared``, both directions count the product of their posteriors. A negative ``floor``
+    is relative to what a cell would get if all were equally likely.
+    """
+    source_ids, target_ids = batch.source_words.ids, batch.target_words.ids
+    stride = source_ids.shape[1]
+    for pair in range(len(batch.shape)):
+        source_start, rows, target_start, columns, cells = batch.shape[pair]
+        width = padded(columns)
+        least = floor if floor >= 0 else -floor / (rows * columns)
+        for row in range(rows):
+            source = get(source_ids, get(batch.source, source_start + row) * stride + TYPE) << 32
+            for at in range(0, width, LANES):
+                cell = cells + row * width + at
+                ahead, back = load(batch.forward, cell), load(batch.reverse, cell)
+                lanes = lanes_above(
+                    ahead * back if shared else if_less(ahead, back, back, ahead), least
+                )
+                while lanes:
+                    lane = lowest_bit(lanes)
+                    lanes &= lanes - 1
+                    token = get(batch.target, target_start + at + lane)
+                    forward = get(batch.forward, cell + lane)
+                    reverse = get(batch.reverse, cell + lane)
+                    if shared:
+                        forward = reverse = forward * reverse
+                    key = source | get(target_ids, token * stride + TYPE)
+                    size = _append(keys, values, size, key, forward, reverse)
+            null = get(batch.reverse, cells + rows * width + row)
+            _append(keys, values, size, source | NULL, 0.0, null)
+            size += null > least
+        for column in range(columns):
+            null = get(batch.forward, cells + rows * width + column)
+            target = get(target_ids, get(batch.target, target_start + column) * stride + TYPE)
+            _append(keys, values, size, NULL << 32 | target, null, 0.0)
+            size += null > least
+    return size
+
+
+@kernel
+def sort_entries(
+    keys: Longs, values: Longs, spare_keys: Longs, spare_values: Longs, buckets: Longs
+) -> tuple[bool, int]:
+    """Radix-sort by key; return whether the result is in the spares, and its distinct keys."""
+    size, seen = len(keys), 0
+    for entry in range(size):
+        seen |= get(keys, entry)
+    low = high = 0
+    while (seen & KEY_MASK) >> low:
+        low += 1
+    while seen >> 32 >> high:
+        high += 1
+    swapped = False
+    for shift in range(0, low + high, _DIGIT):
+        for bucket in range(BUCKETS):
+            buckets[bucket] = 0
+        for entry in range(size):
+            key = get(keys, entry)
+            bucket = (key >> 32 << low | key & KEY_MASK) >> shift & BUCKETS - 1
+            put(buckets, bucket, get(buckets, bucket) + 1)
+        place = 0
+        for bucket in range(BUCKETS):
+            buckets[bucket], place = place, place + buckets[bucket]
+        for entry in range(size):
+            key = get(keys, entry)
+            bucket = (key >> 32 << low | key & KEY_MASK) >> shift & BUCKETS - 1
+            place = get(buckets, bucket)
+            put(buckets, bucket, place + 1)
+            put(spare_keys, place, key)
+            put(spare_values, place, get(values, entry))
+        keys, spare_keys, values, spare_values = spare_keys, keys, spare_values, values
+        swapped = not swapped
+    distinct = min(size, 1)
+    for entry in range(1, size):
+        distinct += get(keys, entry) != get(keys, entry - 1)
+    return swapped, distinct
+
+
+@kernel
+def sum_entries(keys: Longs, values: Floats, weight: float, out_keys: Longs, out: Longs) -> None:
+    """Add sorted entries into zeroed fixed-point counts, one row for each distinct key."""
+    place, previous, unit = -1, -1, COUNT_UNIT * weight
+    for entry in range(len(keys)):
+        key = get(keys, entry)
+        place += key != previous
+        previous = key
+        put(out_keys, place, key)
+        for direction in range(2):
+            count = np.int64(get(values, 2 * entry + direction) * unit + 0.5)
+            put(out, 2 * place + direction, get(out, 2 * place + direction) + count)
+
+
+@kernel
+def merge(
+    left_keys: Longs, left: Longs, right_keys: Longs, right: Longs, out_keys: Longs, out: Longs
+) -> int:
+    """Add two sorted, non-empty tables of counts; return the size of the result."""
+    i = j = size = 0
+    left_size, right_size, beyond = len(left_keys), len(right_keys), 2**63 - 1
+    while i < left_size or j < right_size:
+        a, b = min(i, left_size - 1), min(j, right_size - 1)
+        left_key = get(left_keys, a) if i < left_size else beyond
+        right_key = get(right_keys, b) if j < right_size else beyond
+        from_left, from_right = left_key <= right_key, right_key <= left_key
+        put(out_keys, size, min(left_key, right_key))
+        for direction in range(2):
+            count = get(left, 2 * a + direction) * from_left
+            put(out, 2 * size + direction, count + get(right, 2 * b + direction) * from_right)
+        i += from_left
+        j += from_right
+        size += 1
+    return size

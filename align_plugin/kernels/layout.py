@@ -1,0 +1,170 @@
+"""The arrays that Python and the kernels share. Importing this does not import numba.
+
+*Forward* (direction 0) generates each target token from a source token or null; *reverse*
+(direction 1) generates each source token.
+"""
+
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bytes = NDArray[np.uint8]
+Ints = NDArray[np.int32]
+Longs = NDArray[np.int64]
+Floats = NDArray[np.float32]
+Doubles = NDArray[np.float64]
+Length = TypeVar("Length", int, Longs)
+Vector = Any
+"""Sixteen numbers in a register; exists only inside kernels."""
+
+LANES = 16
+
+# Columns of ``Words.ids``. Each view has a column from VIEWS on, finest first.
+TYPE, RANK, JUMP_CLASS, TAG, LETTER_COUNT, VIEWS = range(6)
+MAX_LETTERS = 32
+ALPHABET = 71
+MAX_VIEWS = 8
+
+# Columns of ``Batch.shape``.
+SOURCE_START, SOURCE_LENGTH, TARGET_START, TARGET_LENGTH, CELLS = range(5)
+
+# Rows of a jump table. Word and tag classes follow POOLED. Lane 7 + d holds offset d.
+FIRST, LAST, DIAGONAL, POOLED = range(4)
+MAX_RADIUS = 7
+
+MODEL1, MODEL2, HMM = range(3)
+
+# A count's key is ``source << 32 | target``. Type ids start at RESERVED; id 0 stands for null
+# and the others below RESERVED for the labels of a phrase segmentation.
+NULL = 0
+RESERVED = 5
+KEY_MASK = 0xFFFFFFFF
+
+# Counts are integers in these units, so that their sum does not depend on order.
+COUNT_UNIT = 2.0**30
+JUMP_UNIT = 2.0**18
+
+# How the two directions' posteriors become one confidence. BOTH is their mean if neither is 0.
+MEAN, PRODUCT, FORWARD, REVERSE, BOTH = range(5)
+
+# Phrase labels: bit 0 is set on a phrase's first token and bit 1 on its last.
+LABELS = 4
+NO_LOSS, HARD_LOSS, SOFT_LOSS, SEGMENTATION_LOSS = range(4)
+
+
+class Words(NamedTuple):
+    """What the model knows of each distinct token of one side of a text."""
+
+    ids: Ints
+    """(tokens, VIEWS + views)"""
+    letters: Bytes
+    """(tokens, MAX_LETTERS): the romanised spelling, in codes below ALPHABET; 0 pads it."""
+
+
+class Batch(NamedTuple):
+    """Some sentence pairs, and room for their matrices.
+
+    At ``shape[pair, CELLS]``, ``forward`` and ``reverse`` each hold one row per source token,
+    ``padded(target length)`` wide, then one null value per generated token. They hold emission
+    weights until inference replaces those with posteriors.
+    """
+
+    shape: Longs
+    source: Ints
+    target: Ints
+    source_words: Words
+    target_words: Words
+    forward: Floats
+    reverse: Floats
+    scores: Doubles
+    """(pairs, 2): each direction's log likelihood, less that of the unigram model."""
+
+
+class Classes(NamedTuple):
+    """One side's parameters. The classes of all views share one numbering."""
+
+    weights: Floats
+    """(classes, 4): 1 / (links + alpha), 1 / relative frequency, null's weight, padding."""
+    tags: Floats
+    """(tags, 2): the odds of null, and the log probability of not being null."""
+
+
+class Table(NamedTuple):
+    """Link counts of all views: a small hash table for each source class."""
+
+    rows: Ints
+    """(source classes, 2): first slot and number of slots."""
+    marks: Bytes
+    """(slots + 3,): an 8-bit filter of the keys whose home is this slot."""
+    slots: Ints
+    """(slots, 3): target class or -1, then the bits of two float32 counts."""
+
+
+class Lexicon(NamedTuple):
+    """Everything needed to compute emissions."""
+
+    source: Classes
+    target: Classes
+    table: Table
+    alphas: Floats
+    """(views,)"""
+    block: Floats
+    """(ranks, 2 * ranks): finished count terms for frequent words. Rank 0 is all zero."""
+    fixed_cognates: float
+    """Before any counts exist, the weight of a perfect cognate; otherwise 0."""
+    null_by_length: bool
+    """Whether the odds of null are divided by the length of the generating sentence."""
+
+
+class Jumps(NamedTuple):
+    """The distortion model of both directions."""
+
+    kind: int
+    weights: Floats
+    """(2, classes * LANES)"""
+    radius: int
+    uniform: float
+    """The share of each transition that is uniform."""
+
+
+class Phrases(NamedTuple):
+    """The phrase models of both sides, and where their results go."""
+
+    source_weights: Floats
+    target_weights: Floats
+    """(classes, LABELS): log weights of a word's label."""
+    transitions: Floats
+    """(2, LABELS, LABELS): log probabilities of one label after another."""
+    source_labels: Bytes
+    target_labels: Bytes
+    """One for each token of the shard."""
+    counts: Longs
+    """Shaped like ``transitions``."""
+
+
+class Solver(NamedTuple):
+    """When a projection is done; see ``Settings``."""
+
+    slack: float
+    precision: float
+    max_iterations: int
+
+
+def sum_by_group(groups: NDArray[np.integer], weights: NDArray[Any], size: int = 0) -> Doubles:
+    """Return the total weight of each group."""
+    return np.bincount(groups, weights, size).astype(np.float64, copy=False)
+
+
+def aligned(size: int) -> Floats:
+    """Return zeros that start on a cache line."""
+    raw = np.zeros(size + LANES, np.float32)
+    skip = -raw.ctypes.data % 64 // 4
+    return raw[skip : skip + size]
+
+
+def chain_room(source_length: Length, target_length: Length) -> Length:
+    """Return how many floats inference needs for either direction of a pair."""
+    rows, columns = source_length + LANES, target_length + LANES
+    room: Length = (3 * rows * columns + 64 * (rows + columns)) // LANES * LANES
+    return room
