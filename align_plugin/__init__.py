@@ -1,0 +1,36 @@
+"""A fast, accurate word aligner for parallel text.
+
+The public API is what this module, ``align_plugin.files`` and ``align_plugin.evaluation`` export.
+"""
+
+from .aligner import Aligner
+from .alignment import Alignment, AlignmentBatch, Posteriors
+from .backend import Backend
+from .corpus.corpus import Corpus
+from .corpus.shard import MAX_TOKENS
+from .corpus.text import ParallelText
+from .errors import AlignError, AlignWarning, InputError, ModelError, OutputError, SettingsError
+from .pair import Constraint, Pair
+from .settings import Settings
+from .version import __version__
+
+__all__ = [
+    "MAX_TOKENS",
+    "AlignError",
+    "AlignWarning",
+    "Aligner",
+    "Alignment",
+    "AlignmentBatch",
+    "Backend",
+    "Constraint",
+    "Corpus",
+    "InputError",
+    "ModelError",
+    "OutputError",
+    "Pair",
+    "ParallelText",
+    "Posteriors",
+    "Settings",
+    "SettingsError",
+    "__version__",
+]

@@ -1,0 +1,185 @@
+"""The results of aligning."""
+
+import operator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, chain, pairwise, repeat
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import kernels
+from .errors import InputError
+from .kernels.layout import Doubles, Floats, Ints, Longs
+
+Link = tuple[int, int]
+Spans = tuple[tuple[int, int], ...]
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False, slots=True)
+class Alignment:
+    """The links of one sentence pair: sorted, distinct, 0-based ``(source, target)`` indices.
+
+    It iterates over its links and prints as Pharaoh text. Two alignments are equal if their
+    links are.
+    """
+
+    links: tuple[Link, ...]
+    confidences: tuple[float, ...]
+    """One for each link, between 0 and 1."""
+    source: tuple[str, ...] | None
+    target: tuple[str, ...] | None
+    """The tokens, where they are known."""
+    phrases: tuple[Spans, Spans] | None
+    """Each side's phrases as ``(start, stop)``, from a model trained with ``segmentation``."""
+
+    def __init__(
+        self,
+        links: Iterable[Sequence[int]] = (),
+        confidences: Iterable[float] | None = None,
+        *,
+        source: Iterable[str] | None = None,
+        target: Iterable[str] | None = None,
+        phrases: tuple[Spans, Spans] | None = None,
+    ) -> None:
+        try:
+            pairs = [(operator.index(i), operator.index(j)) for i, j in links]
+        except (TypeError, ValueError):
+            raise InputError(
+                "links must be pairs of whole numbers, as in [(0, 0), (1, 2)]"
+            ) from None
+        weights = [1.0] * len(pairs) if confidences is None else list(map(float, confidences))
+        if len(weights) != len(pairs):
+            raise InputError(f"{len(pairs)} links need as many confidences, not {len(weights)}")
+        if any(i < 0 or j < 0 for i, j in pairs):
+            raise InputError("a link has a negative index; indices count from 0")
+        best = dict(sorted(zip(pairs, weights, strict=True)))
+        sides = (None if side is None else tuple(side) for side in (source, target))
+        self._set(tuple(best), tuple(best.values()), *sides, phrases)
+
+    def _set(self, *values: object) -> "Alignment":
+        for name, value in zip(Alignment.__annotations__, values, strict=True):
+            object.__setattr__(self, name, value)
+        return self
+
+    def targets(self, source: int) -> list[int]:
+        """Return the target indices linked to a source index."""
+        return [j for i, j in self.links if i == source]
+
+    def sources(self, target: int) -> list[int]:
+        """Return the source indices linked to a target index."""
+        return [i for i, j in self.links if j == target]
+
+    def invert(self) -> "Alignment":
+        """Return the alignment with source and target exchanged."""
+        return Alignment(
+            [(j, i) for i, j in self.links],
+            self.confidences,
+            source=self.target,
+            target=self.source,
+            phrases=self.phrases and (self.phrases[1], self.phrases[0]),
+        )
+
+    def __iter__(self) -> Iterator[Link]:
+        return iter(self.links)
+
+    def __len__(self) -> int:
+        return len(self.links)
+
+    def __eq__(self, other: object) -> bool:
+        return self.links == other.links if isinstance(other, Alignment) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.links)
+
+    def __str__(self) -> str:
+        return " ".join(f"{i}-{j}" for i, j in self.links)
+
+    def __repr__(self) -> str:
+        return f"Alignment({list(self.links)})"
+
+
+class Cuts(NamedTuple):
+    """One side's phrases: a flag on each phrase's last token, and where the sentences start."""
+
+    ends: NDArray[np.bool_]
+    offsets: Longs
+
+    def spans(self) -> Iterator[Spans]:
+        for start, stop in pairwise(self.offsets.tolist()):
+            yield tuple(pairwise([0, *(np.flatnonzero(self.ends[start:stop]) + 1).tolist()]))
+
+
+@dataclass(frozen=True, eq=False)
+class AlignmentBatch:
+    """The alignments of consecutive pairs as flat arrays, for work at corpus scale.
+
+    Pair n has the rows ``offsets[n]:offsets[n + 1]`` of ``links`` and ``confidences``, sorted.
+    """
+
+    offsets: Longs
+    links: Ints
+    """(links, 2)"""
+    confidences: Floats
+    scores: Doubles | None = None
+    """(pairs, 2): see ``Posteriors.scores``. Zero for a pair that could not be aligned."""
+    _cuts: tuple[Cuts, Cuts] | None = None
+
+    @classmethod
+    def of(cls, alignments: Iterable[Alignment]) -> "AlignmentBatch":
+        """Pack alignments."""
+        held = list(alignments)
+        return cls(
+            np.array([0, *accumulate(map(len, held))], np.int64),
+            np.array(list(chain.from_iterable(held)), np.int32).reshape(-1, 2),
+            np.array([weight for each in held for weight in each.confidences], np.float32),
+        )
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __iter__(self) -> Iterator[Alignment]:
+        return self._with_tokens(repeat((None, None)))
+
+    def _with_tokens(self, pairs: Iterable[Sequence[Sequence[str] | None]]) -> Iterator[Alignment]:
+        links = tuple(zip(*self.links.T.tolist(), strict=True))
+        confidences = tuple(self.confidences.tolist())
+        phrases: Iterable[object] = repeat(None)
+        if self._cuts:
+            phrases = zip(*(side.spans() for side in self._cuts), strict=True)
+        for (start, stop), pair, spans in zip(
+            pairwise(self.offsets.tolist()), pairs, phrases, strict=False
+        ):
+            sides = (None if side is None else tuple(side) for side in pair)
+            yield object.__new__(Alignment)._set(
+                links[start:stop], confidences[start:stop], *sides, spans
+            )
+
+    def pharaoh(self) -> bytes:
+        """Return one line of ``i-j`` links for each pair."""
+        offsets = np.require(self.offsets, np.int64, ["C", "W"])
+        links = np.require(self.links, np.int32, ["C", "W"])
+        if (
+            links.shape[1:] != (2,)
+            or links.min(initial=0) < 0
+            or (np.diff(offsets, prepend=0, append=len(links)) < 0).any()
+        ):
+            raise InputError("the offsets and links of an AlignmentBatch do not fit together")
+        digits = len(str(links.max(initial=10)))
+        text = np.empty(len(links) * (2 * digits + 2) + len(offsets), np.uint8)
+        return text[: kernels.links.write_pharaoh(offsets, links, text)].tobytes()
+
+
+@dataclass(frozen=True, eq=False)
+class Posteriors:
+    """The link probabilities of one pair. Each matrix is (source length, target length)."""
+
+    matrix: Floats
+    """The confidences that the decoder compares with its threshold."""
+    forward: Floats
+    """From the model that generates the target; a column sums to 1 less its null share."""
+    reverse: Floats
+    """From the model that generates the source; likewise for each row."""
+    scores: tuple[float, float]
+    """The forward and reverse log likelihood, less that of word frequencies alone."""

@@ -1,0 +1,113 @@
+"""Writes files so that they are whole or absent."""
+
+import errno
+import os
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
+from pathlib import Path
+from typing import BinaryIO
+
+from align_plugin.errors import OutputError
+
+from .streams import ZSTD, PathLike
+
+_COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma", ".zst": ZSTD}
+
+
+def write_failure(path: PathLike, error: OSError) -> OutputError:
+    """Explain why ``path`` could not be written."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return OutputError(f"{path}: the disk is full; free some space or write elsewhere")
+    if error.errno == errno.ENOENT:
+        return OutputError(f"{path}: its folder does not exist; create it or write elsewhere")
+    return OutputError(f"{path}: cannot be written ({error.strerror or error}); write elsewhere")
+
+
+def _is_stream(path: PathLike) -> bool:
+    """Whether a path is a device, pipe or open descriptor, which must be written in place."""
+    if os.fspath(path).startswith(("/dev/fd/", "/dev/std", "/proc/self/fd/")):
+        return True
+    return Path(path).exists() and not (Path(path).is_file() or Path(path).is_dir())
+
+
+def _draft_of(final: Path) -> Path:
+    if final.is_dir():
+        raise IsADirectoryError(errno.EISDIR, "it is a folder")
+    if final.exists() and not os.access(final, os.W_OK):
+        raise PermissionError(errno.EACCES, "it is read-only")
+    return final.with_name(f".{final.name[:40]}.{os.urandom(4).hex()}.part")
+
+
+def _identity(path: PathLike, descriptor: int) -> object:
+    """Return something that is equal for two names of one regular file."""
+    try:
+        status = os.fstat(descriptor) if os.fspath(path) == "-" else Path(path).stat()
+    except OSError:
+        return os.path.realpath(path)
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else object()
+
+
+def check_outputs(
+    outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None] = ()
+) -> None:
+    """Raise ``OutputError`` if an output is unwritable, repeated or one of the inputs."""
+    taken = {_identity(path, 0): "an input" for path in inputs if path is not None}
+    for path in outputs:
+        if path is None:
+            continue
+        identity = _identity(path, 1)
+        if identity in taken:
+            name = "standard output" if os.fspath(path) == "-" else path
+            raise OutputError(f"{name}: this is also {taken[identity]}; choose another name")
+        taken[identity] = "another output"
+        try:
+            if os.fspath(path) != "-" and not _is_stream(path):
+                draft = _draft_of(Path(os.path.realpath(path)))
+                draft.touch(exist_ok=False)
+                draft.unlink()
+        except OSError as error:
+            raise write_failure(path, error) from None
+
+
+@contextmanager
+def _replacing(final: Path) -> Iterator[BinaryIO]:
+    draft = _draft_of(final)
+    try:
+        with draft.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if final.exists():
+            draft.chmod(stat.S_IMODE(final.stat().st_mode))
+        draft.replace(final)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+@contextmanager
+def open_output(path: PathLike, *, compress: bool = True) -> Iterator[BinaryIO]:
+    """Open a binary file that takes its name only if the ``with`` block succeeds.
+
+    ``-`` is standard output. With ``compress``, the endings .gz, .bz2, .xz and .zst select a
+    compression. Raises ``OutputError``, or ``BrokenPipeError`` if the reader has gone.
+    """
+    try:
+        with ExitStack() as stack:
+            if os.fspath(path) == "-":
+                file = sys.stdout.buffer
+            elif _is_stream(path):
+                file = stack.enter_context(Path(path).open("ab"))
+            else:
+                file = stack.enter_context(_replacing(Path(os.path.realpath(path))))
+            if compress and (module := _COMPRESSORS.get(Path(path).suffix)):
+                file = stack.enter_context(import_module(module).open(file, "wb"))
+            yield file
+            file.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise write_failure("standard output" if os.fspath(path) == "-" else path, error) from None

@@ -1,0 +1,104 @@
+"""Sentence pairs given as Python objects."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence, Sized
+from functools import partial
+from itertools import accumulate, chain, islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from align_plugin.errors import InputError
+from align_plugin.pair import Hints, Pair, Tokens, check_hints
+
+from .reading import Job, Reader
+from .shard import FACTOR_SEPARATOR, Block, Shard, Side
+
+Pairs = Iterable[tuple[Tokens, Tokens] | Pair]
+
+_FIRST_BLOCK, _LARGEST_BLOCK = 16, 4096
+
+
+class _Objects(Reader):
+    """Can be read once."""
+
+    def __init__(self, pairs: Pairs) -> None:
+        self._pairs = pairs
+
+    def _jobs(self) -> Iterator[Job | None]:
+        # Blocks start small, so that the first results of a slow generator come early.
+        size = _LARGEST_BLOCK // 4 if isinstance(self._pairs, Sized) else _FIRST_BLOCK
+        pairs, first, self._pairs = iter(self._pairs), 0, ()  # a Corpus must not keep them alive
+        while taken := [check_pair(pair, first + n) for n, pair in enumerate(islice(pairs, size))]:
+            yield partial(encode_pairs, taken, first)
+            if size == _FIRST_BLOCK:
+                yield None
+            first, size = first + len(taken), min(2 * size, _LARGEST_BLOCK)
+
+
+def as_reader(pairs: Pairs) -> Reader:
+    """Wrap pairs of token lists, unless they already come from a reader."""
+    if isinstance(pairs, Reader):
+        return pairs
+    if isinstance(pairs, str | bytes | os.PathLike) or not isinstance(pairs, Iterable):
+        raise InputError(
+            f"expected pairs of token lists, not {pairs!r:.60}; "
+            "to read a file, pass ParallelText(path)"
+        )
+    return _Objects(pairs)
+
+
+class Checked(NamedTuple):
+    """A private copy of a pair."""
+
+    source: Tokens
+    target: Tokens
+    hints: Hints | None
+
+
+def check_pair(pair: tuple[Tokens, Tokens] | Pair, number: int) -> Checked:
+    """Copy a pair, or explain what is wrong with it."""
+    try:
+        source, target = pair
+        if isinstance(source, str | bytes) or isinstance(target, str | bytes):
+            raise InputError(
+                "a side is a string, not a list of tokens; split it first, as in text.split()"
+            )
+        source, target = tuple(source), tuple(target)
+        hints = check_hints(pair, (len(source), len(target))) if isinstance(pair, Pair) else None
+    except InputError as error:
+        raise InputError(f"pair {number + 1}: {error}") from None
+    except (AttributeError, TypeError, ValueError):
+        expected = "expected (source tokens, target tokens) or a Pair"
+        raise InputError(f"pair {number + 1}: {expected}, not {pair!r:.80}") from None
+    return Checked(source, target, hints)
+
+
+def _spelling(token: object, pair: int) -> str:
+    if isinstance(token, str):
+        return str(token)
+    if isinstance(token, tuple) and all(isinstance(part, str) for part in token):
+        return FACTOR_SEPARATOR.join(token)
+    raise InputError(
+        f"pair {pair}: a token must be a string, or a tuple of strings if it has factors, "
+        f"not {type(token).__name__} ({token!r:.40})"
+    )
+
+
+def _encode_side(sentences: list[Tokens], first: int) -> tuple[Side, list[str]]:
+    tokens: list[Any] = list(chain.from_iterable(sentences))
+    if not set(map(type, tokens)) <= {str}:
+        numbered = enumerate(sentences, first + 1)
+        tokens = [_spelling(token, pair) for pair, sentence in numbered for token in sentence]
+    spellings = list(dict.fromkeys(tokens))
+    index = dict(zip(spellings, range(len(spellings)), strict=True))
+    ids = np.fromiter(map(index.__getitem__, tokens), np.int32, len(tokens))
+    return Side(ids, np.array([0, *accumulate(map(len, sentences))], np.int64)), spellings
+
+
+def encode_pairs(pairs: Sequence[Checked], first: int) -> Block:
+    """Number the tokens of checked pairs."""
+    source, source_spellings = _encode_side([pair.source for pair in pairs], first)
+    target, target_spellings = _encode_side([pair.target for pair in pairs], first)
+    hints = {number: pair.hints for number, pair in enumerate(pairs, first) if pair.hints}
+    return Block(Shard(source, target, first, hints or None), source_spellings, target_spellings)

@@ -1,0 +1,210 @@
+"""The one place that reads text files: compression, encoding and line ends."""
+
+import codecs
+import io
+import os
+import re
+import select
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from align_plugin.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+MAX_LINE_BYTES = 16 << 20
+_CHUNK = 1 << 20
+
+ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+_COMPRESSIONS = {
+    rb"\x1f\x8b": "gzip",
+    rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": "bz2",
+    rb"\xfd7zXZ\x00": "lzma",
+    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": ZSTD,
+}
+_DAMAGE = {"LZMAError", "ZstdError"}  # by name: their modules load only when needed
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+
+class Chunk(NamedTuple):
+    """Whole lines of valid UTF-8, each ending in a bare line feed."""
+
+    text: bytes
+    first_line: int
+    lines: int
+    waiting: bool
+    """The file is a pipe with nothing more to read for now."""
+
+
+class _Source(io.RawIOBase):
+    """A file or pipe whose first bytes can be looked at before they are read."""
+
+    def __init__(self, file: Any) -> None:
+        self.file, self.head = file, b""
+        while len(self.head) < 10 and b"\n" not in self.head and (more := file.read(1 << 16)):
+            self.head += more
+
+    def readable(self) -> bool:
+        return True
+
+    def read(self, size: int = -1) -> bytes:
+        if not self.head:
+            return bytes(self.file.read(size))
+        taken = self.head if size < 0 else self.head[:size]
+        self.head = self.head[len(taken) :]
+        return taken
+
+    def waiting(self) -> bool:
+        """Whether another read would block."""
+        try:
+            return not self.head and not select.select([self.file], [], [], 0.001)[0]
+        except (OSError, ValueError):  # Windows cannot ask this of a pipe
+            return not self.file.seekable()
+
+
+@contextmanager
+def _open(path: PathLike) -> Iterator[_Source]:
+    """Open a file, decompressing it if its first bytes say so."""
+    with ExitStack() as stack:
+        if os.fspath(path) == "-":
+            file = getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
+        else:
+            file = stack.enter_context(Path(path).open("rb", buffering=0))
+        source = _Source(file)
+        for magic, module in _COMPRESSIONS.items():
+            if re.match(magic, source.head):
+                source = _Unpacked(stack.enter_context(import_module(module).open(source)))
+                break
+        yield source
+
+
+class _Unpacked(_Source):
+    def waiting(self) -> bool:
+        return False
+
+
+def _pieces(path: PathLike, encoding: str | None) -> Iterator[tuple[bytes, bool]]:
+    """Yield a file as UTF-8, cut anywhere, and whether more is yet to arrive."""
+    with _open(path) as source:
+        if source.head.startswith(b"PK\x03\x04"):
+            raise InputError(
+                "this is a zip archive, a workbook or a model, not text; "
+                "unpack it, or export the sheet as CSV",
+                path,
+            )
+        marked = [name for mark, name in _MARKS.items() if source.head.startswith(mark)]
+        name = codecs.lookup(marked[0] if marked else encoding or "utf-8").name
+        decoder = None if name == "utf-8" else codecs.getincrementaldecoder(name)()
+        while True:
+            parts, size, waiting = [], 0, False
+            while size < _CHUNK and not waiting and (part := source.read(_CHUNK)):
+                parts.append(part)
+                size += len(part)
+                waiting = source.waiting()
+            piece = b"".join(parts)
+            if decoder is not None:
+                try:
+                    piece = decoder.decode(piece, final=not parts).encode()
+                except UnicodeDecodeError as error:
+                    # Hand on the lines before the fault, so that it gets its line number.
+                    yield error.object[: error.start].decode(name, "ignore").encode(), False
+                    raise
+            yield piece, waiting
+            if not parts:
+                return
+
+
+def _whole_lines(pieces: Iterator[tuple[bytes, bool]]) -> Iterator[tuple[bytes, bool]]:
+    """Regroup pieces into lines that end in a bare line feed."""
+    rest, ending = b"", None
+    for piece, waiting in pieces:
+        rest += piece
+        if ending is None and (b"\n" in rest or len(rest) > MAX_LINE_BYTES):
+            ending = b"\n" if b"\n" in rest else b"\r"
+        if ending is None:
+            continue
+        end = rest.rfind(ending) + 1
+        if (rest.find(ending) if end else len(rest)) > MAX_LINE_BYTES:
+            raise OverflowError
+        text, rest = rest[:end], rest[end:]
+        if b"\r" in text:
+            text = text.replace(b"\r\n", b"\n").replace(ending, b"\n")
+        yield text, waiting
+    if rest.removeprefix(codecs.BOM_UTF8):
+        rest = rest.removesuffix(b"\r")
+        yield (rest if ending else rest.replace(b"\r", b"\n")) + b"\n", False
+
+
+def _check(text: bytes, path: PathLike, first_line: int) -> None:
+    if (at := text.find(b"\0")) >= 0:
+        problem = "found a zero byte, so this is binary data or UTF-16 with no byte-order mark"
+        remedy = "give a text file, or pass --encoding utf-16-le or utf-16-be"
+    else:
+        try:
+            text.decode()
+            return
+        except UnicodeDecodeError as error:
+            at = error.start
+            problem = f"byte 0x{text[at]:02x} is not valid UTF-8"
+            remedy = "save the file as UTF-8, or name its code page, as in --encoding cp1252"
+            if error.end == len(text) - 1 and text[at] >= 0xC2:
+                remedy += " (or it was cut off in the middle of a character)"
+    raise InputError(f"{problem}; {remedy}", path, first_line + text.count(b"\n", 0, at))
+
+
+def read_chunks(path: PathLike, encoding: str | None = None) -> Iterator[Chunk]:
+    """Read a text file once, a chunk at a time. ``-`` is standard input."""
+    line = 1
+    try:
+        "".encode(encoding or "utf-8")
+    except (LookupError, ValueError):
+        raise InputError(f"unknown encoding {encoding!r}; try utf-8, cp1252 or gb18030") from None
+    try:
+        for text, waiting in _whole_lines(_pieces(path, encoding)):
+            if b"\xef" in text:  # files joined with cat keep each part's byte-order mark
+                text = text.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
+            _check(text, path, line)
+            lines = text.count(b"\n")
+            if lines or waiting:
+                yield Chunk(text, line, lines, waiting)
+            line += lines
+    except OverflowError:
+        problem = f"the line is longer than {MAX_LINE_BYTES >> 20} MiB; put one sentence on a line"
+        raise InputError(problem, path, line) from None
+    except UnicodeError as error:
+        name = getattr(error, "encoding", encoding)
+        problem = f"this is not valid {name}; check --encoding, and that the file is complete"
+        raise InputError(problem, path, line) from None
+    except FileNotFoundError:
+        raise InputError("no such file; check the path", path) from None
+    except EOFError:
+        problem = "the compressed data is cut off; copy or download the file again"
+        raise InputError(problem, path, line) from None
+    except Exception as error:
+        if isinstance(error, OSError) and error.strerror:
+            raise InputError(f"cannot be read ({error.strerror}); check the path", path) from None
+        if isinstance(error, OSError | zlib.error) or type(error).__name__ in _DAMAGE:
+            problem = f"the compressed data is damaged ({error}); copy or download the file again"
+            raise InputError(problem, path, line) from None
+        raise
+
+
+def read_lines(path: PathLike, encoding: str | None = None) -> Iterator[str]:
+    """Yield the lines of a text file, without their ends.
+
+    The file may be compressed, start with a byte-order mark, or be a pipe; ``-`` is standard
+    input. Lines end at LF or CRLF, or at CR in a file with no LF. Raises ``InputError``.
+    """
+    for chunk in read_chunks(path, encoding):
+        yield from chunk.text.decode().split("\n")[:-1]

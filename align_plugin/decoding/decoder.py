@@ -1,0 +1,138 @@
+"""Aligns one shard. Every backend runs these same functions."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from align_plugin import kernels
+from align_plugin.alignment import AlignmentBatch, Cuts, Posteriors
+from align_plugin.corpus.shard import Shard
+from align_plugin.inference.batches import Work
+from align_plugin.inference.engine import Engine, Run
+from align_plugin.inference.hints import hinted
+from align_plugin.inference.paths import find_paths
+from align_plugin.inference.workspace import workspace
+from align_plugin.kernels.layout import BOTH, FORWARD, MEAN, PRODUCT, REVERSE, Floats, Ints, Words
+from align_plugin.training.methods import method_for
+
+_RULES = {
+    "soft-union": MEAN,
+    "product": PRODUCT,
+    "forward": FORWARD,
+    "reverse": REVERSE,
+    "viterbi": BOTH,
+    "viterbi-union": MEAN,
+    "viterbi-forward": FORWARD,
+    "viterbi-reverse": REVERSE,
+}
+
+
+class Decoder(NamedTuple):
+    """What decoding needs besides a shard."""
+
+    engine: Engine
+    words: tuple[Words, Words]
+
+
+def _batches(run: Run) -> Iterator[Work]:
+    """Yield batches of posteriors, which Viterbi decoding zeroes off its paths."""
+    settings = run.engine.settings
+    method = method_for(settings.training, run.engine.jumps.kind)
+    for work in run.emissions(np.flatnonzero(run.shard.cells)):
+        if method.project and settings.project:
+            method.project(run, work)
+        if settings._decode.startswith("viterbi"):
+            (method.search or find_paths)(run, work)
+        else:
+            run.infer(work)
+        yield work
+
+
+def _confidences(run: Run, work: Work) -> Floats:
+    """Return the confidence of each cell, laid out like the batch."""
+    matrices = workspace.floats("confidences", work.size)
+    kernels.links.combine(work.batch, _RULES[run.engine.settings._decode], matrices)
+    for index, hints in hinted(work, run.shard):
+        for link in hints.known:
+            work.matrix(matrices, index)[link] = 1
+    return matrices
+
+
+class _Links:
+    """Gathers the cells above the threshold, batch by batch."""
+
+    def __init__(self, run: Run) -> None:
+        settings, self._run = run.engine.settings, run
+        # Just under 1, so that certain links survive the strictest threshold.
+        self._threshold = min(settings.threshold, 1 - 1e-6)
+        if settings._decode.startswith("viterbi"):
+            self._threshold = 0.0
+        self._sizes = np.zeros(run.shard.size + 1, np.int64)
+        self._scores = np.zeros((run.shard.size, 2))
+        self._links: list[Ints] = [np.zeros(0, np.int32)]
+        self._confidences: list[Floats] = [np.zeros(0, np.float32)]
+
+    def add(self, work: Work, matrices: Floats) -> None:
+        sizes = np.empty(len(work.pairs), np.int64)
+        links = workspace.array("links", 2 * work.size, np.int32)
+        confidences = workspace.array("link confidences", work.size, np.float32)
+        size = kernels.links.select(
+            work.batch.shape, matrices, self._threshold, sizes, links, confidences
+        )
+        self._sizes[1:][work.pairs] = sizes
+        self._scores[work.pairs] = work.batch.scores
+        self._links.append(links[: 2 * size].copy())
+        self._confidences.append(confidences[:size].copy())
+
+    def result(self) -> AlignmentBatch:
+        shard, labels = self._run.shard, self._run.labels
+        return AlignmentBatch(
+            self._sizes.cumsum(),
+            np.concatenate(self._links).reshape(-1, 2),
+            np.concatenate(self._confidences),
+            self._scores,
+            labels
+            and (
+                Cuts(labels[0] > 1, shard.source.offsets),
+                Cuts(labels[1] > 1, shard.target.offsets),
+            ),
+        )
+
+
+def decode(decoder: Decoder, shard: Shard) -> tuple[AlignmentBatch, int]:
+    """Return a shard's links, and how many projections ran out of iterations."""
+    run = Run(decoder.engine, shard, decoder.words)
+    links = _Links(run)
+    for work in _batches(run):
+        links.add(work, _confidences(run, work))
+    return links.result(), run.capped
+
+
+def decode_directions(
+    decoder: Decoder, shard: Shard
+) -> tuple[tuple[AlignmentBatch, AlignmentBatch], int]:
+    """Like ``decode``, but return the forward and the reverse links apart."""
+    run = Run(decoder.engine, shard, decoder.words)
+    forward, reverse = _Links(run), _Links(run)
+    for work in _batches(run):
+        forward.add(work, work.batch.forward)
+        reverse.add(work, work.batch.reverse)
+    return (forward.result(), reverse.result()), run.capped
+
+
+def decode_posteriors(decoder: Decoder, shard: Shard) -> tuple[list[Posteriors], int]:
+    """Like ``decode``, but return whole matrices."""
+    run, found = Run(decoder.engine, shard, decoder.words), {}
+    for work in _batches(run):
+        buffers = _confidences(run, work), work.batch.forward, work.batch.reverse
+        for index, pair in enumerate(work.pairs.tolist()):
+            matrix, forward, reverse = (np.minimum(work.matrix(b, index), 1) for b in buffers)
+            found[pair] = Posteriors(
+                matrix, forward, reverse, tuple(work.batch.scores[index].tolist())
+            )
+    for pair in np.flatnonzero(shard.cells == 0).tolist():
+        shape = shard.source.lengths[pair], shard.target.lengths[pair]
+        zeros = np.broadcast_to(np.float32(0), shape)
+        found[pair] = Posteriors(zeros, zeros, zeros, (0.0, 0.0))
+    return [found[pair] for pair in range(shard.size)], run.capped

@@ -1,0 +1,58 @@
+"""Precision, recall and alignment error rate (Och and Ney 2003)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from align_plugin.alignment import Link
+from align_plugin.errors import InputError
+
+from .gold import Gold
+
+
+@dataclass(frozen=True)
+class Score:
+    """Counts over a corpus, and the rates that follow from them as fractions of 1."""
+
+    pairs: int
+    links: int
+    sure: int
+    sure_found: int
+    possible_found: int
+
+    @property
+    def precision(self) -> float:
+        return self.possible_found / max(self.links, 1)
+
+    @property
+    def recall(self) -> float:
+        return self.sure_found / max(self.sure, 1)
+
+    @property
+    def aer(self) -> float:
+        total = self.links + self.sure
+        return 1 - (self.sure_found + self.possible_found) / total if total else 0.0
+
+    def __str__(self) -> str:
+        return (
+            f"precision {100 * self.precision:.1f} recall {100 * self.recall:.1f} "
+            f"AER {100 * self.aer:.1f}"
+        )
+
+
+def evaluate(gold: Iterable[Gold], alignments: Iterable[Iterable[Link]]) -> Score:
+    """Score the first alignments, as many as there are in ``gold``."""
+    references = list(gold)
+    pairs = links = sure = sure_found = possible_found = 0
+    for reference, alignment in zip(references, alignments, strict=False):
+        found = set(alignment)
+        pairs += 1
+        links += len(found)
+        sure += len(reference.sure)
+        sure_found += len(found & reference.sure)
+        possible_found += len(found & reference.possible)
+    if pairs < len(references):
+        raise InputError(
+            f"there are links for {pairs} pairs but gold for {len(references)}; "
+            "align a corpus that starts with all the gold pairs"
+        )
+    return Score(pairs, links, sure, sure_found, possible_found)

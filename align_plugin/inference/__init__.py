@@ -1,0 +1,1 @@
+"""Running the kernels over a shard; shared by training and decoding."""

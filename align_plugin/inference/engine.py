@@ -1,0 +1,86 @@
+"""A model in the form that the kernels use."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from align_plugin import kernels
+from align_plugin.corpus.shard import Shard
+from align_plugin.kernels.layout import LABELS, LANES, Bytes, Floats, Jumps, Lexicon, Longs, Words
+from align_plugin.model import distortion, priors
+from align_plugin.model.lexicon import build_lexicon
+from align_plugin.model.model import Model
+from align_plugin.settings import Settings
+
+from .batches import Work, batches
+from .hints import apply_hints
+
+
+@dataclass(frozen=True)
+class Engine:
+    """Arrays and settings only, so it can be sent to another machine."""
+
+    settings: Settings
+    lexicon: Lexicon
+    jumps: Jumps
+    tag_weights: Floats | None
+    phrase_weights: tuple[Floats, Floats, Floats] | None
+    """Log weights of labels: given each source class, each target class, and the last label."""
+    training: bool
+
+    @classmethod
+    def of(cls, model: Model, threads: int, training: int | None = None) -> "Engine":
+        """Prepare for decoding or, given the kind of a stage, for a pass of training."""
+        settings, phrase_weights = model.settings, None
+        if settings.training == "segmentation":
+            transitions = np.log(np.maximum(model.labels, 1e-30)).astype(np.float32)
+            phrase_weights = (
+                priors.label_weights(model, 0), priors.label_weights(model, 1), transitions
+            )  # fmt: skip
+        jumps = Jumps(
+            model.kind if training is None else training,
+            model.jumps.reshape(2, -1),
+            distortion.radius(settings),
+            distortion.uniform_share(settings, training is not None),
+        )
+        lexicon, tag_weights = build_lexicon(model, threads), priors.tag_weights(model)
+        return cls(settings, lexicon, jumps, tag_weights, phrase_weights, training is not None)
+
+
+@dataclass
+class Run:
+    """An engine at work on one shard, and what it gathers besides posteriors."""
+
+    engine: Engine
+    shard: Shard
+    words: tuple[Words, Words]
+    capped: int = 0
+    """How many projections ran out of iterations."""
+    jump_counts: Longs = field(init=False)
+    label_counts: Longs = field(init=False)
+    labels: tuple[Bytes, Bytes] | None = None
+    """The phrase label of each source and target token, if the method finds any."""
+
+    def __post_init__(self) -> None:
+        classes = self.engine.jumps.weights.shape[1] // LANES if self.engine.training else 0
+        self.jump_counts = np.zeros((2, classes, 2, LANES), np.int64)
+        self.label_counts = np.zeros((2, LABELS, LABELS), np.int64)
+
+    def emissions(self, pairs: Longs) -> Iterator[Work]:
+        """Yield batches of emission weights, with all prior knowledge applied."""
+        for work in batches(self.shard, pairs, self.words, self.engine.lexicon):
+            if self.engine.tag_weights is not None:
+                kernels.tags.weigh(work.batch, self.engine.tag_weights)
+            if self.shard.hints:
+                self.capped += apply_hints(
+                    work, self.shard, self.engine.settings, self.engine.jumps
+                )
+            yield work
+
+    def infer(self, work: Work) -> None:
+        """Replace a batch's emissions with each direction's posteriors."""
+        engine = self.engine
+        kernels.hmm.infer(
+            work.batch, engine.jumps, work.scratch(), engine.training, self.jump_counts
+        )

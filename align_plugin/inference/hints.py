@@ -1,0 +1,55 @@
+"""Applies what is known about single pairs to their emissions."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from align_plugin.corpus.shard import Shard
+from align_plugin.errors import SettingsError
+from align_plugin.kernels.layout import Jumps
+from align_plugin.pair import Hints
+from align_plugin.settings import Settings
+
+from .batches import Work
+from .projection import constrain
+
+_PRECISION = 1e-4
+
+
+def hinted(work: Work, shard: Shard) -> Iterator[tuple[int, Hints]]:
+    """Yield the pairs of a batch that have hints, by their place in the batch."""
+    if shard.hints:
+        for index, pair in enumerate(work.pairs.tolist()):
+            if hints := shard.hints.get(shard.first + pair):
+                yield index, hints
+
+
+def check_constrainable(settings: Settings) -> None:
+    """Refuse a user's constraints beside a method that would undo them."""
+    if settings.training not in ("agreement", "independent"):
+        raise SettingsError(
+            f"constraints cannot be combined with {settings.training} training; "
+            "choose agreement or independent"
+        )
+
+
+def apply_hints(work: Work, shard: Shard, settings: Settings, jumps: Jumps) -> int:
+    """Reweigh the emissions; return how many projections ran out of iterations."""
+    capped, batch = 0, work.batch
+    for index, hints in hinted(work, shard):
+        forward, reverse = work.matrix(batch.forward, index), work.matrix(batch.reverse, index)
+        if hints.forbidden:
+            cells = tuple(np.transpose(hints.forbidden))
+            forward[cells] = reverse[cells] = 0
+        if hints.known:
+            rows, columns = np.transpose(hints.known)
+            forward[:, columns] = reverse[rows] = 0
+            forward[rows, columns] = reverse[rows, columns] = 1
+            work.nulls(batch.forward, index)[columns] = work.nulls(batch.reverse, index)[rows] = 0
+        if hints.bounds:
+            check_constrainable(settings)
+            terms = np.array(hints.terms, np.float64).reshape(-1, 4)
+            capped += constrain(
+                work, index, (0, 1), jumps, terms, np.array(hints.bounds), settings, _PRECISION
+            )
+    return capped

@@ -1,0 +1,68 @@
+"""Calls the kernels that reweigh emissions so that their posteriors obey constraints."""
+
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+
+from align_plugin import kernels
+from align_plugin.errors import AlignWarning
+from align_plugin.kernels.layout import LANES, Doubles, Floats, Jumps, Solver
+from align_plugin.settings import Settings
+
+from .batches import Work
+from .workspace import workspace
+
+
+def solver(settings: Settings, slack: float, precision: float) -> Solver:
+    """Return the solver's settings, given a method's defaults."""
+    return Solver(
+        slack if settings.slack is None else settings.slack,
+        precision if settings.precision is None else settings.precision,
+        settings.max_iterations,
+    )
+
+
+def dual_scratch(variables: int) -> Floats:
+    """Return room for a dual problem."""
+    return workspace.floats("dual", kernels.dual.VECTORS * (variables + LANES))
+
+
+def constrain(
+    work: Work,
+    index: int,
+    directions: Iterable[int],
+    jumps: Jumps,
+    terms: Doubles,
+    bounds: Doubles,
+    settings: Settings,
+    precision: float,
+) -> bool:
+    """Project one pair; return whether that ran out of iterations.
+
+    Each row of ``terms`` is a constraint's number, a source and a target index, and a weight.
+    Each constraint is scaled so that its largest weight is 1.
+    """
+    places, scale = np.ascontiguousarray(terms[:, :3], np.int64), np.zeros(len(bounds))
+    np.maximum.at(scale, places[:, 0], np.abs(terms[:, 3]))
+    scale[scale == 0] = 1
+    arguments = (
+        jumps, solver(settings, 0.0, precision), places, terms[:, 3] / scale[places[:, 0]],
+        bounds / scale, work.scratch(2), dual_scratch(len(bounds)),
+    )  # fmt: skip
+    outcomes = [
+        kernels.projections.linear(work.batch, index, direction, *arguments)
+        for direction in directions
+    ]
+    return any(outcomes)
+
+
+def warn_capped(capped: int, settings: Settings) -> None:
+    """Report the projections that stopped short of their precision."""
+    if capped:
+        warnings.warn(
+            f"{capped} projections stopped at the cap of {settings.max_iterations} iterations, "
+            "short of their precision; raise --max-iterations if that matters",
+            AlignWarning,
+            stacklevel=3,
+        )

@@ -1,0 +1,67 @@
+"""Tokens that have parts, such as ``word|lemma|tag``."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from align_plugin.corpus.reading import Reader
+from align_plugin.corpus.shard import FACTOR_SEPARATOR, Block
+from align_plugin.errors import InputError
+from align_plugin.settings import Settings
+
+from .spelling import normalise
+
+
+class FactorError(InputError):
+    """A token with the wrong number of parts. Whoever knows its place adds that."""
+
+    def __init__(self, problem: str, token: str = "") -> None:
+        super().__init__(problem)
+        self.token = token
+
+
+@contextmanager
+def locating(reader: Reader, blocks: Iterable[Block]) -> Iterator[None]:
+    """Add to a ``FactorError`` the place where its token first occurs."""
+    try:
+        yield
+    except FactorError as error:
+        for shard, *spellings in blocks:
+            for side, tokens in zip((shard.source, shard.target), spellings, strict=True):
+                if error.token in tokens and tokens.index(error.token) in side.ids:
+                    pair = shard.first + side.first_with(tokens.index(error.token))
+                    raise InputError(f"{reader._locate(pair)}: {error}") from None
+        raise
+
+
+def _form(token: str, names: list[str]) -> str:
+    parts = token.split(FACTOR_SEPARATOR if FACTOR_SEPARATOR in token else "|")
+    if len(parts) == 1 or not token.strip("|"):
+        parts = [token if name == "word" else "" for name in names]
+    if len(parts) != len(names):
+        raise FactorError(
+            f"the token {'|'.join(parts)!r} has {len(parts)} factors, but {'|'.join(names)!r} "
+            f"names {len(names)}; check --factors, and write a bar inside a word as &#124;",
+            token,
+        )
+    word = parts[names.index("word")]
+    return FACTOR_SEPARATOR.join(
+        normalise(part if part not in ("", "_") else "" if name == "tag" else word)
+        for name, part in zip(names, parts, strict=True)
+        if name != "_"
+    )
+
+
+def type_forms(tokens: Sequence[str], settings: Settings) -> list[str]:
+    """Return the type of each token. A missing tag is empty; other missing parts are the word."""
+    if settings.factors is None:
+        return list(map(normalise, tokens))
+    return [_form(token, settings._factor_names) for token in tokens]
+
+
+def split_forms(types: list[str], settings: Settings) -> dict[str, list[str]]:
+    """Return each factor's value for each type."""
+    names = [name for name in settings._factor_names if name != "_"]
+    if len(names) == 1:
+        return {"word": types}
+    rows = [form.split(FACTOR_SEPARATOR) for form in types]
+    return {name: [row[column] for row in rows] for column, name in enumerate(names)}

@@ -1,0 +1,144 @@
+"""The model file: a zip archive of one JSON header and raw little-endian arrays."""
+
+import dataclasses
+import io
+import json
+import zipfile
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from align_plugin.corpus.output import open_output
+from align_plugin.corpus.shard import FACTOR_SEPARATOR
+from align_plugin.corpus.streams import PathLike
+from align_plugin.errors import ModelError
+from align_plugin.kernels.layout import KEY_MASK, LABELS, RESERVED
+from align_plugin.settings import STAGE_NAMES, Settings, changed
+from align_plugin.version import __version__
+
+from . import distortion, priors
+from .model import Model
+from .vocabulary import JUMP_WORDS, MAX_TAGS, Vocabulary
+
+FORMAT = "align-plugin model"
+VERSION = 1
+
+_HEADER = "model.json"
+_DTYPES = {"keys": "<i8", "counts": "<f4", "jumps": "<f4", "null": "<f8", "labels": "<f8"}
+_SIDES = ("source", "target")
+
+
+def write(model: Model, file: BinaryIO, notes: dict[str, Any] | None = None) -> None:
+    """Write a model. Equal models give equal bytes."""
+    header: dict[str, Any] = {
+        "format": FORMAT,
+        "version": VERSION,
+        "written_by": __version__,
+        "settings": dataclasses.asdict(model.settings),
+        "stage": STAGE_NAMES[model.kind],
+        "passes": model.passes,
+        "notes": notes or {},
+    }
+    arrays = {name: np.asarray(getattr(model, name), dtype) for name, dtype in _DTYPES.items()}
+    for name, side in zip(_SIDES, (model.source, model.target), strict=True):
+        header[name] = {"types": side.types, "jump_words": side.jump_words, "tags": side.tags}
+        arrays[f"{name}_frequency"] = np.asarray(side.frequency, "<f8")
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(_HEADER), json.dumps(header))
+        for name, array in arrays.items():
+            archive.writestr(zipfile.ZipInfo(name), array.tobytes())
+
+
+def save(model: Model, path: PathLike, notes: dict[str, Any] | None = None) -> None:
+    """Write a model to a file that is whole or absent."""
+    with open_output(path, compress=False) as file:
+        write(model, file, notes)
+
+
+def load(path: PathLike) -> tuple[Model, dict[str, Any]]:
+    """Read a model file, and the notes saved with it."""
+    try:
+        with Path(path).open("rb") as file:
+            return read(file if file.seekable() else io.BytesIO(file.read()), str(path))
+    except OSError as error:
+        raise ModelError(
+            f"{path}: cannot be read ({error.strerror}); give a file made by 'align-plugin train'"
+        ) from None
+
+
+def read(file: BinaryIO, name: str) -> tuple[Model, dict[str, Any]]:
+    """Read a model, and check everything that a kernel relies on."""
+    if _HEADER.encode() not in file.read(64):
+        raise ModelError(
+            f"{name}: this is not an align-plugin model; make one with 'align-plugin train', "
+            "and unpack it first if it was compressed"
+        )
+    try:
+        with zipfile.ZipFile(file) as archive:
+            _require(all(m.compress_type == zipfile.ZIP_STORED for m in archive.infolist()), "zip")
+            header = json.loads(archive.read(_HEADER))
+            if header.get("format") != FORMAT:
+                raise ModelError(f"{name}: this is not an align-plugin model")
+            if header["version"] > VERSION:
+                raise ModelError(
+                    f"{name}: this model has format {header['version']}, from align-plugin "
+                    f"{header.get('written_by')}, but this release reads formats up to {VERSION}; "
+                    "upgrade align-plugin"
+                )
+            return _model(archive, header), dict(header["notes"])
+    except (ModelError, MemoryError):
+        raise
+    except Exception as error:  # whatever the bytes made zipfile, json or NumPy raise
+        raise ModelError(
+            f"{name}: the model is cut off or damaged ({error}); copy it again or retrain"
+        ) from None
+
+
+def _require(condition: object, part: str) -> None:
+    if not condition:
+        raise ValueError(f"bad {part}")
+
+
+def _array(archive: zipfile.ZipFile, name: str, dtype: str, shape: Any, most: float) -> Any:
+    array = np.frombuffer(archive.read(name), dtype).astype(dtype[1:]).reshape(shape)
+    _require(array.min(initial=0) >= 0 and array.max(initial=0) <= most, name)
+    return array
+
+
+def _vocabulary(archive: zipfile.ZipFile, name: str, lists: Any, settings: Settings) -> Vocabulary:
+    types, jump_words, tags = lists["types"], lists["jump_words"], lists["tags"]
+    for strings in (types, jump_words, tags):
+        _require(isinstance(strings, list) and set(map(type, strings)) <= {str}, name)
+    _require(types and len(jump_words) <= JUMP_WORDS and len(tags) <= MAX_TAGS, name)
+    if separators := sum(factor != "_" for factor in settings._factor_names) - 1:
+        _require(all(form.count(FACTOR_SEPARATOR) == separators for form in types), name)
+    frequency = _array(archive, f"{name}_frequency", "<f8", len(types), 1e15)
+    _require(frequency.any(), name)
+    return Vocabulary(settings, types, frequency, jump_words, tags)
+
+
+def _model(archive: zipfile.ZipFile, header: dict[str, Any]) -> Model:
+    settings = changed(Settings(), header["settings"])
+    source, target = (_vocabulary(archive, name, header[name], settings) for name in _SIDES)
+    tags = max(len(source.tags), len(target.tags)) + 1
+    keys = _array(archive, "keys", _DTYPES["keys"], -1, ((RESERVED + len(source.types)) << 32) - 1)
+    _require((keys[1:] > keys[:-1]).all(), "keys")
+    _require((keys & KEY_MASK).max(initial=0) < RESERVED + len(target.types), "keys")
+    even = distortion.uniform(tags)
+    counts, jumps, null, labels = (
+        _array(archive, name, _DTYPES[name], shape, most)
+        for name, shape, most in [
+            ("counts", (len(keys), 2), 1e12),
+            ("jumps", even.shape, 1),
+            ("null", (2, tags), 0.99),
+            ("labels", (2, LABELS, LABELS), 1),
+        ]
+    )
+    _require(((jumps >= distortion.LEAST_WEIGHT / 2) == (even > 0)).all(), "jumps")
+    _require(((labels > 0) == (priors.estimate_labels() > 0)).all(), "labels")
+    _require(null.min() >= 1e-4 and isinstance(header["passes"], int), "null")
+    kind = STAGE_NAMES.index(header["stage"])
+    return Model(
+        settings, source, target, keys, counts, jumps, null, labels, kind, header["passes"]
+    )

@@ -1,0 +1,123 @@
+"""Turns a model's counts into the tables from which kernels compute emissions."""
+
+from functools import partial
+
+import numpy as np
+
+from align_plugin import kernels
+from align_plugin.kernels.layout import (
+    LANES,
+    NULL,
+    RESERVED,
+    VIEWS,
+    Batch,
+    Classes,
+    Doubles,
+    Floats,
+    Ints,
+    Lexicon,
+    Longs,
+    Table,
+    aligned,
+)
+from align_plugin.parallel import ordered_map
+
+from .model import Model
+from .priors import null_by_length
+from .vocabulary import Vocabulary
+
+_ALPHA, _COARSEST_ALPHA = 8.0, 3.0
+_NULL_UNIGRAM_SHARE = 0.1
+_FIRST_PASS_COGNATES = 20.0
+_UNSMOOTHED = 1e-7
+"""Stands in for no smoothing, so that unseen pairs keep a weight above zero."""
+
+
+def build_lexicon(model: Model, threads: int) -> Lexicon:
+    """Build the lexicon of both directions."""
+    source, target, classic = model.source, model.target, model.settings.classic
+    alphas = np.full(source.words.ids.shape[1] - VIEWS, _ALPHA, np.float32)
+    alphas[-1] = _UNSMOOTHED if classic else _COARSEST_ALPHA
+    keys, counts = model.links
+    linked = np.zeros(len(source.words.ids)), np.zeros(len(target.words.ids))
+    kernels.table.sum_by_type(keys, counts, *linked)
+    sides = [
+        _side(vocabulary, linked[side], model, 1 - side, alphas)
+        for side, vocabulary in enumerate((source, target))
+    ]
+    lexicon = Lexicon(
+        sides[0],
+        sides[1],
+        _table(keys, counts, source, target, threads),
+        alphas,
+        np.zeros((1, 2), np.float32),
+        0.0 if model.passes else _FIRST_PASS_COGNATES,
+        null_by_length(model.settings),
+    )
+    return lexicon._replace(block=_block(lexicon, source, target, threads))
+
+
+def _side(
+    vocabulary: Vocabulary, linked: Doubles, model: Model, generated_by: int, alphas: Floats
+) -> Classes:
+    alpha = np.full(vocabulary.classes, alphas[0], np.float64)
+    alpha[vocabulary.words.ids[RESERVED:, -1]] = alphas[-1]
+    rarity = max(vocabulary.frequency.sum(), 1) / np.maximum(vocabulary.class_frequency, 1)
+    nulls = vocabulary.sum_by_class(model.special_counts(1 - generated_by, NULL))
+    null_ratio = np.ones(vocabulary.classes)
+    if (total := nulls.sum() / len(alphas)) > 0:
+        share = _UNSMOOTHED if model.settings.classic else _NULL_UNIGRAM_SHARE
+        null_ratio = (1 - share) * nulls / total * rarity + share
+    keep = 1 / (vocabulary.sum_by_class(linked) + alpha)
+    weights = np.stack([keep, rarity, null_ratio, np.zeros_like(keep)], 1)
+    null = model.null[generated_by, : len(vocabulary.tags) + 1]
+    tags = np.stack([null / (1 - null), np.log1p(-null)], 1)
+    return Classes(weights.astype(np.float32), tags.astype(np.float32))
+
+
+def _table(
+    keys: Longs, counts: Floats, source: Vocabulary, target: Vocabulary, threads: int
+) -> Table:
+    starts = np.searchsorted(keys, np.arange(len(source.words.ids) + 1) << 32)
+    sizes = np.zeros(source.classes, np.int64)
+
+    def measure(column: int) -> tuple[Longs, Ints, Ints]:
+        rows, columns = (side.words.ids[:, column].copy() for side in (source, target))
+        members = np.argsort(rows, kind="stable")
+        seen = np.full(target.classes, -1, np.int32)
+        kernels.table.measure_rows(keys, starts, members, rows, columns, seen, sizes)
+        return members, rows, columns
+
+    views = list(ordered_map(measure, range(VIEWS, source.words.ids.shape[1]), threads))
+    sizes *= 2
+    # Slot 0 stays empty, for the rows that have no links.
+    rows = np.stack([(np.cumsum(sizes) - sizes + 1) * (sizes > 0), sizes], 1)
+    slots = int(sizes.sum()) + 1
+    table = Table(
+        rows.astype(np.int32), np.zeros(slots + 3, np.uint8), np.zeros((slots, 3), np.int32)
+    )
+    fill = partial(kernels.table.fill_rows, keys, counts, starts)
+    list(ordered_map(lambda view: fill(*view, table, table.slots.view(np.float32)), views, threads))
+    return table
+
+
+def _block(lexicon: Lexicon, source: Vocabulary, target: Vocabulary, threads: int) -> Floats:
+    """Compute the frequent words' count terms, as if they made up one pair of sentences."""
+    rows, columns = source.frequent, target.frequent
+    block = np.zeros((len(rows) + 1, len(columns) + 1, 2), np.float32)
+    width, band = -(-len(columns) // LANES) * LANES, 128
+
+    def fill(start: int) -> None:
+        height = min(band, len(rows) - start)
+        batch = Batch(
+            np.array([[start, height, 0, len(columns), 0]], np.int64),
+            rows, columns, source.words, target.words,
+            aligned(height * width), aligned(height * width), np.zeros((1, 2)),
+        )  # fmt: skip
+        kernels.emissions.emit(batch, lexicon, kernels.emissions.scratch(max(width, band)), True)
+        for direction, terms in enumerate((batch.forward, batch.reverse)):
+            terms = terms.reshape(height, width)[:, : len(columns)]
+            block[start + 1 : start + 1 + height, 1:, direction] = terms
+
+    list(ordered_map(fill, range(0, len(rows), band), threads))
+    return block.reshape(len(block), -1)

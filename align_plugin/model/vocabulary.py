@@ -1,0 +1,192 @@
+"""The words of one language, and the classes that each belongs to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count, filterfalse, repeat
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from align_plugin.kernels.layout import (
+    JUMP_CLASS,
+    LETTER_COUNT,
+    MAX_LETTERS,
+    POOLED,
+    RANK,
+    RESERVED,
+    TAG,
+    TYPE,
+    VIEWS,
+    Doubles,
+    Ints,
+    Longs,
+    Words,
+    sum_by_group,
+)
+from align_plugin.settings import Settings
+
+from . import spelling
+from .factors import split_forms, type_forms
+
+JUMP_WORDS = 100
+"""This many of the most frequent words get jump probabilities of their own."""
+MAX_TAGS = 255
+_MOST_RANKS = 1536
+
+
+def _numbers(keys: Sequence[str], index: dict[str, int], missing: int) -> Ints:
+    return np.fromiter(map(index.get, keys, repeat(missing)), np.int32, len(keys))
+
+
+def _commonest(keys: list[str], frequency: Doubles, most: int) -> list[str]:
+    distinct = list(dict.fromkeys(keys))
+    if distinct != keys:
+        frequency = sum_by_group(_numbers(keys, dict(zip(distinct, count())), 0), frequency)
+    return [distinct[n] for n in np.argsort(-frequency[: len(distinct)], kind="stable")[:most]]
+
+
+class _Classes(NamedTuple):
+    indexes: list[dict[str, int]]
+    """For each view, the number of each class."""
+    words: Words
+    size: int
+
+
+@dataclass(frozen=True, eq=False)
+class Vocabulary:
+    """Word types, numbered from RESERVED.
+
+    Each view puts a type in one class. Classes are numbered across views, from 1; class 0 holds
+    whatever training never saw.
+    """
+
+    settings: Settings
+    types: list[str]
+    frequency: Doubles
+    jump_words: list[str]
+    tags: list[str]
+    """Numbered from 1; a missing or further tag is 0."""
+
+    @classmethod
+    def empty(cls, settings: Settings) -> "Vocabulary":
+        return cls(settings, [], np.zeros(0), [], [])
+
+    def extended(self, tokens: Sequence[str], frequency: NDArray[np.number]) -> "Vocabulary":
+        """Add occurrences. Existing types keep their numbers."""
+        forms = type_forms(tokens, self.settings)
+        new = dict.fromkeys(filterfalse(self._index.__contains__, forms))
+        index = self._index | dict(zip(new, count(RESERVED + len(self.types))))
+        totals = sum_by_group(_numbers(forms, index, 0) - RESERVED, frequency, len(index))
+        totals[: len(self.types)] += self.frequency
+        types, jump_words, tags = [*self.types, *new], self.jump_words, self.tags
+        if not self.types:  # these number the rows of other parameters, so they are chosen once
+            parts = split_forms(types, self.settings)
+            if not self.settings.classic:
+                jump_words = _commonest(parts["word"], totals, JUMP_WORDS)
+            tags = [tag for tag in _commonest(parts.get("tag", []), totals, MAX_TAGS) if tag]
+        extended = Vocabulary(self.settings, types, totals, jump_words, tags)
+        extended.__dict__["_index"] = index
+        return extended
+
+    @cached_property
+    def _index(self) -> dict[str, int]:
+        return dict(zip(self.types, count(RESERVED)))
+
+    @cached_property
+    def _jump_rows(self) -> dict[str, int]:
+        return dict(zip(self.jump_words, count(POOLED + 1)))
+
+    def _spell(self, types: list[str]) -> tuple[Words, list[list[str]]]:
+        """Fill in what follows from spelling alone, and give each view's name for each type."""
+        parts = split_forms(types, self.settings)
+        tags, words = parts.pop("tag", None), parts.pop("word")
+        views = [words, *parts.values()]
+        letters, lengths = np.zeros((len(types), MAX_LETTERS), np.uint8), np.zeros(1, np.int32)
+        if not self.settings.classic:
+            folded = spelling.fold(words)
+            views += [spelling.prefixes(folded, *sizes) for sizes in spelling.PREFIXES]
+            letters, lengths = spelling.romanise(folded)
+        ids = np.zeros((len(types), VIEWS + len(views)), np.int32)
+        ids[:, LETTER_COUNT] = lengths
+        ids[:, JUMP_CLASS] = _numbers(words, self._jump_rows, POOLED)
+        if tags is not None:
+            ids[:, TAG] = _numbers(tags, dict(zip(self.tags, count(1))), 0)
+            if self.settings._uses_tags("jump"):
+                by_tag = (ids[:, JUMP_CLASS] == POOLED) & (ids[:, TAG] > 0)
+                ids[by_tag, JUMP_CLASS] += JUMP_WORDS + ids[by_tag, TAG]
+        return Words(ids, letters), views
+
+    @cached_property
+    def _classes(self) -> _Classes:
+        (ids, letters), views = self._spell(self.types)
+        indexes, classes = [], 1
+        for column, keys in enumerate(views, VIEWS):
+            indexes.append(dict(zip(dict.fromkeys(keys), count(classes))))
+            classes += len(indexes[-1])
+            ids[:, column] = _numbers(keys, indexes[-1], 0)
+        ids[:, TYPE] = np.arange(RESERVED, RESERVED + len(ids))
+        ids[self._frequent, RANK] = np.arange(1, len(self._frequent) + 1)
+        padding = ((RESERVED, 0), (0, 0))
+        return _Classes(indexes, Words(np.pad(ids, padding), np.pad(letters, padding)), classes)
+
+    @cached_property
+    def _frequent(self) -> Longs:
+        # The dense block costs its area on every pass, so it grows with the corpus.
+        size = min(_MOST_RANKS - 1, int(np.sqrt(self.frequency.sum() / 2)) + 1)
+        return np.argsort(-self.frequency, kind="stable")[:size]
+
+    @property
+    def frequent(self) -> Ints:
+        """The types in the dense block, from rank 1 on."""
+        return (self._frequent + RESERVED).astype(np.int32)
+
+    @property
+    def words(self) -> Words:
+        """One row for each type number."""
+        return self._classes.words
+
+    @property
+    def classes(self) -> int:
+        return self._classes.size
+
+    def sum_by_class(self, values: Doubles) -> Doubles:
+        """Total one value for each type number into one for each class."""
+        views = self.words.ids[RESERVED:, VIEWS:]
+        return sum_by_group(views.ravel(), values[RESERVED:].repeat(views.shape[1]), self.classes)
+
+    @cached_property
+    def class_frequency(self) -> Doubles:
+        return self.sum_by_class(np.pad(self.frequency, (RESERVED, 0)))
+
+    @cached_property
+    def tag_frequency(self) -> Doubles:
+        return self.sum_by_tag(np.pad(self.frequency, (RESERVED, 0)))
+
+    def sum_by_tag(self, values: Doubles) -> Doubles:
+        """Total one value for each type number into one for each tag."""
+        return sum_by_group(self.words.ids[:, TAG], values, len(self.tags) + 1)
+
+    def describe(self, tokens: Sequence[str]) -> Words:
+        """Return one row for each token. Unseen words get the classes that they share."""
+        numbers = _numbers(tokens, self._index, 0)
+        unseen, forms = [], []
+        missed = np.flatnonzero(numbers == 0).tolist()
+        for position, form in zip(
+            missed,
+            type_forms([tokens[position] for position in missed], self.settings),
+            strict=True,
+        ):
+            if number := self._index.get(form):
+                numbers[position] = number
+            else:
+                unseen.append(position)
+                forms.append(form)
+        words = Words(self.words.ids.take(numbers, 0), self.words.letters.take(numbers, 0))
+        if unseen:
+            (ids, letters), views = self._spell(forms)
+            for column, (keys, index) in enumerate(zip(views, self._classes.indexes, strict=True)):
+                ids[:, VIEWS + column] = _numbers(keys, index, 0)
+            words.ids[unseen], words.letters[unseen] = ids, letters
+        return words

@@ -1,0 +1,89 @@
+"""A sentence pair with what is known about its links."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .alignment import Alignment, Link
+from .errors import InputError
+
+Token = str | tuple[str, ...]
+"""A word, or one value for each of ``Settings.factors``."""
+Tokens = Sequence[Token]
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """Requires that the expected sum of ``weights`` over a pair's links is at most ``bound``.
+
+    ``weights`` is a (source length, target length) array, or a mapping from links to numbers.
+    """
+
+    weights: Mapping[Link, float] | ArrayLike
+    bound: float
+
+
+@dataclass(frozen=True)
+class Pair:
+    """A sentence pair, for use wherever a ``(source, target)`` tuple is accepted."""
+
+    source: Tokens
+    target: Tokens
+    _: KW_ONLY
+    known: Iterable[Link] = ()
+    """Links that must be made. Their tokens take no other link."""
+    forbidden: Iterable[Link] = ()
+    """Links that must not be made."""
+    constraints: Iterable[Constraint] = ()
+    """Obeyed by each direction's posterior."""
+
+    def __iter__(self) -> Iterator[Tokens]:
+        return iter((self.source, self.target))
+
+
+class Hints(NamedTuple):
+    """A ``Pair``'s knowledge, checked."""
+
+    known: tuple[Link, ...]
+    forbidden: tuple[Link, ...]
+    terms: tuple[tuple[int, int, int, float], ...]
+    """Constraint number, source index, target index and weight."""
+    bounds: tuple[float, ...]
+
+
+def _terms(constraint: Constraint, shape: tuple[int, int]) -> dict[Link, float]:
+    weights = constraint.weights
+    if not isinstance(weights, Mapping):
+        matrix = np.asarray(weights, np.float64)
+        if matrix.shape != shape:
+            raise InputError(f"a constraint's weights have shape {matrix.shape}, not {shape}")
+        weights = {(i, j): matrix[i, j] for i, j in np.argwhere(matrix).tolist()}
+    terms = {link: float(weights[link]) for link in Alignment(weights)}
+    if not all(map(math.isfinite, [constraint.bound, *terms.values()])):
+        raise InputError("a constraint's weights and bound must be finite numbers")
+    return terms
+
+
+def check_hints(pair: Pair, shape: tuple[int, int]) -> Hints | None:
+    """Return what a pair knows, if anything. Raises ``InputError``."""
+    known, forbidden = Alignment(pair.known).links, Alignment(pair.forbidden).links
+    constraints = list(pair.constraints)
+    terms = tuple(
+        (number, i, j, weight)
+        for number, constraint in enumerate(constraints)
+        for (i, j), weight in _terms(constraint, shape).items()
+    )
+    for i, j in (*known, *forbidden, *(term[1:3] for term in terms)):
+        if i >= shape[0] or j >= shape[1]:
+            raise InputError(
+                f"link {i}-{j} lies outside its {shape[0]} source and {shape[1]} target tokens; "
+                "indices count from 0, source first"
+            )
+    for i, j in set(known) & set(forbidden):
+        raise InputError(f"link {i}-{j} is both known and forbidden; remove it from one list")
+    hints = Hints(known, forbidden, terms, tuple(float(each.bound) for each in constraints))
+    return hints if any(hints) else None

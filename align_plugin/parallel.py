@@ -1,0 +1,45 @@
+"""Spreading work over threads, and combining results in a fixed order."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+from .errors import SettingsError
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def thread_count(threads: int | None) -> int:
+    """Check a number of threads; None means every core that this process may use."""
+    if threads is None:
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
+    if not isinstance(threads, int) or threads < 1:
+        raise SettingsError(f"threads must be a whole number from 1 up, not {threads!r}")
+    return threads
+
+
+def ordered_map(function: Callable[[T], R], items: Iterable[T | None], threads: int) -> Iterator[R]:
+    """Map lazily and in order. An item of None hands over all results so far.
+
+    The pool lives for one call, so a process can fork safely between calls.
+    """
+    if threads == 1:
+        yield from (function(item) for item in items if item is not None)
+        return
+    pool = ThreadPoolExecutor(threads)
+    running: deque[Future[R]] = deque()
+    try:
+        for item in items:
+            if item is not None:
+                running.append(pool.submit(function, item))
+            while len(running) > (0 if item is None else 2 * threads):
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        pool.shutdown(wait=not running, cancel_futures=True)

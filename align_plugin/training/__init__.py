@@ -1,0 +1,1 @@
+"""One EM loop, and the ways of forming its posteriors."""

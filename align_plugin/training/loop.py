@@ -1,0 +1,110 @@
+"""The EM loop."""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from functools import partial, reduce
+from typing import NamedTuple
+
+from align_plugin.backend import Backend
+from align_plugin.errors import InputError
+from align_plugin.inference.engine import Engine
+from align_plugin.inference.projection import warn_capped
+from align_plugin.kernels.layout import MODEL1
+from align_plugin.model import distortion, priors
+from align_plugin.model.model import Model
+from align_plugin.progress import Progress
+from align_plugin.settings import STAGE_NAMES
+
+from .checkpoint import Checkpoint
+from .expectation import Task, expect
+from .material import Material
+from .schedule import Pass, plan
+from .statistics import Statistics
+
+
+class PassReport(NamedTuple):
+    """What one pass of training found, before it changed the model."""
+
+    stage: str
+    objective: float
+    """Both directions' log likelihood less the method's penalty, over the pairs seen."""
+    capped: int
+    """How many projections ran out of iterations."""
+
+
+def _expect(
+    model: Model, material: Material, step: Pass, backend: Backend, done: Callable[[], None]
+) -> Statistics:
+    engine = Engine.of(model, backend.threads, training=step.kind)
+    merge = partial(Statistics.plus, most=model.settings.max_table)
+    parts = (
+        backend.reduce(
+            expect,
+            merge,
+            Task(engine, words, step, material.sample(corpus), len(corpus), weight),
+            corpus._shards,
+            done,
+        )
+        for (corpus, weight), words in zip(material.corpora, material.words, strict=True)
+    )
+    total: Statistics = reduce(merge, parts)
+    return total
+
+
+def _maximise(model: Model, material: Material, step: Pass, seen: Statistics) -> Model:
+    counts = seen.counts.plus(material.base).pruned(model.settings.max_table)
+    jumps = model.jumps
+    if step.kind != MODEL1:
+        learned = distortion.estimate(jumps, seen.jumps, model.settings)
+        # An earlier model keeps its say in proportion to the text that it was trained on.
+        old = material.earlier_tokens / (material.earlier_tokens + seen.tokens)
+        jumps = (old * material.start.jumps + (1 - old) * learned).astype(learned.dtype)
+    model = dataclasses.replace(
+        model,
+        keys=counts.keys,
+        counts=counts.reals(),
+        jumps=jumps,
+        labels=priors.estimate_labels(seen.labels),
+        kind=step.kind,
+        passes=model.passes + 1,
+    )
+    share = (seen.tokens + material.earlier_tokens) / model.tokens
+    return dataclasses.replace(model, null=priors.estimate_null(model, share))
+
+
+def train(
+    material: Material,
+    backend: Backend,
+    checkpoint: Checkpoint | None,
+    validate: Callable[[Model], float] | None,
+    progress: bool,
+) -> tuple[Model, list[PassReport]]:
+    """Run the schedule. With ``validate``, its last stage stops when that score stops rising."""
+    passes = plan(material.settings, material.cells, material.earlier is not None)
+    model, made = checkpoint.resume(material) if checkpoint else (material.start, 0)
+    if not made and material.dictionary:
+        model = dataclasses.replace(model, keys=material.base.keys, counts=material.base.reals())
+    last_stage = len(passes) - material.settings._schedule[-1][1]
+    best = validate(model) if validate and made > last_stage else -math.inf
+    shards = sum(len(corpus._shards) for corpus, _ in material.corpora)
+    history = []
+    for step in passes[made:]:
+        stage = STAGE_NAMES[step.kind]
+        label = f"pass {step.number + 1}/{len(passes)} ({stage})"
+        with Progress(label, shards, progress, " shards") as bar:
+            seen = _expect(model, material, step, backend, bar.advance)
+        if not seen.tokens and step.stride == 1:
+            raise InputError("no pair in the sample can be aligned; raise --train-sample")
+        history.append(PassReport(stage, seen.objective, seen.capped))
+        improved = _maximise(model, material, step, seen) if seen.tokens else model
+        del seen
+        if validate and step.number >= last_stage:
+            if (score := validate(improved)) <= best:
+                break
+            best = score
+        model = improved
+        if checkpoint:
+            checkpoint.save(model, step.number + 1)
+    warn_capped(sum(report.capped for report in history), material.settings)
+    return model, history

@@ -1,0 +1,115 @@
+"""What a model is trained on: weighted corpora, a dictionary, and an earlier model."""
+
+import dataclasses
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from align_plugin.corpus.corpus import Corpus
+from align_plugin.corpus.dictionary import Entry
+from align_plugin.errors import InputError, SettingsError
+from align_plugin.inference.hints import check_constrainable
+from align_plugin.kernels.layout import COUNT_UNIT, TYPE, Words
+from align_plugin.model.factors import locating
+from align_plugin.model.model import Model
+from align_plugin.model.vocabulary import Vocabulary
+from align_plugin.settings import Settings
+
+from .statistics import Counts
+
+
+@dataclass
+class Material:
+    """The first corpus is the main one."""
+
+    settings: Settings
+    corpora: list[tuple[Corpus, float]]
+    dictionary: list[Entry]
+    earlier: Model | None
+
+    def __post_init__(self) -> None:
+        for corpus, weight in self.corpora:
+            if not isinstance(weight, int | float) or not 0 < weight <= 1000:
+                raise SettingsError(
+                    f"the weight of {corpus.name} must be above 0 and at most 1000, not {weight!r}"
+                )
+            if not corpus._usable_pairs:
+                raise InputError(
+                    f"{corpus.name}: there is nothing to train on; "
+                    "give at least one pair with tokens on both sides"
+                )
+            if corpus._constrained:
+                check_constrainable(self.settings)
+
+    def sample(self, corpus: Corpus) -> int:
+        """Return how many of a corpus's pairs are trained on."""
+        return min(self.settings.train_sample or len(corpus), len(corpus))
+
+    @property
+    def cells(self) -> float:
+        """How many token pairs a full pass sees."""
+        return sum(each._cells * self.sample(each) / len(each) for each, _ in self.corpora)
+
+    @property
+    def earlier_tokens(self) -> float:
+        return self.earlier.tokens if self.earlier else 0.0
+
+    def _vocabulary(self, side: int) -> Vocabulary:
+        vocabulary = Vocabulary.empty(self.settings)
+        if self.earlier:
+            vocabulary = (self.earlier.source, self.earlier.target)[side]
+        for corpus, weight in self.corpora:
+            spellings = (corpus._source, corpus._target)[side]
+            with locating(corpus, corpus._blocks()):
+                vocabulary = vocabulary.extended(spellings.tokens, spellings.frequency * weight)
+        if self.dictionary:
+            vocabulary = vocabulary.extended(self._entries(side), np.zeros(len(self.dictionary)))
+        return vocabulary
+
+    def _entries(self, side: int) -> list[str]:
+        words = [entry.target if side else entry.source for entry in self.dictionary]
+        return [word.replace("|", "&#124;") for word in words] if self.settings.factors else words
+
+    @cached_property
+    def start(self) -> Model:
+        """The model before the first pass."""
+        source, target = self._vocabulary(0), self._vocabulary(1)
+        model = self.earlier or Model.untrained(source, target)
+        return dataclasses.replace(model, settings=self.settings, source=source, target=target)
+
+    @cached_property
+    def base(self) -> Counts:
+        """The counts that every pass adds to its own."""
+        counts = Counts(self.start.keys, (self.start.counts * COUNT_UNIT).astype(np.int64))
+        if not self.dictionary:
+            return counts
+        source, target = (
+            vocabulary.describe(self._entries(side)).ids[:, TYPE].astype(np.int64)
+            for side, vocabulary in enumerate((self.start.source, self.start.target))
+        )
+        weights = np.array([[entry.weight] * 2 for entry in self.dictionary])
+        return counts.plus(Counts.of(source << 32 | target, weights))
+
+    @cached_property
+    def words(self) -> list[tuple[Words, Words]]:
+        """The description of each corpus's tokens."""
+        source, target = self.start.source, self.start.target
+        return [
+            (source.describe(corpus._source.tokens), target.describe(corpus._target.tokens))
+            for corpus, _ in self.corpora
+        ]
+
+    def fingerprint(self) -> str:
+        """Return a digest of everything but the settings."""
+        corpora = [(corpus._fingerprint(), weight) for corpus, weight in self.corpora]
+        digest = hashlib.sha256(json.dumps([corpora, self.dictionary]).encode())
+        if self.earlier:
+            digest.update(
+                json.dumps([self.earlier.source.types, self.earlier.target.types]).encode()
+            )
+            for array in (self.earlier.keys, self.earlier.counts, self.earlier.jumps):
+                digest.update(array.tobytes())
+        return digest.hexdigest()

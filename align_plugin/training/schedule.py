@@ -1,0 +1,60 @@
+"""Which passes are made, over how much of the corpus."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from align_plugin.corpus.shard import Shard
+from align_plugin.kernels.layout import MODEL1, Longs
+from align_plugin.settings import STAGE_NAMES, Settings
+
+_EARLY_PASSES = ((4e6, 64), (8e6, 32), (30e6, 8))
+"""For the first passes of the default schedule: the least cells to see, and the widest stride."""
+
+
+class Pass(NamedTuple):
+    """One E-step and M-step."""
+
+    number: int
+    kind: int
+    stride: int
+    """The pass sees one pair in this many."""
+    floor: float
+    """Smaller posteriors are not counted; see ``kernels.counts.collect``."""
+
+
+def plan(settings: Settings, cells: float, continuing: bool) -> list[Pass]:
+    """List the passes over a corpus of some size. A trained model repeats only its last stage."""
+    stages = settings._schedule[-1:] if continuing else settings._schedule
+    kinds = [STAGE_NAMES.index(name) for name, passes in stages for _ in range(passes)]
+    sampled = settings.stages is None and not settings.classic and not continuing
+    passes = []
+    for number, kind in enumerate(kinds):
+        stride = 1
+        if sampled and number < len(_EARLY_PASSES):
+            least, widest = _EARLY_PASSES[number]
+            stride = max(1, min(widest, int(cells / least)))
+        if settings.classic:
+            floor = 1e-9
+        elif kind == MODEL1 or not (number or continuing):
+            floor = -0.02  # posteriors are still flat
+        else:
+            # A small corpus can afford small counts, and its many rare words need them.
+            floor = min(max(cells * 5e-12, 2e-5), 5e-4)
+        passes.append(Pass(number, kind, stride, floor))
+    return passes
+
+
+def choose(shard: Shard, step: Pass, sample: int, total: int) -> Longs:
+    """Return the pairs of a shard that a pass sees, if ``sample`` of ``total`` are trained on."""
+    pairs = np.flatnonzero(shard.cells)
+    rank = pairs + shard.first
+    if sample < total:
+        drawn = (rank * sample + total // 2) // total
+        chosen = ((rank + 1) * sample + total // 2) // total > drawn
+        pairs, rank = pairs[chosen], drawn[chosen]
+    if step.stride > 1:
+        # Each run of pairs gives one at a varying place, in case the corpus has a rhythm.
+        place = ((rank // step.stride + 97 * step.number) * 0x9E3779B1 >> 16) % step.stride
+        pairs = pairs[rank % step.stride == place]
+    return pairs

@@ -1,0 +1,110 @@
+"""What an E-step counts. Sums are of integers, so they do not depend on who did which part."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from align_plugin import kernels
+from align_plugin.inference.batches import Work
+from align_plugin.inference.workspace import workspace
+from align_plugin.kernels.layout import COUNT_UNIT, Doubles, Floats, Longs
+
+_BUFFER = 1 << 19
+
+
+class Counts(NamedTuple):
+    """Sorted keys, and a forward and a reverse fixed-point count for each."""
+
+    keys: Longs
+    values: Longs
+
+    @classmethod
+    def none(cls) -> "Counts":
+        return cls(np.zeros(0, np.int64), np.zeros((0, 2), np.int64))
+
+    @classmethod
+    def of(cls, keys: Longs, values: Doubles) -> "Counts":
+        """Sum real counts of shape (keys, 2), given in any order."""
+        distinct, places = np.unique(keys, return_inverse=True)
+        totals = np.zeros((len(distinct), 2), np.int64)
+        np.add.at(totals, places, np.rint(values * COUNT_UNIT).astype(np.int64))
+        return cls(distinct, totals)
+
+    def reals(self) -> Floats:
+        return np.multiply(self.values, 1 / COUNT_UNIT, dtype=np.float32)
+
+    def plus(self, other: "Counts") -> "Counts":
+        if not len(self.keys) or not len(other.keys):
+            return self if len(self.keys) else other
+        most = len(self.keys) + len(other.keys)
+        keys, values = np.empty(most, np.int64), np.empty((most, 2), np.int64)
+        size = kernels.counts.merge(*self, *other, keys, values)
+        return Counts(keys[:size], values[:size])
+
+    def pruned(self, most: int) -> "Counts":
+        """Keep the ``most`` largest counts; among equals, the earliest keys."""
+        surplus = len(self.keys) - most
+        if surplus <= 0:
+            return self
+        weight = self.values[:, 0] + self.values[:, 1]
+        least = np.partition(weight, surplus)[surplus]
+        keep = weight > least
+        keep[np.flatnonzero(weight == least)[: most - np.count_nonzero(keep)]] = True
+        return Counts(self.keys[keep], self.values.compress(keep, 0))
+
+
+class Collector:
+    """Gathers the counts of one shard's batches."""
+
+    def __init__(self, shared: bool, floor: float, weight: float) -> None:
+        self._shared, self._floor, self._weight = shared, floor, weight
+        self._counts, self._size = Counts.none(), 0
+
+    def add(self, work: Work) -> None:
+        needed = 2 * work.size
+        if self._size + needed > _BUFFER:
+            self._flush()
+        room = max(needed, _BUFFER)
+        keys = workspace.array("keys", room, np.int64)
+        values = workspace.array("values", room, np.int64).view(np.float32)
+        self._size = kernels.counts.collect(
+            work.batch, self._shared, self._floor, keys, values, self._size
+        )
+
+    def _flush(self) -> None:
+        size, self._size = self._size, 0
+        if not size:
+            return
+        names = "keys", "values", "spare keys", "spare values"
+        buffers = [workspace.array(name, size, np.int64)[:size] for name in names]
+        buckets = workspace.array("buckets", kernels.counts.BUCKETS, np.int64)
+        swapped, distinct = kernels.counts.sort_entries(*buffers, buckets)
+        keys, values = buffers[2:] if swapped else buffers[:2]
+        counts = Counts(np.empty(distinct, np.int64), np.zeros((distinct, 2), np.int64))
+        kernels.counts.sum_entries(keys, values.view(np.float32), self._weight, *counts)
+        self._counts = self._counts.plus(counts)
+
+    def result(self) -> Counts:
+        self._flush()
+        return self._counts
+
+
+class Statistics(NamedTuple):
+    """The counts of some shards."""
+
+    counts: Counts
+    jumps: Longs
+    labels: Longs
+    objective: float
+    tokens: float
+    capped: int
+
+    def plus(self, other: "Statistics", most: int) -> "Statistics":
+        return Statistics(
+            self.counts.plus(other.counts).pruned(most),
+            self.jumps + other.jumps,
+            self.labels + other.labels,
+            self.objective + other.objective,
+            self.tokens + other.tokens,
+            self.capped + other.capped,
+        )
