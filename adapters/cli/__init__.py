@@ -1,0 +1,5 @@
+"""The ``align-plugin`` command."""
+
+from .program import main
+
+__all__ = ["main"]

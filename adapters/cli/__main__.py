@@ -1,0 +1,5 @@
+"""Runs the command line as ``python -m align_plugin.adapters.cli``."""
+
+from .program import main
+
+main()

@@ -1,0 +1,170 @@
+"""The options that commands share, so that each has one name and one meaning."""
+
+from collections.abc import Callable
+from typing import Any, Protocol, TypeVar
+
+import click
+
+from align_plugin import Settings
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+class Decorator(Protocol):
+    """Adds options to a command."""
+
+    def __call__(self, function: F, /) -> F: ...
+
+
+def _together(*decorators: Callable[[Any], Any]) -> Decorator:
+    def apply(function: F) -> F:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+def _number_or_name(value: str) -> float | str:
+    try:
+        return float(value)
+    except ValueError:
+        return value
+
+
+def output(what: str, *, required: bool = False) -> Decorator:
+    """``-o``, which is standard output unless it is required."""
+    if required:
+        return click.option(
+            "-o", "--output", metavar="FILE", required=True, help=f"Write {what} here."
+        )
+    return click.option(
+        "-o", "--output", metavar="FILE", default="-", help=f"Write {what} here [standard output]."
+    )
+
+
+def model(purpose: str, *, required: bool = False) -> Decorator:
+    """``--model``."""
+    return click.option("--model", metavar="FILE", required=required, help=purpose)
+
+
+def encoding(function: F) -> F:
+    """``--encoding``."""
+    text = "Encoding of input that has no byte-order mark [utf-8]."
+    return click.option("--encoding", metavar="NAME", help=text)(function)
+
+
+def threads(function: F) -> F:
+    """``--threads``."""
+    text = "Threads to use [all cores]; results are the same."
+    return click.option("--threads", type=int, metavar="N", help=text)(function)
+
+
+def reading(function: F) -> F:
+    """How a corpus is read; ``workflow.open_text`` takes these."""
+    return encoding(function)
+
+
+def corpus(function: F) -> F:
+    """``CORPUS [TARGET]`` and the ``reading`` options."""
+    return _together(click.argument("corpus"), click.argument("target", required=False), reading)(
+        function
+    )
+
+
+def decoding(function: F) -> F:
+    """The settings that can differ from those saved with a model."""
+    return _together(
+        click.option(
+            "--threshold", type=float, help="Link above this confidence [0.5]; lower it for recall."
+        ),
+        click.option(
+            "--decode", metavar="RULE", help=f"{', '.join(Settings.DECODINGS)} [soft-union]."
+        ),
+        click.option(
+            "--project/--no-project",
+            default=None,
+            help="Obey the training constraints when decoding too [yes].",
+        ),
+        click.option(
+            "--slack", type=float, help="Allowed violation of constraints [0; symmetric 0.001]."
+        ),
+        click.option(
+            "--precision", type=float, help="Tolerance of projections [0.005; symmetric 0.001]."
+        ),
+        click.option(
+            "--max-iterations", type=int, metavar="N", help="Cap on a projection's steps [50]."
+        ),
+        click.option(
+            "--loss-weight", type=float, help="Weight of the loss in generalised agreement [2]."
+        ),
+    )(function)
+
+
+def training(function: F) -> F:
+    """What to train, and on what besides the corpus; ``workflow.trained`` takes these."""
+    return _together(
+        click.option(
+            "--training", metavar="METHOD", help=f"{', '.join(Settings.TRAININGS)} [agreement]."
+        ),
+        click.option(
+            "--stages", metavar="LIST", help="Passes of model1, model2 and hmm [model1:2,hmm:3]."
+        ),
+        click.option(
+            "--classic", is_flag=True, default=None, help="The plain model of Liang et al. (2006)."
+        ),
+        click.option(
+            "--null-probability",
+            type=_number_or_name,
+            metavar="P",
+            help="A number, 'learned' or 'length' [0.1].",
+        ),
+        click.option(
+            "--factors", metavar="NAMES", help="The parts of each token, as in 'word|lemma|tag'."
+        ),
+        click.option("--tag-priors", metavar="LIST", help="What tags inform [link,null,jump]."),
+        click.option(
+            "--dictionary",
+            metavar="FILE",
+            help="Known translations: source, target, optional weight.",
+        ),
+        click.option(
+            "--extra-corpus",
+            metavar="FILE[:WEIGHT]",
+            multiple=True,
+            help="Also train on this file; may be repeated.",
+        ),
+        click.option(
+            "--train-sample", type=int, metavar="N", help="Train on N evenly drawn pairs."
+        ),
+        click.option(
+            "--max-table",
+            type=int,
+            metavar="N",
+            help="Keep counts for at most N word pairs [8000000].",
+        ),
+        click.option(
+            "--temp-dir", metavar="DIR", help="Where a large corpus is kept during training."
+        ),
+        click.option(
+            "--checkpoint", metavar="DIR", help="Save after each pass, and resume from there."
+        ),
+    )(function)
+
+
+def hints(function: F) -> F:
+    """Hard constraints on the first pairs of the corpus."""
+    return _together(
+        click.option(
+            "--known-links", metavar="FILE", help="Links that must be made, a line for each pair."
+        ),
+        click.option(
+            "--forbidden-links", metavar="FILE", help="Links that must not be made, likewise."
+        ),
+    )(function)
+
+
+def scheduler(function: F) -> F:
+    """``--scheduler``."""
+    text = "Run on the Dask cluster at this address."
+    return click.option("--scheduler", metavar="ADDRESS", help=text)(function)

@@ -1,0 +1,104 @@
+"""The command group, and how every command reports trouble and ends."""
+
+import gc
+import logging
+import os
+import pkgutil
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib import import_module
+from types import FrameType
+from typing import Any, NoReturn
+
+import click
+
+from align_plugin import AlignError, AlignWarning, __version__
+
+from . import commands
+
+
+class _Commands(click.Group):
+    """Imports a command only when it is needed."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = import_module(f"{commands.__name__}.{cmd_name}").command
+        command.name = cmd_name
+        return command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="align-plugin")
+def program() -> None:
+    """Align the words of parallel text.
+
+    \b
+    Example:
+      align-plugin align corpus.txt -o links.txt
+    """
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    click.echo(f"align-plugin: warning: {message}", err=True)
+
+
+def _terminate(number: int, _frame: FrameType | None) -> None:
+    raise SystemExit(128 + number)  # unwinding removes unfinished outputs
+
+
+def run(command: click.Command, arguments: Sequence[str] | None, name: str) -> NoReturn:
+    """Run a command as the whole process: notes go to standard error, and faults are one line."""
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("align-plugin: %(message)s"))
+    logging.getLogger("align_plugin").addHandler(handler)
+    logging.getLogger("align_plugin").setLevel(logging.INFO)
+    warnings.showwarning = _show_warning
+    warnings.simplefilter("always", AlignWarning)
+    signal.signal(signal.SIGTERM, _terminate)
+    gc.set_threshold(100_000)  # importing numba makes many objects and no garbage
+    status, problem = 0, None
+    try:
+        context = command.make_context(name, list(sys.argv[1:] if arguments is None else arguments))
+        with context:
+            command.invoke(context)
+        sys.stdout.flush()
+    except click.exceptions.Exit as request:
+        status = request.exit_code
+    except click.ClickException as error:
+        error.show()
+        status = error.exit_code
+    except AlignError as error:
+        status, problem = 1, str(error)
+    except MemoryError:
+        status, problem = 1, "out of memory; lower --threads or --max-table, or split long lines"
+    except BrokenPipeError:
+        _leave(0)
+    except KeyboardInterrupt:
+        _leave(130)
+    except SystemExit as request:
+        _leave(request.code if isinstance(request.code, int) else 1)
+    if problem:
+        click.echo(f"align-plugin: error: {problem}", err=True)
+        _leave(status)
+    gc.freeze()  # spares the interpreter a last collection
+    sys.exit(status)
+
+
+def _leave(status: int) -> NoReturn:
+    """Exit without waiting for worker threads, or retrying a write that has failed."""
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    os._exit(status)
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run ``align-plugin``."""
+    run(program, arguments, "align-plugin")

@@ -1,0 +1,131 @@
+"""From the shared options to pairs and a trained aligner.
+
+``given`` is a command's keyword arguments. Options that a command lacks count as not given.
+"""
+
+import dataclasses
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from align_plugin import Aligner, Backend, Corpus, InputError, Pair, ParallelText, Settings
+from align_plugin.files import read_dictionary, read_links
+
+Given = Mapping[str, Any]
+Pairs = Iterable[Any]
+
+_INPUTS = ("corpus", "target", "model", "dictionary", "known_links", "forbidden_links")
+_ONLY_FOR_TRAINING = ("dictionary", "extra_corpus", "checkpoint", "train_sample", "max_table")
+
+
+def _weighted(argument: str) -> tuple[str, float]:
+    match = re.fullmatch(r"(.+):([0-9]*\.?[0-9]+)", argument)
+    return (match[1], float(match[2])) if match and not Path(argument).exists() else (argument, 1.0)
+
+
+def input_paths(given: Given) -> list[str | None]:
+    """Return every file that the shared options read, for ``check_outputs``."""
+    extra = [_weighted(argument)[0] for argument in given.get("extra_corpus", ())]
+    return [given.get(name) for name in _INPUTS] + extra
+
+
+def open_text(given: Given, path: str, target: str | None = None) -> ParallelText:
+    """Open a corpus according to the ``reading`` options."""
+    return ParallelText(path, target, encoding=given.get("encoding"))
+
+
+def open_pairs(given: Given) -> Pairs:
+    """Open CORPUS [TARGET], with any known and forbidden links."""
+    text = open_text(given, given["corpus"], given.get("target"))
+    paths = {kind: path for kind in ("known", "forbidden") if (path := given.get(f"{kind}_links"))}
+    return _with_hints(text, paths, given.get("encoding")) if paths else text
+
+
+def _with_hints(text: ParallelText, paths: dict[str, str], encoding: str | None) -> Iterator[Pair]:
+    files = {kind: read_links(path, encoding) for kind, path in paths.items()}
+    line = 0
+    for line, (source, target) in enumerate(text, 1):
+        links = {kind: tuple(next(file, ())) for kind, file in files.items()}
+        for kind, path in paths.items():
+            for i, j in links[kind]:
+                if i >= len(source) or j >= len(target):
+                    problem = (
+                        f"link {i}-{j} lies outside the pair's {len(source)} and {len(target)} "
+                        "tokens; indices count from 0, source first"
+                    )
+                    raise InputError(problem, path, line)
+        yield Pair(
+            source, target, known=links.get("known", ()), forbidden=links.get("forbidden", ())
+        )
+    for kind, file in files.items():
+        if any(file):
+            problem = f"{text.name} has only {line} lines; give at most one line for each pair"
+            raise InputError(problem, paths[kind], line + 1)
+
+
+def make_aligner(given: Given) -> Aligner:
+    """Return the aligner that the options ask for: loaded from ``--model``, or untrained."""
+    names = (field.name for field in dataclasses.fields(Settings))
+    options: Any = {name: given[name] for name in names if given.get(name) is not None}
+    if given.get("model") is None:
+        return Aligner(threads=given.get("threads"), progress=True, **options)
+    loaded = Aligner.load(given["model"], threads=given.get("threads"), progress=True)
+    return loaded.with_options(**options)
+
+
+@contextmanager
+def open_backend(given: Given) -> Iterator[Backend | None]:
+    """Connect to ``--scheduler``, if it is given."""
+    if given.get("scheduler") is None:
+        yield None
+        return
+    from ..dask import DaskBackend
+
+    with DaskBackend(given["scheduler"]) as backend:
+        yield backend
+
+
+def fit(
+    aligner: Aligner, pairs: Pairs, given: Given, backend: Backend | None = None, **more: Any
+) -> Corpus:
+    """Train, going on from the aligner's model if it has one. Returns the pairs, read once."""
+    path = given.get("dictionary")
+    dictionary = read_dictionary(path, given.get("encoding")) if path else ()
+    extra = [
+        (open_text(given, name), weight)
+        for name, weight in map(_weighted, given.get("extra_corpus", ()))
+    ]
+    corpus = Corpus(pairs, temp_dir=given.get("temp_dir"), threads=aligner.threads, progress=True)
+    aligner.fit(
+        corpus,
+        extra=extra,
+        dictionary=dictionary,
+        warm_start=aligner.is_trained,
+        checkpoint=given.get("checkpoint"),
+        temp_dir=given.get("temp_dir"),
+        backend=backend,
+        **more,
+    )
+    return corpus
+
+
+def trained(given: Given, pairs: Pairs, backend: Backend | None = None) -> tuple[Aligner, Pairs]:
+    """Load ``--model`` or train on ``pairs``; return the aligner, and the pairs to align."""
+    aligner = make_aligner(given)
+    if not aligner.is_trained:
+        return aligner, fit(aligner, pairs, given, backend)
+    for name in _ONLY_FOR_TRAINING:
+        if given.get(name):
+            raise click.UsageError(
+                f"--{name.replace('_', '-')} is for training, which --model skips; "
+                "to train a model further, use 'align-plugin train --model'"
+            )
+    if backend is not None:
+        pairs = Corpus(
+            pairs, temp_dir=given.get("temp_dir"), threads=aligner.threads, progress=True
+        )
+    return aligner, pairs

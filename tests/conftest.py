@@ -1,0 +1,32 @@
+import pytest
+from helpers import ROOT, SAMPLE
+
+from align_plugin import Aligner, ParallelText
+
+
+@pytest.fixture(scope="session")
+def sample():
+    """The bundled English-French pairs, as token lists."""
+    return list(ParallelText(SAMPLE))
+
+
+@pytest.fixture(scope="session")
+def aligner(sample):
+    """A default model of the sample. Tests must not retrain it."""
+    return Aligner().fit(sample)
+
+
+@pytest.fixture(scope="session")
+def model_file(aligner, tmp_path_factory):
+    path = tmp_path_factory.mktemp("model") / "sample.model"
+    aligner.save(path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The benchmark data, which is not part of the project."""
+    folder = ROOT.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip(f"no benchmark data in {folder}")
+    return folder
