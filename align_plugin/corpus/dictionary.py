@@ -1,16 +1,26 @@
-"""Bilingual dictionaries."""
+"""Bilingual dictionaries, as people write them and as ``Aligner.lexicon`` exports them."""
 
+import csv
 import os
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import NamedTuple
 
 from align_plugin.errors import InputError
 
+from .output import open_output
 from .streams import PathLike, read_lines
 
-Entries = Iterable[tuple[str, str] | tuple[str, str, float]]
-
 _MOST_WEIGHT = 1e9
+_SEPARATORS = ("\t", "|||", ";", ",")
+_HEADERS = (["source", "target"], ["src", "tgt"], ["source word", "target word"])
+_WEIGHT_NAMES = ("weight", "count", "frequency", "freq", "score", "probability")
+
+# What a spreadsheet would run as a formula, or turn into a number, date, truth value or error.
+# A word that looks like a guarded one is guarded too, so that reading can undo it.
+_NOT_TEXT = re.compile(r"'*(?:[-=+@#\s＝＋－＠]|(?!')[^\d]*\d|(?:true|false)$)", re.IGNORECASE)
 
 
 class Entry(NamedTuple):
@@ -19,6 +29,24 @@ class Entry(NamedTuple):
     source: str
     target: str
     weight: float
+
+
+class Translation(NamedTuple):
+    """A pair of words that a model has linked. It serves as a dictionary entry too."""
+
+    source: str
+    target: str
+    links: float
+    """The expected number of links between the two words in the training text."""
+    forward: float
+    """The probability of the target word, given that the source word is linked."""
+    reverse: float
+    """The probability of the source word, given that the target word is linked."""
+
+
+Entries = Iterable[tuple[str, str] | tuple[str, str, float] | Translation]
+
+_COLUMNS = ("source", "target", "count", "p(target|source)", "p(source|target)")
 
 
 def _entry(source: str, target: str, weight: float | str = 1.0) -> Entry:
@@ -31,20 +59,103 @@ def _entry(source: str, target: str, weight: float | str = 1.0) -> Entry:
     return Entry(source, target, float(weight))
 
 
+def _split(line: str, separator: str) -> list[str]:
+    """Split a line. Quotes are a spreadsheet's if that leaves two words, and otherwise text."""
+    if separator == " ":
+        return re.findall("[^ \t]+", line)
+    if '"' in line and len(separator) == 1:
+        with suppress(csv.Error):
+            fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+            if _has_words(fields := [field.strip(" \t") for field in fields]):
+                return fields
+    return [field.strip(" \t") for field in line.split(separator)]
+
+
+def _has_words(fields: Sequence[str]) -> bool:
+    return len(fields) > 1 and all(fields[:2])
+
+
+def _separator(lines: list[str]) -> str:
+    """Return what separates the words on most lines."""
+    # In 'cat chat 0,5' the comma belongs to the number.
+    telling = [line for line in lines if not re.fullmatch(r"[^\s,;]+ +[^\s,;]+ +\d+,\d+ *", line)]
+    for separator in _SEPARATORS:
+        if 2 * sum(_has_words(_split(line, separator)) for line in telling) > len(lines):
+            return separator
+    return " "
+
+
+def _weight(field: str) -> str:
+    """Allow a decimal comma, unless it could separate thousands."""
+    return field if re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", field) else field.replace(",", ".")
+
+
+def _weight_column(fields: list[str]) -> int | None:
+    """If a row is a header, return the column of the weights, which may be past its end."""
+    names = [field.lower() for field in fields]
+    column = next((n for n, name in enumerate(names[2:], 2) if name in _WEIGHT_NAMES), None)
+    if column is None and names[:2] in _HEADERS and not re.search("[0-9]", "".join(names)):
+        return len(names) if len(names) > 2 else 2
+    return column
+
+
 def read_dictionary(path: PathLike, encoding: str | None = None) -> list[Entry]:
-    """Read lines of a source word, a target word and an optional weight."""
-    entries = []
-    for number, line in enumerate(read_lines(path, encoding), 1):
-        fields = line.split("\t") if "\t" in line else line.split()
+    """Read lines of a source word, a target word and an optional weight.
+
+    Tabs, commas, semicolons, ``|||`` or spaces separate them. A header is skipped, and further
+    columns are ignored. Raises ``InputError``.
+    """
+    numbered = enumerate(read_lines(path, encoding), 1)
+    rows = [row for row in numbered if not re.fullmatch(r"\s*|sep=.|[,;]{2,}|[,;]", row[1])]
+    separator = _separator([line for _, line in rows[:1000]])
+    entries: list[Entry] = []
+    column, exported = 2, False
+    for number, line in rows:
+        fields = _split(line, separator)
+        if len(fields) == 1 and separator == "\t":
+            fields = _split(line, " ")
+        if not entries and (named := _weight_column(fields)) is not None:
+            column, exported = named, fields[:3] == list(_COLUMNS[:3])
+            continue
+        words = fields[:2]
+        if exported or len(fields) == len(_COLUMNS):
+            words = [w[1:] if w[:1] == "'" and _NOT_TEXT.match(w[1:]) else w for w in words]
         try:
-            if line.strip():
-                entries.append(_entry(*fields[:3]))
-        except (TypeError, ValueError):
-            problem = (
-                f"expected a source word, a target word and an optional weight, not {line!r:.60}"
-            )
-            raise InputError(problem, path, number) from None
+            if not _has_words(words):
+                raise ValueError
+            weight = _weight("".join(fields[column : column + 1]) or "1")
+            entries.append(_entry(words[0], words[1], weight))
+        except ValueError:
+            if not line.startswith("#"):
+                problem = (
+                    "expected a source word, a target word and an optional weight such as 2.5, "
+                    f"not {line!r:.60}; mend or remove the line, or if it is a header, name the "
+                    "columns source, target and weight"
+                )
+                raise InputError(problem, path, number) from None
     return entries
+
+
+def _cell(word: str) -> str:
+    word = f"'{word}" if _NOT_TEXT.match(word) else word
+    return '"' + word.replace('"', '""') + '"' if re.search(r'[",;\s]', word) else word
+
+
+def write_dictionary(translations: Iterable[Translation], path: PathLike) -> None:
+    """Write a table that ``read_dictionary`` and spreadsheets read.
+
+    Columns are separated by tabs, or by commas if the name ends in ``.csv``. An apostrophe goes
+    before each word that a spreadsheet would take for a formula, a number or a date.
+    """
+    # Without a byte-order mark, Excel takes a CSV file to be in the system's code page.
+    mark, separator = ("\ufeff", ",") if Path(path).suffix.lower() == ".csv" else ("", "\t")
+    with open_output(path) as file:
+        file.write(f"{mark}{separator.join(_COLUMNS)}\n".encode())
+        for source, target, links, forward, reverse in translations:
+            if all(word.strip(" \t") and "\n" not in word for word in (source, target)):
+                numbers = f"{links:.2f}", f"{forward:.4f}", f"{reverse:.4f}"
+                row = separator.join([_cell(source), _cell(target), *numbers])
+                file.write(f"{row}\n".encode(errors="replace"))
 
 
 def as_entries(dictionary: Entries | PathLike) -> list[Entry]:
@@ -54,7 +165,8 @@ def as_entries(dictionary: Entries | PathLike) -> list[Entry]:
     entries = []
     for entry in dictionary.items() if isinstance(dictionary, dict) else dictionary:
         try:
-            entries.append(_entry(*(() if isinstance(entry, str) else entry)))
+            fields = entry[:3] if isinstance(entry, Translation) else entry
+            entries.append(_entry(*(() if isinstance(fields, str) else fields)))
         except (TypeError, ValueError):
             raise InputError(
                 "a dictionary entry must be (source word, target word) or (source word, target "

@@ -33,6 +33,7 @@ class Decoder(NamedTuple):
 
     engine: Engine
     words: tuple[Words, Words]
+    classifier: Floats | None = None
 
 
 def _batches(run: Run) -> Iterator[Work]:

@@ -1,14 +1,25 @@
-"""Gold alignments."""
+"""Gold alignments, and the files that hold them."""
 
 import re
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from align_plugin.alignment import Alignment, Link
 from align_plugin.corpus.streams import PathLike, read_lines
-from align_plugin.errors import InputError
+from align_plugin.errors import AlignWarning, InputError, name_of
 
-_LINK = re.compile("([0-9]{1,9})([-?])([0-9]{1,9})")
+Shape = tuple[int, int]
+
+_INDEX = "([0-9]{1,9})"
+_LINK = re.compile(f"{_INDEX}(?:([?p]){_INDEX}|-{_INDEX}(?:-([sp]))?)", re.IGNORECASE)
+_NAACL = re.compile(
+    rf"\s*{_INDEX}\s+{_INDEX}\s+{_INDEX}(?:\s+([sp]))?(?:\s+[0-9.]+(?:e-?[0-9]+)?)?\s*",
+    re.IGNORECASE,
+)
+_MOST_SENTENCES = 1_000_000
+_ENOUGH_LINKS = 10
+"""With fewer links, the absence of index 0 may be chance."""
 
 
 @dataclass(frozen=True, init=False)
@@ -23,17 +34,162 @@ class Gold:
         object.__setattr__(self, "possible", self.sure | frozenset(Alignment(possible)))
 
 
-def read_gold(path: PathLike, *, encoding: str | None = None) -> list[Gold]:
-    """Read lines of 0-based sure (``i-j``) and possible (``i?j``) links."""
-    gold = []
-    for number, line in enumerate(read_lines(path, encoding), 1):
-        links: dict[str, list[Link]] = {"-": [], "?": []}
-        for field in line.split():
-            if not (match := _LINK.fullmatch(field)):
-                problem = f"{field[:40]!r} is not a link; write 1-2 if sure and 1?2 if possible"
-                raise InputError(problem, path, number)
-            links[match[2]].append((int(match[1]), int(match[3])))
-        gold.append(Gold(links["-"], links["?"]))
+def read_gold(
+    path: PathLike, *, encoding: str | None = None, one_based: bool = False, swapped: bool = False
+) -> list[Gold]:
+    """Read the gold of consecutive pairs. The format is recognised from the content.
+
+    A line holds one pair's sure (``1-2``, ``1-2-S``) and possible (``1?2``, ``1p2``, ``1-2-P``)
+    links, alone or as the third of tab-separated columns. Or it holds one link in the format of
+    NAACL 2003, ``sentence source target [S|P] [confidence]``, which always counts from 1.
+
+    one_based: the indices count from 1.
+    swapped: the target index comes first.
+    """
+    lines = list(read_lines(path, encoding))
+    shapes: list[Shape] = []
+    if naacl := _NAACL.fullmatch(next(filter(str.strip, lines), "")):
+        gold = _read_naacl(lines, path)
+    else:
+        gold = []
+        for number, text, shape in _rows(lines, path):
+            gold.append(_read_links(text, one_based, path, number))
+            shapes += [shape] if shape else []
     if not any(each.possible for each in gold):
         raise InputError("there are no gold links; write them as in '0-0 1?2'", path)
+    if shapes and not _fits(reread(gold, 0, True), shapes):  # columns may be in either order
+        check_fit(gold, shapes, path)
+    if not naacl and not one_based and _lacks_zero(gold):
+        warnings.warn(
+            f"{name_of(path)}: no link has an index 0, so the gold seems to count from 1; "
+            "if it does, pass --one-based",
+            AlignWarning,
+            stacklevel=2,
+        )
+    return reread(gold, 0, True) if swapped else gold
+
+
+def _rows(lines: list[str], path: PathLike) -> Iterator[tuple[int, str, Shape | None]]:
+    """Yield each pair's line number, its links, and its lengths if the text is there too."""
+    rows = [line.split("\t" if "\t" in line else "|||") for line in lines]
+    if not any(len(row) > 2 and not _all_links(" ".join(row[:2])) for row in rows):
+        yield from ((number, line, None) for number, line in enumerate(lines, 1))
+        return
+    for number, row in enumerate(rows, 1):
+        if len(row) == 1 and row[0].strip():
+            problem = "expected source, target and links, separated by tabs, as on other lines"
+            raise InputError(problem, path, number)
+        source, target, links = [*row, "", ""][:3]
+        if number > 1 or not re.fullmatch(r"\s*[^\W\d][\D]*", links):  # else a header
+            lengths = [len(re.findall("[^ ]+", side)) for side in (source, target)]
+            yield number, links, (lengths[0], lengths[1])
+
+
+def _all_links(text: str) -> bool:
+    return all(map(_LINK.fullmatch, text.split()))
+
+
+def _read_links(text: str, one_based: bool, path: PathLike, number: int) -> Gold:
+    sure: list[Link] = []
+    possible: list[Link] = []
+    for field in text.split():
+        if not (match := _LINK.fullmatch(field)):
+            problem = f"{field[:40]!r} is not a link; write 1-2 if sure and 1?2 if possible"
+            raise InputError(problem, path, number)
+        link = int(match[1]) - one_based, int(match[3] or match[4]) - one_based
+        if min(link) < 0:
+            problem = (
+                f"{field!r} has an index 0, so the gold does not count from 1; "
+                "leave out --one-based, or remove links to null"
+            )
+            raise InputError(problem, path, number)
+        (possible if match[2] or match[5] in ("p", "P") else sure).append(link)
+    return Gold(sure, possible)
+
+
+def _read_naacl(lines: list[str], path: PathLike) -> list[Gold]:
+    sentences: dict[int, tuple[list[Link], list[Link]]] = {}
+    for number, line in enumerate(lines, 1):
+        if not line.strip():
+            continue
+        if not (match := _NAACL.fullmatch(line)):
+            problem = f"expected 'sentence source target [S|P]' as on line 1, not {line!r:.60}"
+            raise InputError(problem, path, number)
+        sentence, i, j = map(int, match.group(1, 2, 3))
+        if not 1 <= sentence <= _MOST_SENTENCES:
+            problem = f"number the sentences from 1 to at most {_MOST_SENTENCES}, not {sentence}"
+            raise InputError(problem, path, number)
+        links = sentences.setdefault(sentence, ([], []))[match[4] in ("p", "P")]
+        if i and j:  # position 0 is null
+            links.append((i - 1, j - 1))
+    gold = [Gold(())] * max(sentences)
+    for sentence, both in sentences.items():
+        gold[sentence - 1] = Gold(*both)
+    if 2 * len(sentences) < len(gold):
+        warnings.warn(
+            f"{name_of(path)}: only {len(sentences)} of sentences 1 to {len(gold)} have a line, "
+            "and the others count as having no links; number sentences by their corpus line",
+            AlignWarning,
+            stacklevel=3,
+        )
     return gold
+
+
+def _lacks_zero(gold: list[Gold]) -> bool:
+    lowest = [min(link) for each in gold for link in each.possible]
+    return len(lowest) >= _ENOUGH_LINKS and min(lowest) == 1
+
+
+_MISREADINGS = {
+    (1, False): "counts from 1; pass --one-based",
+    (0, True): "has the target index first; pass --swapped",
+    (1, True): "counts from 1 and has the target index first; pass --one-based and --swapped",
+}
+"""The arguments of ``reread`` that mend common faults, and what to tell the user."""
+
+
+def reread(gold: Sequence[Gold], base: int, swap: bool) -> list[Gold]:
+    """Return the gold as if it counted from ``base``, or had its sides exchanged."""
+
+    def moved(links: Iterable[Link]) -> list[Link]:
+        kept = [(i - base, j - base) for i, j in links if min(i, j) >= base]
+        return [(j, i) for i, j in kept] if swap else kept
+
+    return [
+        Gold(moved(each.sure), moved(each.possible)) if each.possible else each for each in gold
+    ]
+
+
+def misreadings(gold: Sequence[Gold]) -> Iterator[tuple[list[Gold], str]]:
+    """Yield the other ways in which the indices could be meant, each with its advice."""
+    lowest = min((min(link) for each in gold for link in each.possible), default=0)
+    for (base, swap), advice in _MISREADINGS.items():
+        if base <= lowest:
+            yield reread(gold, base, swap), advice
+
+
+def _outside(gold: Sequence[Gold], shapes: Sequence[Shape]) -> Iterator[tuple[int, Link]]:
+    for pair, (each, (rows, columns)) in enumerate(zip(gold, shapes, strict=False)):
+        yield from ((pair, (i, j)) for i, j in sorted(each.possible) if i >= rows or j >= columns)
+
+
+def _fits(gold: Sequence[Gold], shapes: Sequence[Shape]) -> bool:
+    return not any(_outside(gold, shapes))
+
+
+def check_fit(gold: Sequence[Gold], shapes: Sequence[Shape], path: PathLike | None = None) -> None:
+    """Raise ``InputError``, with the likely cause, unless gold fits pairs of these lengths."""
+    if len(shapes) < len(gold):
+        raise InputError(
+            f"the corpus has {len(shapes)} pairs but the gold has {len(gold)}; "
+            "give a corpus that starts with all the gold pairs"
+        )
+    for pair, (i, j) in _outside(gold, shapes):
+        causes = (f"the gold {why}" for other, why in misreadings(gold) if _fits(other, shapes))
+        cause = next(causes, "check that the corpus starts with the gold pairs, tokenised alike")
+        rows, columns = shapes[pair]
+        raise InputError(
+            f"gold link {i}-{j} of pair {pair + 1} lies outside its {rows} source and "
+            f"{columns} target tokens: {cause}",
+            path,
+        )

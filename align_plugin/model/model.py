@@ -40,6 +40,8 @@ class Model:
     kind: int
     """The model of the last stage of training, which is also used for decoding."""
     passes: int
+    classifier: Floats | None = None
+    """The weights of the link classifier, if tuning fitted one; see ``model.classifier``."""
 
     @classmethod
     def untrained(cls, source: Vocabulary, target: Vocabulary) -> "Model":
