@@ -5,7 +5,7 @@ from typing import Any, Protocol, TypeVar
 
 import click
 
-from align_plugin import Settings
+from align_plugin import ParallelText, Settings
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -62,7 +62,25 @@ def threads(function: F) -> F:
 
 def reading(function: F) -> F:
     """How a corpus is read; ``workflow.open_text`` takes these."""
-    return encoding(function)
+    return _together(
+        encoding,
+        click.option(
+            "--format",
+            metavar="NAME",
+            help=f"{', '.join(ParallelText.FORMATS)} [from the file's name or start].",
+        ),
+        click.option(
+            "--columns",
+            metavar="SOURCE,TARGET",
+            help="Columns or JSON fields, by name or by number from 1.",
+        ),
+        click.option(
+            "--header/--no-header", default=None, help="Whether a table's first row is a header."
+        ),
+        click.option(
+            "--languages", metavar="SOURCE,TARGET", help="The languages to take from TMX."
+        ),
+    )(function)
 
 
 def corpus(function: F) -> F:

@@ -19,6 +19,7 @@ Given = Mapping[str, Any]
 Pairs = Iterable[Any]
 
 _INPUTS = ("corpus", "target", "model", "dictionary", "known_links", "forbidden_links")
+_READING = ("encoding", "format", "columns", "header", "languages")
 _ONLY_FOR_TRAINING = ("dictionary", "extra_corpus", "checkpoint", "train_sample", "max_table")
 
 
@@ -35,7 +36,7 @@ def input_paths(given: Given) -> list[str | None]:
 
 def open_text(given: Given, path: str, target: str | None = None) -> ParallelText:
     """Open a corpus according to the ``reading`` options."""
-    return ParallelText(path, target, encoding=given.get("encoding"))
+    return ParallelText(path, target, **{name: given.get(name) for name in _READING})
 
 
 def open_pairs(given: Given) -> Pairs:
@@ -95,8 +96,11 @@ def fit(
     """Train, going on from the aligner's model if it has one. Returns the pairs, read once."""
     path = given.get("dictionary")
     dictionary = read_dictionary(path, given.get("encoding")) if path else ()
+    reading = {
+        name: given.get(name) for name in (_READING[:1] if given.get("target") else _READING)
+    }
     extra = [
-        (open_text(given, name), weight)
+        (open_text(reading, name), weight)
         for name, weight in map(_weighted, given.get("extra_corpus", ()))
     ]
     corpus = Corpus(pairs, temp_dir=given.get("temp_dir"), threads=aligner.threads, progress=True)

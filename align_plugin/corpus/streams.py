@@ -7,11 +7,13 @@ import re
 import select
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from align_plugin.errors import InputError
 
@@ -37,6 +39,14 @@ _MARKS = {
 }
 
 
+class Piece(NamedTuple):
+    """Part of a file."""
+
+    text: bytes
+    waiting: bool
+    """The file is a pipe with nothing more to read for now."""
+
+
 class Chunk(NamedTuple):
     """Whole lines of valid UTF-8, each ending in a bare line feed."""
 
@@ -44,7 +54,6 @@ class Chunk(NamedTuple):
     first_line: int
     lines: int
     waiting: bool
-    """The file is a pipe with nothing more to read for now."""
 
 
 class _Source(io.RawIOBase):
@@ -94,38 +103,81 @@ class _Unpacked(_Source):
         return False
 
 
-def _pieces(path: PathLike, encoding: str | None) -> Iterator[tuple[bytes, bool]]:
-    """Yield a file as UTF-8, cut anywhere, and whether more is yet to arrive."""
-    with _open(path) as source:
-        if source.head.startswith(b"PK\x03\x04"):
-            raise InputError(
-                "this is a zip archive, a workbook or a model, not text; "
-                "unpack it, or export the sheet as CSV",
-                path,
-            )
-        marked = [name for mark, name in _MARKS.items() if source.head.startswith(mark)]
-        name = codecs.lookup(marked[0] if marked else encoding or "utf-8").name
-        decoder = None if name == "utf-8" else codecs.getincrementaldecoder(name)()
-        while True:
-            parts, size, waiting = [], 0, False
-            while size < _CHUNK and not waiting and (part := source.read(_CHUNK)):
-                parts.append(part)
-                size += len(part)
-                waiting = source.waiting()
-            piece = b"".join(parts)
-            if decoder is not None:
-                try:
-                    piece = decoder.decode(piece, final=not parts).encode()
-                except UnicodeDecodeError as error:
-                    # Hand on the lines before the fault, so that it gets its line number.
-                    yield error.object[: error.start].decode(name, "ignore").encode(), False
-                    raise
-            yield piece, waiting
-            if not parts:
-                return
+def _count_lines(text: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == 10))  # quicker than bytes.count
 
 
-def _whole_lines(pieces: Iterator[tuple[bytes, bool]]) -> Iterator[tuple[bytes, bool]]:
+def _encoding_of(head: bytes, given: str | None) -> str:
+    """A byte-order mark outranks the user, who outranks an XML declaration."""
+    marked = [name for mark, name in _MARKS.items() if head.startswith(mark)]
+    declared = re.match(rb"<\?xml[^>]{0,40} encoding=[\"']([\w.-]{1,40})", head)
+    name = marked[0] if marked else given or (declared[1].decode() if declared else "utf-8")
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise LookupError(name) from None
+    name = codecs.lookup(name).name
+    # A declaration that could be read as ASCII is left over from before a conversion.
+    return "utf-8" if name == "utf-8-sig" or (declared and not given and "utf" in name) else name
+
+
+def _decoded(source: _Source, name: str) -> Iterator[Piece]:
+    decoder = None if name == "utf-8" else codecs.getincrementaldecoder(name)()
+    while True:
+        parts, size, waiting = [], 0, False
+        while size < _CHUNK and not waiting and (part := source.read(_CHUNK)):
+            parts.append(part)
+            size += len(part)
+            waiting = source.waiting()
+        text = b"".join(parts)
+        if decoder is not None:
+            try:
+                text = decoder.decode(text, final=not parts).encode()
+            except UnicodeDecodeError as error:
+                # Hand on the lines before the fault, so that it gets its line number.
+                yield Piece(error.object[: error.start].decode(name, "ignore").encode(), False)
+                raise
+        yield Piece(text, waiting)
+        if not parts:
+            return
+
+
+def read_pieces(path: PathLike, encoding: str | None = None) -> Iterator[Piece]:
+    """Read a file once, as UTF-8 that is cut anywhere. There is always at least one piece."""
+    line, name = 1, encoding
+    try:
+        with _open(path) as source:
+            if source.head.startswith(b"PK\x03\x04"):
+                raise InputError(
+                    "this is a zip archive, a workbook or a model, not text; "
+                    "unpack it, or export the sheet as CSV",
+                    path,
+                )
+            name = _encoding_of(source.head, encoding)
+            for piece in _decoded(source, name):
+                yield piece
+                line += _count_lines(piece.text)
+    except UnicodeError:
+        problem = f"this is not valid {name}; check --encoding, and that the file is complete"
+        raise InputError(problem, path, line) from None
+    except LookupError as error:
+        problem = f"unknown encoding {error.args[0]!r}; try --encoding utf-8, cp1252 or gb18030"
+        raise InputError(problem, path) from None
+    except FileNotFoundError:
+        raise InputError("no such file; check the path", path) from None
+    except EOFError:
+        problem = f"the compressed data is cut off, after {line - 1} or more lines"
+        raise InputError(f"{problem}; copy or download the file again", path) from None
+    except Exception as error:
+        if isinstance(error, OSError) and error.strerror:
+            raise InputError(f"cannot be read ({error.strerror}); check the path", path) from None
+        if isinstance(error, OSError | zlib.error) or type(error).__name__ in _DAMAGE:
+            problem = f"the compressed data is damaged ({error}); copy or download the file again"
+            raise InputError(problem, path) from None
+        raise
+
+
+def _whole_lines(pieces: Iterator[Piece]) -> Iterator[tuple[bytes, bool]]:
     """Regroup pieces into lines that end in a bare line feed."""
     rest, ending = b"", None
     for piece, waiting in pieces:
@@ -152,7 +204,8 @@ def _check(text: bytes, path: PathLike, first_line: int) -> None:
         remedy = "give a text file, or pass --encoding utf-16-le or utf-16-be"
     else:
         try:
-            text.decode()
+            if not text.isascii():
+                text.decode()
             return
         except UnicodeDecodeError as error:
             at = error.start
@@ -163,41 +216,32 @@ def _check(text: bytes, path: PathLike, first_line: int) -> None:
     raise InputError(f"{problem}; {remedy}", path, first_line + text.count(b"\n", 0, at))
 
 
-def read_chunks(path: PathLike, encoding: str | None = None) -> Iterator[Chunk]:
-    """Read a text file once, a chunk at a time. ``-`` is standard input."""
+def chunks_of(pieces: Iterator[Piece], path: PathLike) -> Iterator[Chunk]:
+    """Regroup a file's pieces into checked lines."""
     line = 1
     try:
-        "".encode(encoding or "utf-8")
-    except (LookupError, ValueError):
-        raise InputError(f"unknown encoding {encoding!r}; try utf-8, cp1252 or gb18030") from None
-    try:
-        for text, waiting in _whole_lines(_pieces(path, encoding)):
+        for text, waiting in _whole_lines(pieces):
             if b"\xef" in text:  # files joined with cat keep each part's byte-order mark
                 text = text.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
             _check(text, path, line)
-            lines = text.count(b"\n")
+            lines = _count_lines(text)
             if lines or waiting:
                 yield Chunk(text, line, lines, waiting)
             line += lines
     except OverflowError:
         problem = f"the line is longer than {MAX_LINE_BYTES >> 20} MiB; put one sentence on a line"
         raise InputError(problem, path, line) from None
-    except UnicodeError as error:
-        name = getattr(error, "encoding", encoding)
-        problem = f"this is not valid {name}; check --encoding, and that the file is complete"
-        raise InputError(problem, path, line) from None
-    except FileNotFoundError:
-        raise InputError("no such file; check the path", path) from None
-    except EOFError:
-        problem = "the compressed data is cut off; copy or download the file again"
-        raise InputError(problem, path, line) from None
-    except Exception as error:
-        if isinstance(error, OSError) and error.strerror:
-            raise InputError(f"cannot be read ({error.strerror}); check the path", path) from None
-        if isinstance(error, OSError | zlib.error) or type(error).__name__ in _DAMAGE:
-            problem = f"the compressed data is damaged ({error}); copy or download the file again"
-            raise InputError(problem, path, line) from None
-        raise
+
+
+def read_chunks(path: PathLike, encoding: str | None = None) -> Iterator[Chunk]:
+    """Read a text file once, a chunk at a time. ``-`` is standard input."""
+    return chunks_of(read_pieces(path, encoding), path)
+
+
+def lines_of(chunks: Iterable[Chunk]) -> Iterator[str]:
+    """Yield the lines of chunks, without their ends."""
+    for chunk in chunks:
+        yield from chunk.text.decode().split("\n")[:-1]
 
 
 def read_lines(path: PathLike, encoding: str | None = None) -> Iterator[str]:
@@ -206,5 +250,4 @@ def read_lines(path: PathLike, encoding: str | None = None) -> Iterator[str]:
     The file may be compressed, start with a byte-order mark, or be a pipe; ``-`` is standard
     input. Lines end at LF or CRLF, or at CR in a file with no LF. Raises ``InputError``.
     """
-    for chunk in read_chunks(path, encoding):
-        yield from chunk.text.decode().split("\n")[:-1]
+    return lines_of(read_chunks(path, encoding))

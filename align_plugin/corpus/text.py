@@ -1,56 +1,175 @@
-"""Sentence pairs in tokenised text files."""
+"""Sentence pairs in files."""
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import chain, islice
 
 import numpy as np
 
-from align_plugin import kernels
-from align_plugin.errors import InputError, name_of
-from align_plugin.kernels.layout import Bytes, Longs
+from align_plugin.errors import InputError, SettingsError, name_of
 
+from .jsonl import jsonl_pairs
 from .reading import Job, Reader
-from .shard import Block, Shard, Side
-from .streams import Chunk, PathLike, read_chunks
+from .streams import Chunk, PathLike, Piece, chunks_of, lines_of, read_chunks, read_pieces
+from .tables import QUOTED, csv_rows, table_pairs, tsv_rows
+from .tokenising import encode_apart, encode_joined, split_texts
 
-_NO_SEPARATOR = b"\n"
+_ENDING = re.compile(r"\.(csv|tsv|jsonl|ndjson|tmx)(\.(gz|bz2|xz|zst))?$")
+_RECORDS_IN_BLOCK = 4096
+
+
+def _two(names: str | Sequence[str] | None, option: str) -> list[str] | None:
+    if names is None:
+        return None
+    parts = [str(name).strip() for name in (names.split(",") if isinstance(names, str) else names)]
+    if len(parts) != 2 or not all(parts) or parts[0] == parts[1]:
+        raise SettingsError(f"{option} needs a source and a target, as in en,fr, not {names!r}")
+    return parts
+
+
+def _first_line(text: bytes) -> bytes:
+    """Return the first line that is not blank, or nothing."""
+    start = len(text) - len(text.lstrip(b" \t\r\n\xef\xbb\xbf"))
+    return text[text.rfind(b"\n", 0, start) + 1 :].partition(b"\n")[0] if start < len(text) else b""
 
 
 class ParallelText(Reader):
     """Tokenised text on disk, for use wherever pairs are expected.
 
-    Give one file of ``source ||| target`` or tab-separated lines, or two files with one sentence
-    a line. Files may be compressed, and ``-`` is standard input. Nothing is read until needed.
+    Give one file of pairs, or two files with one sentence a line. Files may be compressed, and
+    ``-`` is standard input. Nothing is read until it is needed.
+
+    format: one of ``FORMATS``, if neither the file's name nor its start shows it. ``text`` has
+        lines of ``source ||| target`` or ``source<TAB>target``.
+    columns: the source's and the target's column or JSON field, by name or by number from 1.
+    header: whether a table's first row is a header, if ``columns`` does not imply it.
+    languages: the source and the target language of a TMX file.
     """
 
+    FORMATS = ("text", "csv", "tsv", "jsonl", "tmx")
+
     def __init__(
-        self, path: PathLike, target: PathLike | None = None, *, encoding: str | None = None
+        self,
+        path: PathLike,
+        target: PathLike | None = None,
+        *,
+        encoding: str | None = None,
+        format: str | None = None,
+        columns: str | Sequence[str] | None = None,
+        header: bool | None = None,
+        languages: str | Sequence[str] | None = None,
     ) -> None:
+        if format not in (None, *self.FORMATS):
+            raise SettingsError(f"unknown format {format!r}; choose from {', '.join(self.FORMATS)}")
         if target is not None and os.fspath(path) == os.fspath(target) == "-":
             raise InputError("only one of the two files can be standard input")
-        self.path, self.target, self.encoding = path, target, encoding
+        if target is not None and (format not in (None, "text") or columns or header or languages):
+            raise SettingsError(
+                "two files are read as plain lines; format, columns, header and languages "
+                "are for one file that holds both sides"
+            )
         self.name = " and ".join(name_of(each) for each in (path, target) if each is not None)
+        self._path, self._target, self._encoding = path, target, encoding
+        self._format, self._header = format, header
+        self._columns, self._languages = _two(columns, "columns"), _two(languages, "languages")
+        self._unit = "line"
+
+    def texts(self) -> Iterator[tuple[str, str]]:
+        """Yield each pair's two sides as strings, not split into tokens."""
+        if self._target is not None:
+            for chunks in filter(None, self._two_files(self._target)):
+                yield from zip(lines_of(chunks[:1]), lines_of(chunks[1:]), strict=True)
+            return
+        kind, pieces = self._open()
+        if kind != "text":
+            yield from self._records(kind, pieces)
+            return
+        for chunk, separator in self._joined(pieces):
+            yield from split_texts(chunk, separator, self._path)
 
     def _locate(self, pair: int) -> str:
-        return f"{self.name}, line {pair + 1}"
+        return f"{self.name}, {self._unit} {pair + 1}"
 
     def _jobs(self) -> Iterator[Job | None]:
-        return self._one_file() if self.target is None else self._two_files(self.target)
-
-    def _one_file(self) -> Iterator[Job | None]:
-        separator = None
-        for chunk in read_chunks(self.path, self.encoding):
-            if separator is None and (first := re.search(rb"[^\n]*[^ \t\n][^\n]*", chunk.text)):
-                separator = b"\t" if b"|||" not in first[0] and b"\t" in first[0] else b"|"
+        if self._target is not None:
+            for chunks in self._two_files(self._target):
+                yield partial(encode_apart, *chunks) if chunks else None
+            return
+        kind, pieces = self._open()
+        if kind != "text":
+            yield from self._record_jobs(kind, pieces)
+            return
+        for chunk, separator in self._joined(pieces):
             if chunk.lines:
-                yield partial(_encode_joined, chunk, separator or b"|", self.path)
+                yield partial(encode_joined, chunk, separator, self._path)
             if chunk.waiting:
                 yield None
 
-    def _two_files(self, target: PathLike) -> Iterator[Job | None]:
-        files = read_chunks(self.path, self.encoding), read_chunks(target, self.encoding)
+    def _open(self) -> tuple[str, Iterator[Piece]]:
+        """Start reading the one file, and settle its format."""
+        pieces = read_pieces(self._path, self._encoding)
+        first = next(pieces)
+        line, ending = _first_line(first.text[: 1 << 16]), _ENDING.search(str(self._path).lower())
+        kind = self._format or (ending and ending[1].replace("ndjson", "jsonl"))
+        if not self._format and kind in (None, "tsv") and b"|||" in line and not self._columns:
+            kind = "text"
+        elif not kind and (self._languages or re.match(rb"\W*<(\?xml|tmx|!DOCTYPE tmx)", line)):
+            kind = "tmx"
+        elif not kind and re.match(
+            rb'(\xef\xbb\xbf)?\s*(\{\s*"[^"\t]*"\s*:|\[\s*\[?"[^ \t])', line
+        ):
+            kind = "jsonl"
+        elif not kind:
+            kind = (
+                "text" if not (self._columns or self._header) else "tsv" if b"\t" in line else "csv"
+            )
+        if kind == "text" and (self._columns or self._header or self._languages):
+            raise SettingsError("columns, header and languages do not apply to the text format")
+        self._unit = "line" if kind in ("text", "jsonl") else "pair"
+        return kind, chain([first], pieces)
+
+    def _joined(self, pieces: Iterator[Piece]) -> Iterator[tuple[Chunk, bytes]]:
+        """Yield chunks of text with their separator, which the file's first pair decides."""
+        separator = None
+        for chunk in chunks_of(pieces, self._path):
+            if separator is None and (line := _first_line(chunk.text)):
+                separator = b"\t" if b"|||" not in line and b"\t" in line else b"|"
+            if separator == b"\t":
+                text = re.sub(
+                    QUOTED.encode(), lambda cell: cell[1].replace(b'""', b'"'), chunk.text
+                )
+                chunk = chunk._replace(text=text)
+            yield chunk, separator or b"|"
+
+    def _records(self, kind: str, pieces: Iterator[Piece]) -> Iterator[tuple[str, str]]:
+        names, path = self._columns or self._languages, self._path
+        if kind == "tmx":
+            from .tmx import tmx_pairs
+
+            return tmx_pairs((piece.text for piece in pieces), names, path)
+        lines = lines_of(chunks_of(pieces, path))
+        if kind == "jsonl":
+            return jsonl_pairs(lines, names, path)
+        rows = csv_rows(lines, path) if kind == "csv" else tsv_rows(lines)
+        return table_pairs(rows, names, self._header, path)
+
+    def _record_jobs(self, kind: str, pieces: Iterator[Piece]) -> Iterator[Job | None]:
+        records, first = self._records(kind, pieces), 1
+        while taken := list(islice(records, _RECORDS_IN_BLOCK)):
+            sides = (
+                "".join(text.replace("\n", " ") + "\n" for text in side)
+                for side in zip(*taken, strict=True)
+            )
+            yield partial(
+                encode_apart, *(Chunk(side.encode(), first, len(taken), False) for side in sides)
+            )
+            first += len(taken)
+
+    def _two_files(self, target: PathLike) -> Iterator[list[Chunk]]:
+        """Yield two chunks of equally many lines, or none before waiting for input."""
+        files = read_chunks(self._path, self._encoding), read_chunks(target, self._encoding)
         held = [Chunk(b"", 1, 0, False)] * 2
         while True:
             for side, file in enumerate(files):
@@ -60,16 +179,16 @@ class ParallelText(Reader):
             if not lines:
                 break
             (left, held[0]), (right, held[1]) = (_take(chunk, lines) for chunk in held)
-            yield partial(_encode_apart, left, right)
+            yield [left, right]
             if any(chunk.waiting and not chunk.lines for chunk in held):
-                yield None
+                yield []
         counts = [
             chunk.first_line - 1 + chunk.lines + sum(more.lines for more in file)
             for chunk, file in zip(held, files, strict=True)
         ]
         if counts[0] != counts[1]:
             raise InputError(
-                f"{name_of(self.path)} has {counts[0]} lines but {name_of(target)} has "
+                f"{name_of(self._path)} has {counts[0]} lines but {name_of(target)} has "
                 f"{counts[1]}, so line {min(counts) + 1} has no partner; "
                 "give two files whose lines translate each other"
             )
@@ -80,49 +199,3 @@ def _take(chunk: Chunk, lines: int) -> tuple[Chunk, Chunk]:
     end = np.flatnonzero(np.frombuffer(chunk.text, np.uint8) == 10)[lines - 1] + 1
     rest = Chunk(chunk.text[end:], chunk.first_line + lines, chunk.lines - lines, chunk.waiting)
     return chunk._replace(text=chunk.text[:end], lines=lines), rest
-
-
-def _split(chunk: Chunk, separator: bytes, path: PathLike | None = None) -> tuple[Bytes, Longs]:
-    text = np.frombuffer(chunk.text + bytes(kernels.tokens.PADDING), np.uint8)
-    spans = np.empty((2, chunk.lines, 2), np.int64)
-    line, fault = kernels.tokens.split_lines(text, separator[0], spans)
-    if fault:
-        name = "'|||'" if separator == b"|" else "tab"
-        if fault == kernels.tokens.NO_SEPARATOR:
-            problem = (
-                f"no {name} between source and target; write 'source ||| target' or "
-                "'source<TAB>target' on every line, or give the two languages as two files"
-            )
-        else:
-            problem = (
-                f"more than one {name}, so the sides are ambiguous; "
-                "remove the extra one, or give the two languages as two files"
-            )
-        raise InputError(problem, path, chunk.first_line + line)
-    return text, spans
-
-
-def _encode_side(text: Bytes, spans: Longs) -> tuple[Side, list[str]]:
-    ids, offsets = np.empty(len(text) // 2, np.int32), np.zeros(len(spans) + 1, np.int64)
-    spellings = np.empty(len(text), np.uint8)
-    slots, count = min(1 << 16, 1 << len(text).bit_length()), -1
-    while count < 0:
-        table = np.zeros((slots, 2), np.int64)
-        count, size = kernels.tokens.number_tokens(text, spans, table, ids, offsets, spellings)
-        slots *= 4
-    return Side(ids[:count].copy(), offsets), spellings[:size].tobytes().decode().split("\n")[:-1]
-
-
-def _block(first_line: int, *sides: tuple[Side, list[str]]) -> Block:
-    (source, source_spellings), (target, target_spellings) = sides
-    return Block(Shard(source, target, first_line - 1), source_spellings, target_spellings)
-
-
-def _encode_joined(chunk: Chunk, separator: bytes, path: PathLike) -> Block:
-    text, spans = _split(chunk, separator, path)
-    return _block(chunk.first_line, _encode_side(text, spans[0]), _encode_side(text, spans[1]))
-
-
-def _encode_apart(*chunks: Chunk) -> Block:
-    parts = (_split(chunk, _NO_SEPARATOR) for chunk in chunks)
-    return _block(chunks[0].first_line, *(_encode_side(text, spans[0]) for text, spans in parts))

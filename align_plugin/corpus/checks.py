@@ -1,0 +1,92 @@
+"""Warnings about pairs that cannot be aligned, and about text that seems not to be tokenised."""
+
+import re
+import warnings
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from align_plugin.errors import AlignWarning
+
+from .shard import MAX_TOKENS, Block
+
+_NAMED_EMPTY, _NAMED_LONG = 5, 20
+_INSPECTED = 200
+_SYMPTOMS = {
+    re.compile(r"[^\W\d]{2}[.?!]$"): (
+        "looks untokenised, since sentences end in a word and its punctuation; "
+        "put spaces around punctuation, or use --tokenize"
+    ),
+    re.compile("[\u3001-\u30ff\u3400-\u9fff\uff0c]{8}|[\u0e00-\u0eff]{20}"): (
+        "seems to be Chinese, Japanese or Thai without spaces; segment it into words first"
+    ),
+}
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, AlignWarning, stacklevel=3)
+
+
+def warn_too_long(place: str, tokens: int) -> None:
+    """Say that a pair is over the length limit."""
+    _warn(
+        f"{place}: {tokens} tokens on one side is over the limit of {MAX_TOKENS}, "
+        "so the pair is left unaligned; split it into sentences"
+    )
+
+
+class Inspector:
+    """Looks at each block of a text in turn. ``locate`` names the place of a pair."""
+
+    def __init__(self, name: str, locate: Callable[[int], str]) -> None:
+        self._name, self._locate = name, locate
+        self._empty: list[int] = []
+        self._empties = self._too_long = 0
+        self._last_tokens: tuple[list[str], list[str]] = [], []
+
+    def inspect(self, block: Block) -> None:
+        shard = block.shard
+        skipped = np.flatnonzero(shard.cells == 0)
+        longest = np.maximum(shard.source.lengths, shard.target.lengths)[skipped]
+        for pair, tokens in zip((skipped + shard.first).tolist(), longest.tolist(), strict=True):
+            if tokens <= MAX_TOKENS:
+                self._empties += 1
+                self._empty += [pair] * (self._empties <= _NAMED_EMPTY)
+            else:
+                self._too_long += 1
+                if self._too_long <= _NAMED_LONG:
+                    warn_too_long(self._locate(pair), tokens)
+        if shard.first < _INSPECTED:
+            for side, spellings, last in zip(shard[:2], block[1:], self._last_tokens, strict=True):
+                spans = pairwise(side.offsets[: _INSPECTED + 1].tolist())
+                last += [
+                    spellings[side.ids[stop - 1]][-40:] for start, stop in spans if stop > start
+                ]
+            if shard.first + shard.size >= _INSPECTED:
+                self._judge_tokens()
+
+    def _judge_tokens(self) -> None:
+        for symptom, advice in _SYMPTOMS.items():
+            sides = [
+                side
+                for side, last in zip(("source", "target"), self._last_tokens, strict=True)
+                if sum(bool(symptom.search(token)) for token in last) > 0.3 * len(last)
+            ]
+            if sides:
+                _warn(f"{self._name}: the {' and '.join(sides)} text {advice}")
+        self._last_tokens = [], []
+
+    def finish(self) -> None:
+        self._judge_tokens()
+        if self._too_long > _NAMED_LONG:
+            _warn(f"in all, {self._too_long} pairs were too long and were left unaligned")
+        if self._empties:
+            count = self._empties
+            pairs = (
+                "1 pair has an empty side and is"
+                if count == 1
+                else f"{count} pairs have an empty side and are"
+            )
+            more = [str(pair + 1) for pair in self._empty[1:]] + ["..."] * (count > _NAMED_EMPTY)
+            _warn(f"{pairs} left unaligned: {', '.join([self._locate(self._empty[0]), *more])}")
