@@ -130,8 +130,8 @@ def _describe(
         left = share = rarity = exists
         for view in range(len(alphas)):
             groups = gather(ids, words, stride, VIEWS + view)
-            keep, rarity = gather_two(side.weights, groups, 4, 0)
-            share = left * keep
+            links, rarity = gather_two(side.weights, groups, 4, 0)
+            share = left / (links + get(alphas, view))
             left = share * get(alphas, view)
             store(ints, (_CLASS + view) * width + at, groups)
             store(ints, (_HASH + view) * width + at, scatter_lanes(groups))

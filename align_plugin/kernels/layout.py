@@ -85,7 +85,7 @@ class Classes(NamedTuple):
     """One side's parameters. The classes of all views share one numbering."""
 
     weights: Floats
-    """(classes, 4): 1 / (links + alpha), 1 / relative frequency, null's weight, padding."""
+    """(classes, 4): links, 1 / relative frequency, null's weight, padding."""
     tags: Floats
     """(tags, 2): the odds of null, and the log probability of not being null."""
 

@@ -8,7 +8,6 @@ from align_plugin import kernels
 from align_plugin.kernels.layout import (
     LANES,
     NULL,
-    RESERVED,
     VIEWS,
     Batch,
     Classes,
@@ -42,7 +41,7 @@ def build_lexicon(model: Model, threads: int) -> Lexicon:
     linked = np.zeros(len(source.words.ids)), np.zeros(len(target.words.ids))
     kernels.table.sum_by_type(keys, counts, *linked)
     sides = [
-        _side(vocabulary, linked[side], model, 1 - side, alphas)
+        _side(vocabulary, linked[side], model, 1 - side, len(alphas))
         for side, vocabulary in enumerate((source, target))
     ]
     lexicon = Lexicon(
@@ -58,18 +57,16 @@ def build_lexicon(model: Model, threads: int) -> Lexicon:
 
 
 def _side(
-    vocabulary: Vocabulary, linked: Doubles, model: Model, generated_by: int, alphas: Floats
+    vocabulary: Vocabulary, linked: Doubles, model: Model, generated_by: int, views: int
 ) -> Classes:
-    alpha = np.full(vocabulary.classes, alphas[0], np.float64)
-    alpha[vocabulary.words.ids[RESERVED:, -1]] = alphas[-1]
     rarity = max(vocabulary.frequency.sum(), 1) / np.maximum(vocabulary.class_frequency, 1)
     nulls = vocabulary.sum_by_class(model.special_counts(1 - generated_by, NULL))
     null_ratio = np.ones(vocabulary.classes)
-    if (total := nulls.sum() / len(alphas)) > 0:
+    if (total := nulls.sum() / views) > 0:
         share = _UNSMOOTHED if model.settings.classic else _NULL_UNIGRAM_SHARE
         null_ratio = (1 - share) * nulls / total * rarity + share
-    keep = 1 / (vocabulary.sum_by_class(linked) + alpha)
-    weights = np.stack([keep, rarity, null_ratio, np.zeros_like(keep)], 1)
+    links = vocabulary.sum_by_class(linked)
+    weights = np.stack([links, rarity, null_ratio, np.zeros_like(links)], 1)
     null = model.null[generated_by, : len(vocabulary.tags) + 1]
     tags = np.stack([null / (1 - null), np.log1p(-null)], 1)
     return Classes(weights.astype(np.float32), tags.astype(np.float32))
