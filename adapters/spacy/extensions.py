@@ -1,0 +1,163 @@
+"""The extensions of Docs, Spans and Tokens: views of what ``storage`` keeps."""
+
+from collections.abc import Iterable
+from functools import lru_cache, partial
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from spacy.tokens import Doc, Span, Token
+
+from align_plugin import Alignment, InputError, SettingsError
+from align_plugin.evaluation import Gold
+
+from . import storage
+from .storage import Links, Translation, fingerprint, words_of
+
+Offsets = tuple[int, int]
+
+_sources: WeakKeyDictionary[Doc, Doc] = WeakKeyDictionary()
+"""For each translation handed out, the Doc that it came from."""
+
+
+def _hand_out(source: Doc, translation: Translation) -> Doc:
+    target = translation.doc()
+    _sources[target] = source
+    return target
+
+
+def get_translation(doc: Doc) -> Doc | None:
+    """``doc._.translation``: a new copy on each call."""
+    translation = storage.read_translation(doc)
+    return None if translation is None else _hand_out(doc, translation)
+
+
+def set_translation(doc: Doc, value: str | Doc | Span | None) -> None:
+    """Store a copy of ``value``. None also removes all links."""
+    if value is None:
+        storage.erase(doc, *storage.RECORDS)
+    elif isinstance(value, str):
+        storage.write(doc, "translation", Translation(str(value)))
+    elif isinstance(value, Doc | Span):
+        target = value.as_doc() if isinstance(value, Span) else value
+        storage.write(doc, "translation", Translation.of(target))
+    else:
+        raise InputError(
+            f"a translation must be a string or a Doc, not {type(value).__name__}; "
+            "for a list of tokens, use Doc(vocab, words=tokens)"
+        )
+    _sources.pop(doc, None)
+
+
+def get_links(name: str, doc: Doc) -> Alignment | None:
+    """``doc._.alignment``, ``doc._.known_links`` or ``doc._.forbidden_links``."""
+    links, translation = storage.read_links(doc, name), storage.read_translation(doc)
+    if links is None or translation is None:
+        return None
+    return links.alignment(name, words_of(doc), translation.words())
+
+
+def set_links(name: str, doc: Doc, value: Gold | Iterable[tuple[int, int]] | None) -> None:
+    """Tie links to the present tokens of both sides."""
+    if value is None:
+        storage.erase(doc, name)
+        return
+    translation = storage.read_translation(doc)
+    if translation is None or translation.offsets is None:
+        state = "missing" if translation is None else "a string, which has no token indices yet"
+        raise InputError(
+            f"cannot set doc._.{name} while the translation is {state}; "
+            "first set doc._.translation to a Doc"
+        )
+    possible: list[tuple[int, int]] = []
+    if isinstance(value, Gold):
+        value, possible = value.sure, sorted(value.possible - value.sure)
+    alignment = value if isinstance(value, Alignment) else Alignment(value)
+    source, target = words_of(doc), translation.words()
+    for i, j in (*alignment, *possible):
+        if i >= len(source) or j >= len(target):
+            raise InputError(
+                f"link {i}-{j} lies outside the Doc's {len(source)} tokens and the translation's "
+                f"{len(target)}; indices count from 0, source first"
+            )
+    storage.write(doc, name, Links.of(alignment, source, target, possible))
+
+
+def get_offsets(doc: Doc) -> list[tuple[Offsets, Offsets]] | None:
+    """``doc._.aligned_offsets``: the characters at both ends of each link."""
+    alignment, translation = get_links("alignment", doc), storage.read_translation(doc)
+    if alignment is None or translation is None:
+        return None
+    target = storage.unpack(translation.offsets or b"").tolist()
+    return [((doc[i].idx, doc[i].idx + len(doc[i])), tuple(target[j])) for i, j in alignment]
+
+
+# A loop over a Doc's tokens asks the same of it each time, so the last few answers are kept.
+_shared_translation = lru_cache(4)(_hand_out)
+
+
+@lru_cache(8)
+def _fingerprint_while(doc: Doc, _tokens: bytes) -> bytes:
+    return fingerprint(words_of(doc))
+
+
+def _fingerprint(doc: Doc) -> bytes:
+    return _fingerprint_while(doc, doc.to_array("ORTH").tobytes())
+
+
+def _linked(doc: Doc, start: int, end: int) -> list[Token]:
+    """Return the tokens of the other side that are linked to ``doc[start:end]``, in order."""
+    source = _sources.get(doc, doc)
+    links, translation = storage.read_links(source), storage.read_translation(source)
+    if links is None or translation is None:
+        return []
+    here, there = storage.unpack(links.pairs).T
+    if source is doc:
+        other = target = _shared_translation(source, translation)
+    else:
+        other, target, here, there = source, doc, there, here
+    links.check("alignment", _fingerprint(source), _fingerprint(target))
+    return [other[i] for i in sorted(set(there[(start <= here) & (here < end)].tolist()))]
+
+
+def get_tokens(token: Token) -> list[Token]:
+    """``token._.aligned``."""
+    return _linked(token.doc, token.i, token.i + 1)
+
+
+def get_span(span: Span) -> Span | None:
+    """``span._.aligned``: from the first linked token to the last."""
+    tokens = _linked(span.doc, span.start, span.end)
+    return tokens[0].doc[tokens[0].i : tokens[-1].i + 1] if tokens else None
+
+
+_EXTENSIONS: list[tuple[Any, str, Any, Any]] = [
+    (Doc, "translation", get_translation, set_translation),
+    *(
+        (Doc, name, partial(get_links, name), partial(set_links, name))
+        for name in storage.RECORDS[1:]
+    ),
+    (Doc, "aligned_offsets", get_offsets, None),
+    (Span, "aligned", get_span, None),
+    (Token, "aligned", get_tokens, None),
+]
+
+
+def _read_only(name: str, _owner: object, _value: object) -> None:
+    raise InputError(f"._.{name} follows from the links; set doc._.alignment instead")
+
+
+def register_extensions() -> None:
+    """Add the extensions to spaCy's classes. The component and ``pair_docs`` do this for you.
+
+    Call it to read stored Docs in a process that has no ``word_aligner``.
+    """
+    for owner, name, getter, setter in _EXTENSIONS:
+        if not owner.has_extension(name):
+            owner.set_extension(name, getter=getter, setter=setter or partial(_read_only, name))
+            continue
+        present = owner.get_extension(name)[2]
+        if getattr(getattr(present, "func", present), "__module__", None) != __name__:
+            raise SettingsError(
+                f"other code has registered the extension {owner.__name__}._.{name}, which "
+                "word_aligner needs; rename it, or undo it with remove_extension"
+            )

@@ -1,0 +1,48 @@
+"""Scores the links of predicted Docs against those of their references."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from spacy.training import Example
+from spacy.training.align import get_alignments
+
+from align_plugin import Alignment, InputError
+from align_plugin.evaluation import Gold, evaluate
+
+from . import storage
+from .extensions import get_links
+
+
+def score_alignments(examples: Iterable[Example], **_: Any) -> dict[str, float | None]:
+    """Return precision, recall and AER as fractions, or None if no reference has links."""
+    gold, found = [], []
+    for number, example in enumerate(examples, 1):
+        stored = storage.read_links(example.reference)
+        sure = get_links("alignment", example.reference)
+        if stored is None or sure is None:
+            continue
+        gold.append(Gold(sure, storage.unpack(stored.possible).tolist()))
+        predicted = get_links("alignment", example.predicted) or Alignment()
+        rows = _counterparts(predicted.source, sure.source, number)
+        columns = _counterparts(predicted.target, sure.target, number)
+        found.append([(k, m) for i, j in predicted for k in rows[i] for m in columns[j]])
+    if not gold:
+        return dict.fromkeys(("align_p", "align_r", "align_aer"))
+    score = evaluate(gold, found)
+    return {"align_p": score.precision, "align_r": score.recall, "align_aer": score.aer}
+
+
+def _counterparts(
+    predicted: Sequence[str] | None, reference: Sequence[str] | None, number: int
+) -> list[list[int]]:
+    """Return, for each predicted token, the reference tokens that share characters with it."""
+    if predicted is None or reference is None or predicted == reference:
+        return [[i] for i in range(len(predicted or ()))]
+    try:
+        overlaps = get_alignments(list(predicted), list(reference))[0]
+    except ValueError:
+        raise InputError(
+            f"example {number}: the predicted Doc and the reference differ in their text or "
+            "translation; give both the same, or give only the reference a translation"
+        ) from None
+    return [[i for i in each if not reference[i].isspace()] for each in overlaps]

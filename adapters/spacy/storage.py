@@ -1,0 +1,199 @@
+"""How translations and links are kept in ``Doc.user_data``.
+
+Each is a record: a dict of a ``version`` and the fields of ``Translation`` or ``Links``. Fields
+are strings, bytes or None, which DocBins and worker processes hand back unchanged.
+"""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import Any, NamedTuple, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from spacy.tokens import Doc
+
+from align_plugin import Alignment, InputError
+
+from .languages import ANY_LANGUAGE, blank, vocab_of
+
+VERSION = 1
+RECORDS = ("translation", "alignment", "known_links", "forbidden_links")
+
+
+def _key(name: str) -> tuple[str, str, None, None]:
+    # Shaped like a Doc extension's key, so that Span.as_doc does not copy it to a part of the Doc.
+    return ("._.", f"align_plugin.{name}", None, None)
+
+
+def _pack(pairs: Iterable[Sequence[int]]) -> bytes:
+    return np.fromiter(chain.from_iterable(pairs), "<i4").tobytes()
+
+
+def unpack(pairs: bytes) -> NDArray[np.int32]:
+    """Return the rows of a field that holds pairs of little-endian 32-bit integers."""
+    return np.frombuffer(pairs, "<i4").reshape(-1, 2)
+
+
+def words_of(doc: Doc) -> list[str]:
+    """Return the text of every token."""
+    return [token.text for token in doc]
+
+
+def fingerprint(words: Iterable[str]) -> bytes:
+    """Identify a tokenisation."""
+    return hashlib.blake2b("\0".join(words).encode(), digest_size=8).digest()
+
+
+class Translation(NamedTuple):
+    """A text, which may have tokens and annotation."""
+
+    text: str
+    lang: str = ANY_LANGUAGE
+    offsets: bytes | None = None
+    """Each token's start and end in the text; None until it is tokenised."""
+    annotation: bytes | None = None
+    """``Doc.to_bytes``, unless the tokens are all there is."""
+
+    @classmethod
+    def of_tokens(cls, doc: Doc) -> Self:
+        """Keep a Doc's tokens alone."""
+        offsets = doc.to_array(["IDX", "LENGTH"]).cumsum(axis=1).astype("<i4")
+        return cls(doc.text, doc.lang_, offsets.tobytes())
+
+    @classmethod
+    def of(cls, doc: Doc) -> Self:
+        """Keep all of a Doc but its tensor, and any translation and links of its own."""
+        if any(_key(name) in doc.user_data for name in RECORDS):
+            doc = doc.copy()
+            erase(doc, *RECORDS)
+        try:
+            annotation = doc.to_bytes(exclude=["tensor", "user_hooks"])
+        except TypeError as error:
+            raise InputError(
+                f"the translation cannot be stored ({error}); "
+                "keep only plain values in its extensions and user_data"
+            ) from None
+        return cls.of_tokens(doc)._replace(annotation=annotation)
+
+    def tokenised(self, lang: str) -> "Translation":
+        """Return this translation with tokens: its own, or those of a language's tokenizer."""
+        if self.offsets is not None:
+            return self
+        return Translation.of_tokens(blank(lang).make_doc(self.text))
+
+    def words(self) -> list[str]:
+        """Return the text of every token, without the cost of making a Doc."""
+        return [self.text[start:end] for start, end in unpack(self.offsets or b"").tolist()]
+
+    def doc(self) -> Doc:
+        """Return a new Doc."""
+        if self.offsets is None:
+            return blank(self.lang).make_doc(self.text)
+        if self.annotation is not None:
+            return Doc(vocab_of(self.lang)).from_bytes(self.annotation)
+        starts, ends = unpack(self.offsets).T
+        spaces = np.append(starts, len(self.text))[1:] > ends
+        return Doc(vocab_of(self.lang), words=self.words(), spaces=spaces.tolist())
+
+
+class Links(NamedTuple):
+    """Links between token indices, with the ``fingerprint`` of the tokens on each side."""
+
+    source: bytes
+    target: bytes
+    pairs: bytes
+    confidences: bytes
+    """Little-endian 64-bit floats."""
+    possible: bytes = b""
+    """For gold, the links that are possible but not sure."""
+    source_phrases: bytes | None = None
+    target_phrases: bytes | None = None
+
+    @classmethod
+    def of(
+        cls,
+        alignment: Alignment,
+        source: Iterable[str],
+        target: Iterable[str],
+        possible: Iterable[tuple[int, int]] = (),
+    ) -> Self:
+        """Tie an alignment to the words of both sides."""
+        return cls(
+            fingerprint(source),
+            fingerprint(target),
+            _pack(alignment),
+            np.array(alignment.confidences, "<f8").tobytes(),
+            _pack(possible),
+            *map(_pack, alignment.phrases or ()),
+        )
+
+    def check(self, name: str, source: bytes, target: bytes) -> None:
+        """Raise ``InputError`` unless these are the fingerprints that the links were made for."""
+        if (source, target) != (self.source, self.target):
+            side = (
+                "Doc was retokenised" if source != self.source else "translation's tokens changed"
+            )
+            remedy = (
+                "run word_aligner on the Doc again" if name == "alignment" else "set them again"
+            )
+            raise InputError(
+                f"the links in doc._.{name} are stale: the {side} after they were made; {remedy}"
+            )
+
+    def alignment(self, name: str, source: list[str], target: list[str]) -> Alignment:
+        """Return the links, if they were made for these words."""
+        self.check(name, fingerprint(source), fingerprint(target))
+        phrases: Any = None
+        if self.source_phrases is not None and self.target_phrases is not None:
+            sides = self.source_phrases, self.target_phrases
+            phrases = tuple(tuple(map(tuple, unpack(side).tolist())) for side in sides)
+        confidences = np.frombuffer(self.confidences, "<f8").tolist()
+        pairs = unpack(self.pairs).tolist()
+        return Alignment(pairs, confidences, source=source, target=target, phrases=phrases)
+
+
+R = TypeVar("R", Translation, Links)
+
+_ARRAYS = {"offsets", *Links._fields}
+"""Fields whose length is a multiple of 8."""
+
+
+def _read(doc: Doc, name: str, kind: type[R]) -> R | None:
+    record = doc.user_data.get(_key(name))  # type: ignore[call-overload]
+    if record is None:
+        return None
+    version = record.get("version") if isinstance(record, dict) else None
+    if isinstance(version, int) and version > VERSION:
+        raise InputError(
+            f"doc._.{name} is stored in format {version}, and this release reads up to "
+            f"{VERSION}; upgrade align-plugin"
+        )
+    if version != VERSION or not all(
+        isinstance(value := record.get(field), allowed)
+        and not (field in _ARRAYS and value and len(value) % 8)
+        for field, allowed in kind.__annotations__.items()
+    ):
+        raise InputError(f"what is stored for doc._.{name} is damaged; set it again")
+    return kind._make(record.get(field) for field in kind._fields)
+
+
+def read_translation(doc: Doc) -> Translation | None:
+    """Return a Doc's translation, if it has one."""
+    return _read(doc, "translation", Translation)
+
+
+def read_links(doc: Doc, name: str = "alignment") -> Links | None:
+    """Return one of a Doc's sets of links, which may be stale."""
+    return _read(doc, name, Links)
+
+
+def write(doc: Doc, name: str, value: Translation | Links) -> None:
+    """Store a record."""
+    doc.user_data[_key(name)] = {"version": VERSION, **value._asdict()}  # type: ignore[index]
+
+
+def erase(doc: Doc, *names: str) -> None:
+    """Remove records, if they are there."""
+    for name in names:
+        doc.user_data.pop(_key(name), None)  # type: ignore[call-overload]
