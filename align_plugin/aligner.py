@@ -2,24 +2,26 @@
 
 import dataclasses
 import io
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Self, TypeVar, Unpack
 
 from .alignment import Alignment, AlignmentBatch, Link, Posteriors
 from .backend import Backend
 from .corpus.corpus import Corpus
-from .corpus.dictionary import Entries, as_entries
+from .corpus.dictionary import Entries, Translation, as_entries
 from .corpus.pairs import Pairs, as_reader, check_pair, encode_pairs
 from .corpus.reading import warn_too_long
 from .corpus.shard import MAX_TOKENS, Block
 from .corpus.streams import PathLike
 from .decoding import decoder
 from .decoding.streaming import Function, decoder_for, stream
-from .errors import ModelError, SettingsError
+from .errors import AlignWarning, ModelError, SettingsError
 from .inference.engine import Engine
 from .inference.projection import warn_capped
 from .model import format as model_format
 from .model.model import Model
+from .model.translations import translations
 from .pair import Constraint, Pair, Tokens
 from .parallel import thread_count
 from .settings import Options, Settings, changed
@@ -65,6 +67,11 @@ class Aligner:
         """Whether there is a model to align with."""
         return self._model is not None
 
+    @property
+    def has_classifier(self) -> bool:
+        """Whether tuning gave the model a link classifier, which ``soft-union`` decoding uses."""
+        return self._model is not None and self._model.classifier is not None
+
     def fit(
         self,
         pairs: Pairs,
@@ -82,13 +89,20 @@ class Aligner:
         extra: further corpora, each with the weight of its counts.
         dictionary: ``(source word, target word[, weight])`` tuples, or a file of them.
         warm_start: add to what the current model has learned, instead of starting afresh.
+            A link classifier is dropped, as it was fitted to the old posteriors.
         validate: scores the aligner after each pass of the last stage. Training stops when the
             score no longer rises, and keeps the best pass.
         checkpoint: a folder to save to after each pass, and to resume from.
         temp_dir: where a large corpus is kept during training.
         backend: where the work runs, if not on this machine's threads.
         """
-        earlier = self._trained() if warm_start else None
+        if warm_start and self.has_classifier:
+            warnings.warn(
+                "further training drops the model's link classifier; tune the new model again",
+                AlignWarning,
+                stacklevel=2,
+            )
+        earlier = dataclasses.replace(self._trained(), classifier=None) if warm_start else None
         entries = as_entries(dictionary)
         saver = None if checkpoint is None else Checkpoint(checkpoint)
         corpora = [
@@ -148,6 +162,20 @@ class Aligner:
         results = self._many(decoder.decode_posteriors, pairs, None)
         return (each for _, matrices in results for each in matrices)
 
+    def lexicon(
+        self, *, min_count: float = 0.5, min_probability: float = 0.0
+    ) -> Iterator[Translation]:
+        """Yield the learned translations, by source word and then by falling count.
+
+        Words are case-folded. Both of a translation's probabilities reach ``min_probability``.
+        """
+        if not (min_count >= 0 and 0 <= min_probability <= 1):
+            raise SettingsError(
+                "min_count must be a number from 0 up and min_probability one from 0 to 1, "
+                f"not {min_count!r} and {min_probability!r}"
+            )
+        return translations(self._trained(), min_count, min_probability)
+
     def with_options(self, **options: Unpack[Options]) -> "Aligner":
         """Return a copy with other settings. A trained copy shares this aligner's model."""
         settings = changed(self._settings, options)
@@ -194,7 +222,9 @@ class Aligner:
     def __repr__(self) -> str:
         defaults = _fields(Settings())
         chosen = [f"{k}={v!r}" for k, v in _fields(self._settings).items() if v != defaults[k]]
-        return f"<Aligner({', '.join(chosen)}), {'trained' if self.is_trained else 'untrained'}>"
+        state = "trained" if self.is_trained else "untrained"
+        state += ", with a link classifier" if self.has_classifier else ""
+        return f"<Aligner({', '.join(chosen)}), {state}>"
 
     def _adopt(self, model: Model) -> Self:
         self._settings, self._model = model.settings, model

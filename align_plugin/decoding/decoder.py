@@ -14,7 +14,10 @@ from align_plugin.inference.hints import hinted
 from align_plugin.inference.paths import find_paths
 from align_plugin.inference.workspace import workspace
 from align_plugin.kernels.layout import BOTH, FORWARD, MEAN, PRODUCT, REVERSE, Floats, Ints, Words
+from align_plugin.pair import Hints
 from align_plugin.training.methods import method_for
+
+from .classifying import Candidates, candidates, classify
 
 _RULES = {
     "soft-union": MEAN,
@@ -50,14 +53,32 @@ def _batches(run: Run) -> Iterator[Work]:
         yield work
 
 
-def _confidences(run: Run, work: Work) -> Floats:
+def _confidences(run: Run, work: Work, classifier: Floats | None) -> Floats:
     """Return the confidence of each cell, laid out like the batch."""
     matrices = workspace.floats("confidences", work.size)
-    kernels.links.combine(work.batch, _RULES[run.engine.settings._decode], matrices)
+    rule = run.engine.settings._decode
+    kernels.links.combine(work.batch, _RULES[rule], matrices)
+    classifier = classifier if rule == "soft-union" else None
+    if classifier is not None:
+        classify(work, run.engine.lexicon, classifier, matrices)
     for index, hints in hinted(work, run.shard):
+        if classifier is not None:
+            _overrule(work, index, hints, matrices)
         for link in hints.known:
             work.matrix(matrices, index)[link] = 1
     return matrices
+
+
+def _overrule(work: Work, index: int, hints: Hints, matrices: Floats) -> None:
+    """Take back what the classifier said against a pair's hints."""
+    matrix = work.matrix(matrices, index)
+    if hints.bounds:  # constraints hold for the posteriors alone
+        batch = work.batch
+        matrix[:] = (work.matrix(batch.forward, index) + work.matrix(batch.reverse, index)) / 2
+    for link in hints.forbidden:
+        matrix[link] = 0
+    for i, j in hints.known:
+        matrix[i] = matrix[:, j] = 0
 
 
 class _Links:
@@ -106,7 +127,7 @@ def decode(decoder: Decoder, shard: Shard) -> tuple[AlignmentBatch, int]:
     run = Run(decoder.engine, shard, decoder.words)
     links = _Links(run)
     for work in _batches(run):
-        links.add(work, _confidences(run, work))
+        links.add(work, _confidences(run, work, decoder.classifier))
     return links.result(), run.capped
 
 
@@ -126,7 +147,11 @@ def decode_posteriors(decoder: Decoder, shard: Shard) -> tuple[list[Posteriors],
     """Like ``decode``, but return whole matrices."""
     run, found = Run(decoder.engine, shard, decoder.words), {}
     for work in _batches(run):
-        buffers = _confidences(run, work), work.batch.forward, work.batch.reverse
+        buffers = (
+            _confidences(run, work, decoder.classifier),
+            work.batch.forward,
+            work.batch.reverse,
+        )
         for index, pair in enumerate(work.pairs.tolist()):
             matrix, forward, reverse = (np.minimum(work.matrix(b, index), 1) for b in buffers)
             found[pair] = Posteriors(
@@ -137,3 +162,13 @@ def decode_posteriors(decoder: Decoder, shard: Shard) -> tuple[list[Posteriors],
         zeros = np.broadcast_to(np.float32(0), shape)
         found[pair] = Posteriors(zeros, zeros, zeros, (0.0, 0.0))
     return [found[pair] for pair in range(shard.size)], run.capped
+
+
+def decode_candidates(decoder: Decoder, shard: Shard) -> tuple[list[Candidates], int]:
+    """Like ``decode``, but return what a link classifier would see of each pair."""
+    run, found = Run(decoder.engine, shard, decoder.words), [Candidates.empty()] * shard.size
+    for work in _batches(run):
+        means = _confidences(run, work, None)
+        for index, pair in enumerate(work.pairs.tolist()):
+            found[pair] = candidates(work, index, run.engine.lexicon, means)
+    return found, run.capped

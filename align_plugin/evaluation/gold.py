@@ -9,7 +9,7 @@ from align_plugin.alignment import Alignment, Link
 from align_plugin.corpus.streams import PathLike, read_lines
 from align_plugin.errors import AlignWarning, InputError, name_of
 
-Shape = tuple[int, int]
+Shape = tuple[int, ...]
 
 _INDEX = "([0-9]{1,9})"
 _LINK = re.compile(f"{_INDEX}(?:([?p]){_INDEX}|-{_INDEX}(?:-([sp]))?)", re.IGNORECASE)
@@ -57,7 +57,8 @@ def read_gold(
             shapes += [shape] if shape else []
     if not any(each.possible for each in gold):
         raise InputError("there are no gold links; write them as in '0-0 1?2'", path)
-    if shapes and not _fits(reread(gold, 0, True), shapes):  # columns may be in either order
+    # With the target index first, the columns of text may still be in either order.
+    if shapes and not (swapped and _fits(reread(gold, 0, True), shapes)):
         check_fit(gold, shapes, path)
     if not naacl and not one_based and _lacks_zero(gold):
         warnings.warn(
@@ -81,8 +82,7 @@ def _rows(lines: list[str], path: PathLike) -> Iterator[tuple[int, str, Shape | 
             raise InputError(problem, path, number)
         source, target, links = [*row, "", ""][:3]
         if number > 1 or not re.fullmatch(r"\s*[^\W\d][\D]*", links):  # else a header
-            lengths = [len(re.findall("[^ ]+", side)) for side in (source, target)]
-            yield number, links, (lengths[0], lengths[1])
+            yield number, links, tuple(len(re.findall("[^ ]+", side)) for side in (source, target))
 
 
 def _all_links(text: str) -> bool:
@@ -113,7 +113,9 @@ def _read_naacl(lines: list[str], path: PathLike) -> list[Gold]:
         if not line.strip():
             continue
         if not (match := _NAACL.fullmatch(line)):
-            problem = f"expected 'sentence source target [S|P]' as on line 1, not {line!r:.60}"
+            problem = (
+                f"expected 'sentence source target [S|P]' like the first line, not {line!r:.60}"
+            )
             raise InputError(problem, path, number)
         sentence, i, j = map(int, match.group(1, 2, 3))
         if not 1 <= sentence <= _MOST_SENTENCES:
@@ -142,7 +144,7 @@ def _lacks_zero(gold: list[Gold]) -> bool:
 
 _MISREADINGS = {
     (1, False): "counts from 1; pass --one-based",
-    (0, True): "has the target index first; pass --swapped",
+    (0, True): "has the target index first; pass --swapped, or leave it out if you did",
     (1, True): "counts from 1 and has the target index first; pass --one-based and --swapped",
 }
 """The arguments of ``reread`` that mend common faults, and what to tell the user."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from align_plugin.alignment import Link
-from align_plugin.errors import InputError
+from align_plugin.errors import InputError, SettingsError
 
 from .gold import Gold
 
@@ -31,6 +31,15 @@ class Score:
     def aer(self) -> float:
         total = self.links + self.sure
         return 1 - (self.sure_found + self.possible_found) / total if total else 0.0
+
+    def f_measure(self, alpha: float = 0.5) -> float:
+        """Return 1 / (alpha / precision + (1 - alpha) / recall)."""
+        if not 0 <= alpha <= 1:
+            raise SettingsError(f"alpha must be a number from 0 to 1, not {alpha!r}")
+        if alpha in (0, 1):
+            return self.precision if alpha else self.recall
+        weighted = alpha * self.recall + (1 - alpha) * self.precision
+        return self.precision * self.recall / weighted if weighted else 0.0
 
     def __str__(self) -> str:
         return (

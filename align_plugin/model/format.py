@@ -17,7 +17,7 @@ from align_plugin.kernels.layout import KEY_MASK, LABELS, RESERVED
 from align_plugin.settings import STAGE_NAMES, Settings, changed
 from align_plugin.version import __version__
 
-from . import distortion, priors
+from . import classifier, distortion, priors
 from .model import Model
 from .vocabulary import JUMP_WORDS, MAX_TAGS, Vocabulary
 
@@ -44,6 +44,9 @@ def write(model: Model, file: BinaryIO, notes: dict[str, Any] | None = None) -> 
     for name, side in zip(_SIDES, (model.source, model.target), strict=True):
         header[name] = {"types": side.types, "jump_words": side.jump_words, "tags": side.tags}
         arrays[f"{name}_frequency"] = np.asarray(side.frequency, "<f8")
+    if model.classifier is not None:
+        header["classifier"] = True
+        arrays["classifier"] = np.asarray(model.classifier, "<f4")
     with zipfile.ZipFile(file, "w") as archive:
         archive.writestr(zipfile.ZipInfo(_HEADER), json.dumps(header))
         for name, array in arrays.items():
@@ -100,9 +103,11 @@ def _require(condition: object, part: str) -> None:
         raise ValueError(f"bad {part}")
 
 
-def _array(archive: zipfile.ZipFile, name: str, dtype: str, shape: Any, most: float) -> Any:
+def _array(
+    archive: zipfile.ZipFile, name: str, dtype: str, shape: Any, most: float, least: float = 0
+) -> Any:
     array = np.frombuffer(archive.read(name), dtype).astype(dtype[1:]).reshape(shape)
-    _require(array.min(initial=0) >= 0 and array.max(initial=0) <= most, name)
+    _require(array.min(initial=0) >= least and array.max(initial=0) <= most, name)
     return array
 
 
@@ -139,6 +144,10 @@ def _model(archive: zipfile.ZipFile, header: dict[str, Any]) -> Model:
     _require(((labels > 0) == (priors.estimate_labels() > 0)).all(), "labels")
     _require(null.min() >= 1e-4 and isinstance(header["passes"], int), "null")
     kind = STAGE_NAMES.index(header["stage"])
+    weights = None
+    if header.get("classifier"):
+        shape, most = (classifier.ROWS, classifier.HIDDEN), classifier.MOST_WEIGHT
+        weights = _array(archive, "classifier", "<f4", shape, most, -most)
     return Model(
-        settings, source, target, keys, counts, jumps, null, labels, kind, header["passes"]
+        settings, source, target, keys, counts, jumps, null, labels, kind, header["passes"], weights
     )

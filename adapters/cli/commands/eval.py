@@ -1,31 +1,91 @@
 """``align-plugin eval``."""
 
+import json
+from itertools import islice
+from typing import Any
+
 import click
 
-from align_plugin import InputError, __version__
-from align_plugin.evaluation import evaluate, read_gold
-from align_plugin.files import read_links
+from align_plugin import Alignment, InputError, Settings, __version__
+from align_plugin.evaluation import plot_curves, report
+from align_plugin.files import check_outputs, open_output, read_links
 
-from .. import options
+from .. import gold, options, workflow
+
+# Each option, and the one without which it means nothing.
+_NEEDS = {"model": "corpus", "target": "corpus", "plot": "model"}
 
 
 @click.command()
-@click.argument("gold")
-@click.argument("links")
-@options.encoding
-def command(gold: str, links: str, encoding: str | None) -> None:
-    """Print the precision, recall and alignment error rate of LINKS.
+@click.argument("gold_path", metavar="GOLD")
+@click.argument("links", required=False)
+@click.option("--corpus", metavar="FILE", help="The text: adds rare against common words.")
+@click.option("--target", metavar="FILE", help="The target side, if --corpus has only the source.")
+@options.model("Adds curves and symmetry; without LINKS, judges this model's links.")
+@options.output("the report")
+@click.option("--json", "as_json", is_flag=True, help="Report in JSON, with rates from 0 to 1.")
+@click.option("--plot", metavar="FILE", help="Draw the model's curves to a .png, .svg or .pdf.")
+@click.option("--alpha", type=float, default=0.5, help="Weight of precision in F [0.5].")
+@click.option(
+    "--rare-below",
+    type=click.IntRange(1),
+    default=5,
+    metavar="N",
+    help="Words seen fewer than N times are rare [5].",
+)
+@gold.reading
+@options.reading
+@options.threads
+@options.decoding
+def command(gold_path: str, links: str | None, output: str, as_json: bool, **given: Any) -> None:
+    """Judge LINKS, or a model, against GOLD: precision, recall, AER and more.
 
-    GOLD has sure links i-j and possible links i?j, and covers the first lines of LINKS.
+    GOLD covers the first lines of LINKS and of the corpus. It has sure links i-j and possible
+    links i?j, ipj or i-j-P, alone or in a third tab-separated column; or NAACL 2003 lines.
 
     \b
-    Example:
+    Examples:
       align-plugin eval gold.txt links.txt
+      align-plugin eval gold.txt --corpus corpus.txt --model en-fr.model --plot curves.png
     """
-    references = read_gold(gold, encoding=encoding)
-    try:
-        score = evaluate(references, read_links(links, encoding))
-    except InputError as error:
-        raise error if error.path else InputError(str(error), links) from None
-    click.echo(score)
-    click.echo(f"signature: pairs:{score.pairs}|base:0|version:{__version__}")
+    if links is None and given["model"] is None:
+        raise click.UsageError("give LINKS, or --model and --corpus")
+    for name, needed in (_NEEDS | dict.fromkeys(Settings.DECODING_FIELDS, "model")).items():
+        if given[name] is not None and given[needed] is None:
+            raise click.UsageError(f"--{name.replace('_', '-')} needs --{needed}")
+    check_outputs([output, given["plot"]], [gold_path, links, *workflow.input_paths(given)])
+    references = gold.read(given, gold_path)
+    aligner = workflow.make_aligner(given) if given["model"] else None
+    result = report(
+        references,
+        None if links is None else _first_links(links, len(references), given["encoding"]),
+        pairs=workflow.open_pairs(given) if given["corpus"] else None,
+        aligner=aligner,
+        alpha=given["alpha"],
+        rare_below=given["rare_below"],
+    )
+    if given["plot"]:
+        plot_curves(result.curves, given["plot"])
+    marks = [f"pairs:{result.score.pairs}", f"base:{int(given['one_based'])}"]
+    marks += ["swapped:yes"] * given["swapped"]
+    if aligner:
+        settings = aligner.settings
+        marks += [f"decode:{settings.decode or 'default'}", f"threshold:{settings.threshold:g}"]
+        marks += ["classifier:yes"] * aligner.has_classifier
+    signature = "|".join([*marks, f"version:{__version__}"])
+    text = f"{result}\nsignature: {signature}"
+    if as_json:
+        text = json.dumps(result.to_dict() | {"signature": signature})
+    with open_output(output) as file:
+        file.write(f"{text}\n".encode())
+
+
+def _first_links(path: str, count: int, encoding: str | None) -> list[Alignment]:
+    alignments = list(islice(read_links(path, encoding), count))
+    if len(alignments) < count:
+        problem = (
+            f"there are links for {len(alignments)} pairs but gold for {count}; "
+            "align a corpus that starts with all the gold pairs"
+        )
+        raise InputError(problem, path)
+    return alignments

@@ -1,24 +1,36 @@
 """``align-plugin train``."""
 
+import logging
 from typing import Any
 
 import click
 
+from align_plugin import Aligner, Corpus
+from align_plugin.evaluation import Gold, curve_area, gold_pairs
 from align_plugin.files import check_outputs
 
-from .. import options, workflow
+from .. import gold, options, workflow
+
+_log = logging.getLogger("align_plugin")
 
 
 @click.command()
 @options.corpus
 @options.output("the model", required=True)
 @options.model("Go on from this model, keeping what it has learned.")
+@click.option(
+    "--gold",
+    "gold_path",
+    metavar="FILE",
+    help="Links of the first pairs: end the last of --stages when their curve's area stops rising.",
+)
+@gold.reading
 @options.threads
 @options.training
 @options.decoding
 @options.hints
 @options.scheduler
-def command(output: str, **given: Any) -> None:
+def command(output: str, gold_path: str | None, **given: Any) -> None:
     """Train a model and save it.
 
     CORPUS and TARGET are as for 'align-plugin align'.
@@ -27,9 +39,38 @@ def command(output: str, **given: Any) -> None:
     Examples:
       align-plugin train corpus.en corpus.fr -o en-fr.model
       align-plugin train more.txt --model en-fr.model -o en-fr.2.model
+      align-plugin train corpus.txt --gold gold.txt --stages model1:2,hmm:20 -o en-fr.model
     """
-    check_outputs([output], workflow.input_paths(given))
-    aligner = workflow.make_aligner(given)
+    if gold_path is None and (given["one_based"] or given["swapped"]):
+        raise click.UsageError("--one-based and --swapped describe --gold, which is not given")
+    check_outputs([output], [gold_path, *workflow.input_paths(given)])
+    aligner, pairs = workflow.make_aligner(given), workflow.open_pairs(given)
+    watch = None
+    if gold_path is not None:
+        references = gold.read(given, gold_path)
+        pairs = Corpus(pairs, temp_dir=given["temp_dir"], threads=aligner.threads, progress=True)
+        watch = _Watch(pairs, references)
     with workflow.open_backend(given) as backend:
-        workflow.fit(aligner, workflow.open_pairs(given), given, backend)
+        workflow.fit(aligner, pairs, given, backend, validate=watch)
     aligner.save(output)
+    if watch and watch.areas:
+        watch.conclude()
+
+
+class _Watch:
+    """Measures and logs the area under the curve of the gold pairs after each pass."""
+
+    def __init__(self, corpus: Corpus, references: list[Gold]) -> None:
+        self._pairs, self._gold = gold_pairs(corpus, references), references
+        self.areas: list[float] = []
+
+    def __call__(self, aligner: Aligner) -> float:
+        self.areas.append(curve_area(aligner, self._pairs, self._gold))
+        _log.info("curve area %.2f", 100 * self.areas[-1])
+        return self.areas[-1]
+
+    def conclude(self) -> None:
+        if len(self.areas) > 1 and self.areas[-1] <= self.areas[-2]:
+            _log.info("the area stopped rising; kept the pass before")
+        else:
+            _log.info("the area had not stopped rising; --stages can allow more passes")

@@ -1,0 +1,49 @@
+"""``align-plugin lexicon``."""
+
+from typing import Any
+
+import click
+
+from align_plugin.files import check_outputs, write_dictionary
+
+from .. import options, workflow
+
+
+@click.command()
+@click.argument("corpus", required=False)
+@click.argument("target", required=False)
+@options.model("Export this model's translations, without training.")
+@options.output("the table")
+@click.option(
+    "--min-count",
+    type=click.FloatRange(0),
+    default=0.5,
+    metavar="X",
+    help="Leave out word pairs linked less often [0.5].",
+)
+@click.option(
+    "--min-probability",
+    type=click.FloatRange(0, 1),
+    default=0.0,
+    metavar="P",
+    help="Leave out word pairs with either probability lower [0].",
+)
+@options.reading
+@options.threads
+@options.training
+def command(output: str, min_count: float, min_probability: float, **given: Any) -> None:
+    """Export the word translations learned by --model, or from CORPUS.
+
+    The columns are source word, target word, count and both probabilities, separated by tabs, or
+    by commas if the output's name ends in .csv. --dictionary reads the table back.
+
+    \b
+    Examples:
+      align-plugin lexicon --model en-fr.model -o lexicon.tsv
+      align-plugin lexicon corpus.txt --min-count 3 --min-probability 0.1 -o lexicon.csv
+    """
+    if (given["corpus"] is None) == (given["model"] is None):
+        raise click.UsageError("give either --model or a CORPUS to train on")
+    check_outputs([output], workflow.input_paths(given))
+    aligner, _ = workflow.trained(given, workflow.open_pairs(given) if given["corpus"] else ())
+    write_dictionary(aligner.lexicon(min_count=min_count, min_probability=min_probability), output)

@@ -1,0 +1,62 @@
+"""``align-plugin score``."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import click
+
+from align_plugin import Corpus
+from align_plugin.evaluation import PairScore, score_pairs
+from align_plugin.files import check_outputs, open_output
+
+from .. import options, workflow
+
+
+@click.command()
+@options.corpus
+@options.output("the scores")
+@options.model("Score with this model, without training.")
+@click.option(
+    "--min-score",
+    type=float,
+    metavar="X",
+    help="Instead of scores, write the pairs that score at least X; try 1.5.",
+)
+@options.threads
+@options.decoding
+@options.training
+@options.scheduler
+def command(output: str, min_score: float | None, **given: Any) -> None:
+    """Score each pair, to find those that are not translations.
+
+    Each line has a length-normalised score (higher is better), then the shares of source and of
+    target tokens that are linked. CORPUS and TARGET are as for 'align-plugin align'.
+
+    \b
+    Examples:
+      align-plugin score corpus.txt -o scores.tsv
+      align-plugin score crawl.txt --model en-fr.model --min-score 1.5 -o clean.txt
+    """
+    check_outputs([output], workflow.input_paths(given))
+    with workflow.open_backend(given) as backend:
+        aligner, pairs = workflow.trained(given, workflow.open_pairs(given), backend)
+        if min_score is not None and not isinstance(pairs, Corpus):
+            pairs = Corpus(pairs, temp_dir=given["temp_dir"], threads=aligner.threads)
+        scores = score_pairs(aligner, pairs, backend=backend)
+        lines: Iterable[str] = ("{:.3f}\t{:.3f}\t{:.3f}\n".format(*each) for each in scores)
+        if min_score is not None:
+            lines = _kept(pairs, scores, min_score)
+        with open_output(output) as file:
+            for line in lines:
+                file.write(line.encode())
+
+
+def _kept(pairs: workflow.Pairs, scores: Iterable[PairScore], least: float) -> Iterator[str]:
+    kept = seen = 0
+    for (source, target), each in zip(pairs, scores, strict=True):
+        seen += 1
+        if each.score >= least:
+            kept += 1
+            yield f"{' '.join(source)} ||| {' '.join(target)}\n"
+    logging.getLogger("align_plugin").info("kept %d of %d pairs", kept, seen)

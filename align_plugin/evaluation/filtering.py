@@ -1,0 +1,46 @@
+"""Scores that tell translations from pairs that do not belong together."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from align_plugin.aligner import Aligner
+from align_plugin.backend import Backend
+from align_plugin.corpus.pairs import Pairs
+from align_plugin.corpus.shard import Shard
+from align_plugin.decoding.decoder import Decoder, decode
+from align_plugin.kernels.layout import Doubles
+
+
+class PairScore(NamedTuple):
+    """How well the two sides of a pair explain each other."""
+
+    score: float
+    """Both directions' ``Posteriors.scores`` over both sides' tokens, in nats a token.
+
+    Minus infinity for a pair that cannot be aligned.
+    """
+    source_coverage: float
+    """The share of source tokens that have a link."""
+    target_coverage: float
+
+
+def _score_shard(decoder: Decoder, shard: Shard) -> tuple[Doubles, int]:
+    batch, capped = decode(decoder, shard)
+    assert batch.scores is not None
+    tokens = np.maximum(shard.source.lengths + shard.target.lengths, 1)
+    columns = [np.where(shard.cells > 0, batch.scores.sum(1) / tokens, -np.inf)]
+    for column, side in enumerate((shard.source, shard.target)):
+        linked = np.zeros(len(side.ids) + 1, np.int64)
+        linked[side.offsets[:-1].repeat(np.diff(batch.offsets)) + batch.links[:, column] + 1] = 1
+        columns.append(np.diff(linked.cumsum()[side.offsets]) / np.maximum(side.lengths, 1))
+    return np.stack(columns, 1), capped
+
+
+def score_pairs(
+    aligner: Aligner, pairs: Pairs, *, backend: Backend | None = None
+) -> Iterator[PairScore]:
+    """Yield a score and each side's coverage for each pair, lazily and in order."""
+    results = aligner._many(_score_shard, pairs, backend)
+    return (PairScore(*row) for _, rows in results for row in rows.tolist())

@@ -1,0 +1,40 @@
+"""Brings gold together with the pairs and links that it is about, and notices misfits."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from align_plugin.alignment import Link
+from align_plugin.corpus.pairs import Pairs, as_reader, check_pair
+from align_plugin.errors import AlignWarning
+from align_plugin.pair import Tokens
+
+from .gold import Gold, check_fit, misreadings
+from .scores import evaluate
+
+_TELLING_GAIN = 0.1
+_ENOUGH_LINKS = 10
+
+
+def gold_pairs(pairs: Pairs, gold: Sequence[Gold]) -> list[tuple[Tokens, Tokens]]:
+    """Return the tokens of the first pairs, one for each gold.
+
+    Raises ``InputError``, naming the likely cause, if the gold does not fit them.
+    """
+    as_reader(pairs)  # refuses a path or a string
+    first = [check_pair(pair, n)[:2] for n, pair in enumerate(islice(pairs, len(gold)))]
+    check_fit(gold, [(len(source), len(target)) for source, target in first])
+    return first
+
+
+def warn_if_misread(gold: Sequence[Gold], alignments: Sequence[Iterable[Link]]) -> None:
+    """Say so if the links agree far better with another reading of the gold's indices."""
+    score = evaluate(gold, alignments)
+    aer, advice = min((evaluate(other, alignments).aer, why) for other, why in misreadings(gold))
+    if aer < score.aer - _TELLING_GAIN and score.links >= _ENOUGH_LINKS:
+        warnings.warn(
+            f"AER would be {100 * aer:.1f} instead of {100 * score.aer:.1f} with the indices "
+            f"read another way: probably the gold {advice}",
+            AlignWarning,
+            stacklevel=3,
+        )

@@ -1,0 +1,189 @@
+"""Everything that ``align-plugin eval`` says of some links or of a model."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from align_plugin.aligner import Aligner
+from align_plugin.alignment import Alignment, Link
+from align_plugin.corpus.corpus import Corpus
+from align_plugin.corpus.pairs import Pairs
+from align_plugin.corpus.shard import FACTOR_SEPARATOR
+from align_plugin.errors import InputError, SettingsError
+from align_plugin.kernels.layout import VIEWS, Doubles
+from align_plugin.model.vocabulary import Vocabulary
+from align_plugin.pair import Tokens
+from align_plugin.settings import Settings
+
+from .curves import Curve, precision_recall_curve, thresholded
+from .gold import Gold
+from .matching import gold_pairs, warn_if_misread
+from .scores import Score, evaluate
+
+_Text = list[tuple[Tokens, Tokens]]
+_MATRICES = {"combined": "matrix", "forward": "forward", "reverse": "reverse"}
+
+
+@dataclass(frozen=True)
+class Report:
+    """The result of ``report``. Rates are fractions of 1; it prints them as percentages."""
+
+    score: Score
+    alpha: float
+    """The weight of precision in ``f_measure``."""
+    one_to_one: float
+    """The share of links whose two tokens have no other link."""
+    gold_one_to_one: float
+    """The same for the sure links of the gold."""
+    rare: Score | None = None
+    """Links with a rare word at either end; None without pairs."""
+    common: Score | None = None
+    symmetry: float | None = None
+    """The two directions' shared links over all their links; None without an aligner."""
+    curves: dict[str, Curve] = field(default_factory=dict)
+    """``combined``, ``forward`` and ``reverse``; empty without an aligner."""
+
+    @property
+    def f_measure(self) -> float:
+        return self.score.f_measure(self.alpha)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the report as plain values, ready for JSON."""
+
+        def plain(score: Score) -> dict[str, Any]:
+            rates = {name: getattr(score, name) for name in ("precision", "recall", "aer")}
+            return {**rates, "f_measure": score.f_measure(self.alpha), **dataclasses.asdict(score)}
+
+        rest = dataclasses.asdict(self)
+        del rest["score"]
+        parts = {"rare": self.rare, "common": self.common}
+        return plain(self.score) | rest | {k: v and plain(v) for k, v in parts.items()}
+
+    def __str__(self) -> str:
+        lines = [
+            str(self.score),
+            f"F {100 * self.f_measure:.1f} (alpha {self.alpha:g})",
+            f"one-to-one {100 * self.one_to_one:.1f} (gold {100 * self.gold_one_to_one:.1f})",
+        ]
+        for name, part in [("rare", self.rare), ("common", self.common)]:
+            if part:
+                rates = str(part) if part.links or part.sure else "none"
+                lines.append(f"{name} words: {rates} ({part.links} links, {part.sure} sure)")
+        if self.curves:
+            areas = (f"{name} {100 * curve.area:.1f}" for name, curve in self.curves.items())
+            lines.append(f"curve area: {' '.join(areas)}")
+        if self.symmetry is not None:
+            lines.append(f"symmetry {100 * self.symmetry:.1f}")
+        return "\n".join(lines)
+
+
+def report(
+    gold: Iterable[Gold],
+    alignments: Iterable[Iterable[Link]] | None = None,
+    *,
+    pairs: Pairs | None = None,
+    aligner: Aligner | None = None,
+    alpha: float = 0.5,
+    rare_below: int = 5,
+) -> Report:
+    """Judge the first ``alignments``, or else the links that ``aligner`` gives the first ``pairs``.
+
+    pairs: a corpus that starts with the gold pairs. Adds the scores of rare and common words.
+    aligner: adds curves and symmetry; needs ``pairs``.
+    alpha: the weight of precision in the F-measure.
+    rare_below: a word is rare if it occurs fewer times than this in the aligner's training text
+        or, without an aligner, in ``pairs``.
+    """
+    references, text = list(gold), None
+    if pairs is not None:
+        pairs = pairs if aligner or isinstance(pairs, Corpus) else Corpus(pairs)
+        text = gold_pairs(pairs, references)
+    if aligner and text is not None:
+        alignments = aligner.align_many(text) if alignments is None else alignments
+    elif aligner or alignments is None:
+        raise SettingsError("give alignments to judge, or both an aligner and pairs")
+    links = [Alignment(each).links for each in islice(alignments, len(references))]
+    result = Report(
+        evaluate(references, links),
+        alpha,
+        _one_to_one(links),
+        _one_to_one([each.sure for each in references]),
+    )
+    result.score.f_measure(alpha)  # refuses a bad alpha now
+    warn_if_misread(references, links)
+    if text is None:
+        return result
+    sides = _vocabularies(aligner, pairs)
+    rare, common = _by_rarity(references, links, text, sides, rare_below)
+    result = dataclasses.replace(result, rare=rare, common=common)
+    if aligner is None:
+        return result
+    posteriors = list(thresholded(aligner).posteriors_many(text))
+    curves = {
+        name: precision_recall_curve(references, (getattr(each, matrix) for each in posteriors))
+        for name, matrix in _MATRICES.items()
+    }
+    return dataclasses.replace(result, curves=curves, symmetry=_symmetry(aligner, text))
+
+
+def _one_to_one(alignments: Sequence[Iterable[Link]]) -> float:
+    alone = total = 0
+    for links in alignments:
+        sources, targets = Counter(i for i, _ in links), Counter(j for _, j in links)
+        alone += sum(sources[i] == targets[j] == 1 for i, j in links)
+        total += sources.total()
+    return alone / max(total, 1)
+
+
+def _symmetry(aligner: Aligner, text: _Text) -> float:
+    both = either = 0
+    for batches in aligner.align_directions(text):
+        for forward, reverse in zip(*batches, strict=True):
+            both += len(set(forward) & set(reverse))
+            either += len(set(forward) | set(reverse))
+    return both / either if either else 1.0
+
+
+def _vocabularies(aligner: Aligner | None, pairs: Pairs | None) -> list[Vocabulary]:
+    if aligner:
+        return [aligner._trained().source, aligner._trained().target]
+    assert isinstance(pairs, Corpus)
+    empty = Vocabulary.empty(Settings(classic=True))
+    return [empty.extended(side.tokens, side.frequency) for side in (pairs._source, pairs._target)]
+
+
+def _frequencies(vocabulary: Vocabulary, tokens: Tokens) -> Doubles:
+    forms = [each if isinstance(each, str) else FACTOR_SEPARATOR.join(each) for each in tokens]
+    return vocabulary.class_frequency[vocabulary.describe(forms).ids[:, VIEWS]]
+
+
+def _by_rarity(
+    gold: list[Gold],
+    alignments: Sequence[Sequence[Link]],
+    text: _Text,
+    sides: list[Vocabulary],
+    below: int,
+) -> tuple[Score, Score]:
+    """Score the links that have a rare word, and the others."""
+    parts: dict[bool, tuple[list[Gold], list[list[Link]]]] = {True: ([], []), False: ([], [])}
+    for number, (reference, links, pair) in enumerate(zip(gold, alignments, text, strict=True), 1):
+        source, target = (
+            _frequencies(side, tokens) < below for side, tokens in zip(sides, pair, strict=True)
+        )
+        for i, j in links:
+            if i >= len(source) or j >= len(target):
+                raise InputError(
+                    f"link {i}-{j} of pair {number} lies outside its {len(source)} source and "
+                    f"{len(target)} target tokens; give the corpus that was aligned"
+                )
+        for rare, (references, found) in parts.items():
+            sure, possible, kept = (
+                [(i, j) for i, j in each if (source[i] or target[j]) == rare]
+                for each in (reference.sure, reference.possible, links)
+            )
+            references.append(Gold(sure, possible))
+            found.append(kept)
+    return evaluate(*parts[True]), evaluate(*parts[False])

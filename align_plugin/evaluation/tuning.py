@@ -1,0 +1,162 @@
+"""Fits a model's decoding to a little gold, keeping only what cross-validation supports."""
+
+import dataclasses
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from align_plugin.aligner import Aligner
+from align_plugin.corpus.pairs import Pairs
+from align_plugin.corpus.shard import MAX_TOKENS
+from align_plugin.decoding.decoder import decode_candidates
+from align_plugin.errors import InputError
+from align_plugin.kernels.layout import Floats, Longs
+from align_plugin.model.classifier import OUTPUT_BIAS
+from align_plugin.pair import Tokens
+
+from .curves import THRESHOLDS, Cells, thresholded
+from .gold import Gold
+from .learning import fit_classifier, predict
+from .matching import gold_pairs, warn_if_misread
+from .scores import Score, evaluate
+
+_FOLDS = 5
+_FEWEST_FOR_CLASSIFIER = 30
+_SMOOTHING = 0.05
+"""The width of the bell that averages AER over nearby thresholds, so no lucky one is picked."""
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """A tuned aligner, and each choice's score on gold that it was not fitted to."""
+
+    aligner: Aligner
+    kept: Literal["nothing", "threshold", "classifier"]
+    threshold: float
+    """The best threshold without a classifier."""
+    untuned: Score
+    with_threshold: Score
+    with_classifier: Score | None
+    """None if no classifier was tried."""
+
+    def __str__(self) -> str:
+        rows = {"untuned": self.untuned, f"threshold {self.threshold:.2f}": self.with_threshold}
+        lines = [f"{name + ':':16}{score}" for name, score in rows.items()]
+        lines.append(f"{'classifier:':16}{self.with_classifier or 'not tried'}")
+        kept = "nothing, as there was no gain" if self.kept == "nothing" else f"the {self.kept}"
+        return "\n".join([*lines, f"kept {kept} (cross-validated on {self.untuned.pairs} pairs)"])
+
+
+def tune(
+    aligner: Aligner, pairs: Pairs, gold: Iterable[Gold], *, classifier: bool = True
+) -> Tuning:
+    """Tune a copy of ``aligner`` on the first ``pairs``, which ``gold`` covers.
+
+    Picks the threshold and, with ``classifier`` and at least 30 pairs, fits a link classifier.
+    Any earlier classifier is discarded. Pairs that have no gold links are left out.
+    """
+    plain = _with_classifier(aligner, None)
+    text, references = _annotated(pairs, list(gold))
+    sure = np.array([len(each.sure) for each in references])
+    links = list(plain.align_many(text))
+    warn_if_misread(references, links)
+    scores = [evaluate([each], [found]) for each, found in zip(references, links, strict=True)]
+    untuned = np.array([(each.links, each.sure_found, each.possible_found) for each in scores])
+
+    matrices = (each.matrix for each in thresholded(plain).posteriors_many(text))
+    threshold, counts = _tune_threshold(list(map(Cells.of, matrices, references)), sure)
+    result = Tuning(plain, "nothing", threshold, _score(untuned, sure), _score(counts, sure), None)
+    best, tuned = untuned, thresholded(plain).with_options(threshold=threshold)
+    if result.with_threshold.aer < result.untuned.aer and tuned.settings != plain.settings:
+        best = counts
+        result = dataclasses.replace(result, aligner=tuned, kept="threshold")
+    if not classifier or len(text) < _FEWEST_FOR_CLASSIFIER:
+        return result
+
+    soft = plain.with_options(threshold=0.5)
+    if soft.settings._decode != "soft-union":
+        soft = soft.with_options(decode="soft-union")
+    weights, counts = _tune_classifier(soft, text, references, sure)
+    result = dataclasses.replace(result, with_classifier=_score(counts, sure))
+    if not _clearly_better(counts, best, sure):
+        return result
+    return dataclasses.replace(result, aligner=_with_classifier(soft, weights), kept="classifier")
+
+
+def _annotated(pairs: Pairs, gold: list[Gold]) -> tuple[list[tuple[Tokens, Tokens]], list[Gold]]:
+    text = gold_pairs(pairs, gold)
+    chosen = [n for n, each in enumerate(gold) if each.possible and _alignable(text[n])]
+    if sum(bool(gold[n].sure) for n in chosen) < 2:
+        raise InputError("tuning needs sure links for at least 2 pairs; about 100 are best")
+    return [text[n] for n in chosen], [gold[n] for n in chosen]
+
+
+def _alignable(pair: tuple[Tokens, Tokens]) -> bool:
+    return max(map(len, pair)) <= MAX_TOKENS
+
+
+def _with_classifier(aligner: Aligner, weights: Floats | None) -> Aligner:
+    model = dataclasses.replace(aligner._trained(), classifier=weights)
+    return aligner.with_options()._adopt(model)
+
+
+def _folds(pairs: int) -> Iterator[tuple[Longs, Longs]]:
+    """Yield the pairs to fit to and those to judge. Neighbours share words, so stay together."""
+    for held in np.array_split(np.arange(pairs), min(_FOLDS, pairs)):
+        yield np.delete(np.arange(pairs), held), held
+
+
+def _score(counts: Longs, sure: Longs) -> Score:
+    """Total (pairs, 3) counts, as ``Cells.counts`` gives them."""
+    links, sure_found, possible_found = counts.sum(0).tolist()
+    return Score(len(sure), links, int(sure.sum()), sure_found, possible_found)
+
+
+def _best_threshold(counts: Longs, sure: Longs) -> int:
+    """Return a place in THRESHOLDS, given (pairs, thresholds, 3) counts."""
+    links, sure_found, possible_found = counts.sum(0).T
+    agreement = (sure_found + possible_found) / np.maximum(links + sure.sum(), 1)
+    bell = np.exp(-0.5 * ((THRESHOLDS[:, None] - THRESHOLDS) / _SMOOTHING) ** 2)
+    smooth = (bell * agreement).sum(1) / bell.sum(1)
+    return int(np.argmax(smooth - 1e-9 * abs(THRESHOLDS - 0.5)))
+
+
+def _tune_threshold(cells: Sequence[Cells], sure: Longs) -> tuple[float, Longs]:
+    """Return the best threshold, and each pair's counts at the best one for the other folds."""
+    table = np.stack([each.counts(THRESHOLDS) for each in cells])
+    folds = (table[held, _best_threshold(table[n], sure[n])] for n, held in _folds(len(cells)))
+    return float(THRESHOLDS[_best_threshold(table, sure)]), np.concatenate(list(folds))
+
+
+def _tune_classifier(
+    aligner: Aligner, text: Pairs, gold: list[Gold], sure: Longs
+) -> tuple[Floats, Longs]:
+    """Return weights whose best threshold is 0.5, and each pair's cross-validated counts."""
+    found = [each for _, some in aligner._many(decode_candidates, text, None) for each in some]
+    cells = [
+        Cells.at(each.places[:, :2], np.zeros(len(each.places), np.float32), reference)
+        for each, reference in zip(found, gold, strict=True)
+    ]
+    for rest, held in _folds(len(gold)):
+        weights = fit_classifier([found[n] for n in rest], [cells[n] for n in rest])
+        for n in held:
+            cells[n].confidences[:] = predict(weights, found[n])
+    threshold, counts = _tune_threshold(cells, sure)
+    weights = fit_classifier(found, cells)
+    weights[OUTPUT_BIAS, 0] -= math.log(threshold / (1 - threshold))
+    return weights, counts
+
+
+def _clearly_better(counts: Longs, other: Longs, sure: Longs) -> bool:
+    """Whether AER is lower than the other's by more than the standard error of the difference."""
+
+    def influence(each: Longs) -> NDArray[np.floating]:
+        sizes, hits = each[:, 0] + sure, each[:, 1] + each[:, 2]
+        return np.asarray((hits - sizes * hits.sum() / sizes.sum()) / sizes.sum())
+
+    error = math.sqrt(np.square(influence(counts) - influence(other)).sum())
+    return _score(other, sure).aer - _score(counts, sure).aer > error
