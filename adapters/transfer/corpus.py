@@ -1,0 +1,109 @@
+"""Projects a whole corpus."""
+
+from collections.abc import Iterable, Sequence
+from typing import Unpack
+
+from align_plugin import Aligner, Alignment, InputError, SettingsError
+
+from .links import check_links, default_factors, soft_links, token_pairs
+from .projector import Linked, Options, Projector, Rules, check_length
+from .sentence import Projection, Sentence, layers_of, without
+
+Sentences = Iterable[Sentence | Sequence[str]]
+Links = Iterable[Alignment | Iterable[Sequence[int]]]
+
+
+def _as_sentences(given: Sentences, side: str) -> list[Sentence]:
+    sentences = []
+    for number, each in enumerate(given, 1):
+        try:
+            if hasattr(each, "vocab"):
+                raise InputError("this is a spaCy Doc; use project_docs")
+            sentences.append(each if isinstance(each, Sentence) else Sentence(each))
+            check_length(sentences[-1])
+        except InputError as error:
+            raise InputError(f"{side} {number}: {error}") from None
+    return sentences
+
+
+def chosen_layers(rules: Rules, sources: Sequence[Sentence]) -> frozenset[str]:
+    """Return the layers to project. Raises ``InputError`` if the sources lack them."""
+    layers = rules.layers_for(sources)
+    lacking = layers.difference(*map(layers_of, sources))
+    if any(sources) and (lacking or not layers):
+        raise InputError(
+            f"the source has no {' or '.join(sorted(lacking)) or 'annotation'} to project; "
+            "check the layers, and that the annotated side comes first"
+        )
+    return layers
+
+
+def check_tagged(rules: Rules, sentences: Sequence[Sentence], side: str) -> None:
+    """Raise ``InputError`` if the part-of-speech filter is on and a side has no tags."""
+    if rules.pos_filter and any(sentences) and not any(any(each.tags) for each in sentences):
+        raise InputError(
+            f"the part-of-speech filter needs tags, and the {side} has none; "
+            "tag it, or drop the filter"
+        )
+
+
+def project(
+    sources: Iterable[Sentence],
+    targets: Sentences,
+    *,
+    aligner: Aligner | None = None,
+    links: Links | None = None,
+    **options: Unpack[Options],
+) -> list[Projection]:
+    """Project the annotation of ``sources`` onto their translations, which can be word lists.
+
+    aligner: gives the link posteriors. If it is untrained or left out, a copy is trained on
+        these pairs.
+    links: one ``Alignment`` or list of links for each pair, instead of an aligner.
+    layers: some of ``LAYERS``. The default is all that the sources have, except morphology.
+    threshold: links count above this confidence. The default is the aligner's, or 0.5.
+    complete: give every word a head and a tag.
+    pos_filter: ignore links between incompatible parts of speech, by the target's own tags.
+    min_coverage, min_confidence: leave out the sentences below these; see ``Projection``.
+    """
+    if aligner is not None and links is not None:
+        raise SettingsError("give either an aligner or links, not both")
+    if aligner is not None:
+        options.setdefault("threshold", aligner.settings.threshold)
+    rules = Rules.of(options)
+    annotated, bare = _as_sentences(sources, "source"), _as_sentences(targets, "target")
+    if len(annotated) != len(bare):
+        raise InputError(
+            f"there are {len(annotated)} source sentences but {len(bare)} target sentences; "
+            "give one translation for each"
+        )
+    layers = chosen_layers(rules, annotated)
+    bare = [without(target, layers) for target in bare]
+    check_tagged(rules, annotated, "source")
+    check_tagged(rules, bare, "target")
+    if links is None and annotated:
+        aligner = aligner or Aligner(factors=default_factors(annotated))
+        if not aligner.is_trained:
+            tokens = token_pairs(annotated, bare, aligner.settings.factors)
+            aligner = aligner.with_options().fit(tokens)
+        links = soft_links(annotated, bare, aligner)
+    pairs = _linked(annotated, bare, list(() if links is None else links))
+    return list(filter(rules.keeps, Projector(rules).learn_and_project(pairs, layers)))
+
+
+def _linked(
+    sources: Sequence[Sentence],
+    targets: Sequence[Sentence],
+    links: Sequence[Alignment | Iterable[Sequence[int]]],
+) -> list[Linked]:
+    if len(links) != len(sources):
+        raise InputError(f"{len(sources)} pairs need as many alignments, not {len(links)}")
+    pairs = []
+    for number, (source, target, given) in enumerate(zip(sources, targets, links, strict=True), 1):
+        try:
+            alignment = given if isinstance(given, Alignment) else Alignment(given)
+            check_links(alignment, len(source), len(target))
+        except InputError as error:
+            raise InputError(f"pair {number}: {error}") from None
+        pairs.append(Linked(source, target, alignment))
+    return pairs

@@ -1,0 +1,206 @@
+"""Between spaCy Docs and plain sentences. spaCy is imported only when a Doc is made.
+
+Whitespace tokens are not words: a sentence leaves them out, and they return in the new Doc.
+"""
+
+from __future__ import annotations
+
+import copy
+from bisect import bisect_left
+from collections.abc import Collection, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, Unpack
+
+from align_plugin import Aligner, Alignment, InputError
+
+from .corpus import Links, project
+from .formats.conllu import Rows
+from .links import check_links
+from .projector import LAYERS, Options, Rules
+from .sentence import ROOT, Projection, Sentence, Span
+
+if TYPE_CHECKING:
+    from spacy.tokens import Doc, Token
+    from spacy.vocab import Vocab
+
+_ATTRIBUTES = {
+    "": ["LEMMA", "NORM", "TAG"],
+    "tags": ["POS"],
+    "morphology": ["MORPH"],
+    "entities": ["ENT_IOB", "ENT_TYPE", "ENT_KB_ID", "ENT_ID"],
+    "edges": ["SENT_START"],
+}
+"""What a target Doc keeps of each layer that is not projected, besides heads and groups."""
+
+
+def _places(doc: Doc) -> list[int]:
+    """Return the token index of each word."""
+    return [token.i for token in doc if not token.text.isspace()]
+
+
+def _head(token: Token, places: Sequence[int]) -> int | None:
+    if not token.has_head():
+        return None
+    for ancestor in token.ancestors:
+        if not ancestor.text.isspace():
+            return bisect_left(places, ancestor.i)
+    return ROOT
+
+
+def from_doc(doc: Doc, ignore: Collection[str] = ()) -> Sentence:
+    """Return a Doc's words and annotation, without reading the layers in ``ignore``."""
+    if not hasattr(doc, "vocab") or not hasattr(doc, "spans"):
+        raise InputError(f"expected a spaCy Doc, not {doc!r:.40}; make one with nlp(text)")
+    places = _places(doc)
+    tokens = [doc[place] for place in places]
+
+    def spans(given: Iterable[Any]) -> list[Span]:
+        found = ((bisect_left(places, s.start), bisect_left(places, s.end), s) for s in given)
+        return [Span(start, stop, span.label_) for start, stop, span in found if start < stop]
+
+    fields: dict[str, Any] = {"lemmas": [token.lemma_ or None for token in tokens]}
+    if "tags" not in ignore:
+        fields["tags"] = [token.pos_ or None for token in tokens]
+    if "morphology" not in ignore:
+        fields["morphology"] = [str(t.morph) if t.has_morph() else None for t in tokens]
+    if "edges" not in ignore:
+        fields["heads"] = [_head(token, places) for token in tokens]
+        fields["labels"] = ["root" if t.dep_ == "ROOT" else t.dep_ or None for t in tokens]
+    if "entities" not in ignore and doc.has_annotation("ENT_IOB"):
+        fields["entities"] = spans(doc.ents)
+        fields["uncertain"] = {j for j, token in enumerate(tokens) if not token.ent_iob}
+    if "groups" not in ignore:
+        fields["groups"] = {name: spans(group) for name, group in doc.spans.items()}
+    return Sentence([token.text for token in tokens], **fields, _origin=doc)
+
+
+def word_links(links: Alignment, source: Doc, target: Doc) -> Alignment:
+    """Return links between tokens as links between words."""
+    check_links(links, len(source), len(target))
+    rows, columns = ({place: n for n, place in enumerate(_places(d))} for d in (source, target))
+    kept = {
+        (rows[i], columns[j]): confidence
+        for (i, j), confidence in zip(links, links.confidences, strict=True)
+        if i in rows and j in columns
+    }
+    return Alignment(kept, kept.values())
+
+
+def _parse(sentence: Sentence, places: Sequence[int], size: int) -> dict[str, Any]:
+    """Return the heads and deps of a Doc. Both are None for a word whose head is unknown."""
+    if all(head is None for head in sentence.heads):
+        return {}
+    heads: list[int | None] = [None] * size
+    deps: list[str | None] = [None] * size
+    for place in set(range(size)) - set(places):  # whitespace hangs on the word before it
+        heads[place], deps[place] = places[max(bisect_left(places, place) - 1, 0)], "dep"
+    for place, head, label in zip(places, sentence.heads, sentence.labels, strict=True):
+        if head is not None:
+            heads[place] = place if head == ROOT else places[head]
+            deps[place] = "ROOT" if head == ROOT else label or "dep"
+    return {"heads": heads, "deps": deps}
+
+
+def _bare_doc(projection: Projection, vocab: Vocab) -> tuple[Doc, list[int], frozenset[str]]:
+    """Return a Doc with the parse and what the target keeps, its words, and the layers to set."""
+    from spacy.tokens import Doc
+
+    sentence, origin, layers = projection.sentence, projection.sentence._origin, projection.layers
+    if not isinstance(origin, Doc):
+        places = list(range(len(sentence)))
+        spaces = origin.spaces() if isinstance(origin, Rows) else [True] * len(places)
+        spaces[-1:] = [False] * bool(places)
+        lemmas = [lemma or "" for lemma in sentence.lemmas]
+        parse = _parse(sentence, places, len(places))
+        doc = Doc(vocab, list(sentence.words), spaces, lemmas=lemmas, **parse)
+        return doc, places, frozenset(LAYERS)
+    places = _places(origin)
+    parse = _parse(sentence, places, len(origin))
+    doc = Doc(
+        origin.vocab, [t.text for t in origin], [bool(t.whitespace_) for t in origin], **parse
+    )
+    replaced = layers | {"edges"} if parse else layers
+    kept: list[Any] = [a for k, names in _ATTRIBUTES.items() if k not in replaced for a in names]
+    doc.from_array(kept, origin.to_array(kept))
+    doc.cats, doc.user_data = dict(origin.cats), copy.deepcopy(origin.user_data)
+    if "groups" not in layers:
+        for name, group in origin.spans.items():
+            doc.spans[name] = group.copy(doc)
+    return doc, places, layers
+
+
+def _report(projection: Projection, places: Sequence[int], size: int) -> dict[str, Any]:
+    """Return what a Doc cannot hold, in its token indices."""
+
+    def spread(values: Sequence[float]) -> list[float]:
+        by_place = dict(zip(places, values, strict=True))
+        return [by_place.get(place, 0.0) for place in range(size)]
+
+    return {
+        "index": projection.index,
+        "coverage": projection.coverage,
+        "confidence": projection.confidence,
+        "head_confidences": spread(projection.head_confidences),
+        "tag_confidences": spread(projection.tag_confidences),
+        "entity_confidences": [span.confidence for span in projection.sentence.entities or ()],
+        "filled_heads": sorted(places[j] for j in projection.filled_heads),
+        "filled_tags": sorted(places[j] for j in projection.filled_tags),
+        "dropped": len(projection.dropped),
+    }
+
+
+def to_doc(projection: Projection, vocab: Vocab) -> Doc:
+    """Return a new Doc. ``vocab`` serves if the target was not a Doc itself."""
+    from spacy.parts_of_speech import IDS
+    from spacy.tokens import Span as DocSpan
+
+    sentence = projection.sentence
+    doc, places, layers = _bare_doc(projection, vocab)
+
+    def spans(given: Iterable[Span]) -> list[DocSpan]:
+        return [DocSpan(doc, places[s.start], places[s.stop - 1] + 1, s.label) for s in given]
+
+    for place, tag, features in zip(places, sentence.tags, sentence.morphology, strict=True):
+        if "tags" in layers and tag:
+            if tag not in IDS:
+                raise InputError(
+                    f"sentence {projection.index + 1}: a Doc takes only universal parts of "
+                    f"speech, not {tag!r}; leave tags out of the layers, or write CoNLL-U"
+                )
+            doc[place].pos_ = tag
+        if "morphology" in layers and features is not None:
+            doc[place].set_morph(features or "_")
+    if "entities" in layers and sentence.entities is not None:
+        missing = spans(Span(j, j + 1, "") for j in sentence.uncertain)
+        doc.set_ents(spans(sentence.entities), missing=missing, default="outside")
+    for name, group in sentence.groups.items() if "groups" in layers else ():
+        doc.spans[name] = spans(group)
+        doc.spans[name].attrs["scores"] = [span.confidence for span in group]
+    doc.user_data["projection"] = _report(projection, places, len(doc))
+    return doc
+
+
+def project_docs(
+    sources: Iterable[Doc],
+    targets: Iterable[Doc],
+    *,
+    aligner: Aligner | None = None,
+    links: Links | None = None,
+    **options: Unpack[Options],
+) -> list[Doc]:
+    """Like ``project``, but take Docs and return annotated copies of the targets.
+
+    ``links`` use the Docs' own token indices. Confidences and marks are in each copy's
+    ``user_data["projection"]``.
+    """
+    annotated = [from_doc(doc) for doc in sources]
+    layers = Rules.of(options).layers_for(annotated)
+    bare = [from_doc(doc, layers) for doc in targets]
+    if links is not None:
+        links = given = [each if isinstance(each, Alignment) else Alignment(each) for each in links]
+        for index, (source, target) in enumerate(zip(annotated, bare[: len(given)], strict=False)):
+            try:
+                given[index] = word_links(given[index], source._origin, target._origin)
+            except InputError as error:
+                raise InputError(f"pair {index + 1}: {error}") from None
+    projections = project(annotated, bare, aligner=aligner, links=links, **options)
+    return [to_doc(each, each.sentence._origin.vocab) for each in projections]

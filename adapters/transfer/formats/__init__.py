@@ -1,0 +1,146 @@
+"""Annotated files: which format a file has, and reading and writing it."""
+
+import os
+import re
+import warnings
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from pathlib import PurePath
+from typing import NamedTuple
+
+from align_plugin import AlignWarning, InputError, OutputError
+from align_plugin.files import open_output, read_lines
+
+from ..projector import LAYERS, check_length
+from ..sentence import Projection, Sentence
+from . import conllu, iob2
+from .rows import IOB_TAG
+
+PathLike = str | os.PathLike[str]
+
+CONLLU, IOB2, DOCBIN, TEXT = "CoNLL-U", "IOB2", "DocBin", "text"
+_ENDINGS = {".conllu": CONLLU, ".iob2": IOB2, ".iob": IOB2, ".bio": IOB2, ".spacy": DOCBIN}
+_COMPRESSIONS = (".gz", ".bz2", ".xz", ".zst")
+_HOLDS = {CONLLU: conllu.LAYERS, IOB2: iob2.LAYERS, DOCBIN: frozenset(LAYERS)}
+
+
+class Document(NamedTuple):
+    """A file's sentences, with where each starts: a line, or a Doc's number."""
+
+    path: str
+    format: str
+    sentences: list[Sentence]
+    starts: list[int]
+
+    def fault(self, problem: str, index: int) -> InputError:
+        """Return an error that is located at a sentence."""
+        if self.format == DOCBIN:
+            return InputError(f"Doc {self.starts[index]}: {problem}", self.path)
+        return InputError(problem, self.path, self.starts[index])
+
+
+def _named_format(path: PathLike) -> str | None:
+    name = PurePath(os.fspath(path).lower())
+    if name.suffix in _COMPRESSIONS:
+        inner = _ENDINGS.get(PurePath(name.stem).suffix)
+        return None if inner == DOCBIN else inner
+    return _ENDINGS.get(name.suffix)
+
+
+def _guess_format(lines: Sequence[str]) -> str:
+    rows = [line for line in lines[:1000] if line.strip() and not line.startswith("#")]
+
+    def mostly(pattern: str) -> bool:
+        return 2 * sum(bool(re.fullmatch(pattern, row.strip())) for row in rows) > len(rows)
+
+    if mostly(rf"[0-9.-]+\t[^\t]+\t({IOB_TAG.pattern})(\t.*)?"):  # unless O is a lemma
+        return CONLLU if mostly(r"([^\t]*\t){9}[^\t]*") else IOB2
+    if mostly(r"[0-9.-]+(\t[^\t]*){7,}"):
+        return CONLLU
+    tagged = rf"\S.*[ \t]({IOB_TAG.pattern}|_)|[0-9]+\t[^\t]+(\t[_-])+"
+    return IOB2 if mostly(tagged) else TEXT
+
+
+def _read_text(lines: Sequence[str]) -> Iterator[tuple[int, Sentence]]:
+    for number, line in enumerate(lines, 1):
+        yield number, Sentence(re.findall("[^ \t]+", line))
+
+
+def read_document(
+    path: PathLike, encoding: str | None = None, ignore: Collection[str] = ()
+) -> Document:
+    """Read a file once. The layers in ``ignore`` are neither read nor checked."""
+    name, kind = os.fspath(path), _named_format(path)
+    if kind == DOCBIN:
+        from . import docbin
+
+        found = list(docbin.read(name, ignore))
+    else:
+        lines = list(read_lines(path, encoding))
+        kind = kind or _guess_format(lines)
+        reader = {CONLLU: conllu.read, IOB2: iob2.read}.get(kind)
+        found = list(reader(lines, name, ignore) if reader else _read_text(lines))
+    document = Document(name, kind, [each for _, each in found], [start for start, _ in found])
+    for index, sentence in enumerate(document.sentences):
+        try:
+            check_length(sentence)
+        except InputError as error:
+            raise document.fault(str(error), index) from None
+    return document
+
+
+def read_sentences(path: PathLike, *, encoding: str | None = None) -> list[Sentence]:
+    """Read CoNLL-U, IOB2 columns, a DocBin or tokenised text. Raises ``InputError``.
+
+    The format is that of the file's extension or, failing that, of its content.
+    """
+    return read_document(path, encoding).sentences
+
+
+def output_format(path: PathLike) -> str | None:
+    """Return the format that an output's name asks for, or None for standard output."""
+    kind = _named_format(path)
+    if kind is None and not re.fullmatch(r"-|/dev/(stdout|null|fd/\d+)", os.fspath(path)):
+        raise OutputError(
+            f"{os.fspath(path)}: the extension names no format; end it in .conllu or .iob2 "
+            "(which may be compressed, as in .conllu.gz) or .spacy"
+        )
+    return kind
+
+
+def choose_format(path: PathLike, layers: frozenset[str]) -> str:
+    """Return an output's format. Raises ``OutputError`` if it can hold none of the layers."""
+    kind = output_format(path) or (IOB2 if layers == iob2.LAYERS else CONLLU)
+    if layers and not layers & _HOLDS[kind]:
+        raise OutputError(
+            f"{os.fspath(path)}: {kind} cannot hold {' or '.join(sorted(layers))}; "
+            f"write a {'.conllu or ' if layers & conllu.LAYERS else ''}.spacy file"
+        )
+    return kind
+
+
+def write_projections(path: PathLike, projections: Iterable[Projection]) -> None:
+    """Write a .conllu, .iob2 or .spacy file, which is whole or absent. Raises ``OutputError``."""
+    held = list(projections)
+    layers = frozenset[str]().union(*(projection.layers for projection in held))
+    kind = choose_format(path, layers)
+    if lost := sorted(layers - _HOLDS[kind]):
+        _warn(f"{kind} cannot hold {' or '.join(lost)}; write a .spacy file to keep every layer")
+    if kind != DOCBIN and (empty := sum(not each.sentence.words for each in held)):
+        _warn(f"{kind} cannot hold sentences with no words, so {empty} are left out")
+    if kind == DOCBIN and "edges" in layers and any(None in each.sentence.heads for each in held):
+        _warn(
+            "some heads are missing, and spaCy's parser would learn each as a root; "
+            "to train a parser, project with --complete"
+        )
+    with open_output(path) as file:
+        if kind == DOCBIN:
+            from . import docbin
+
+            file.write(docbin.to_bytes(held))
+        else:
+            write = conllu.format_sentence if kind == CONLLU else iob2.format_sentence
+            file.writelines(write(each).encode() for each in held if each.sentence.words)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, AlignWarning, stacklevel=3)

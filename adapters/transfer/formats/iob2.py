@@ -1,0 +1,133 @@
+"""IOB2 columns: a word on each line, with or without a number before it."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from align_plugin import InputError
+
+from ..sentence import Projection, Sentence
+from .rows import IOB_TAG, Line, blocks, cell, decode_tags, encode_tags
+
+LAYERS = frozenset({"entities"})
+
+_BLANKS = ("_", "-")
+
+
+class _Layout(NamedTuple):
+    separator: str
+    width: int
+    word: int
+    tag: int
+    """Equal to ``width`` if the file has no column for tags."""
+
+
+class _Rows(NamedTuple):
+    """A sentence as it stood in the file."""
+
+    preamble: list[str]
+    rows: list[list[str]]
+    layout: _Layout
+
+
+class _Block(NamedTuple):
+    preamble: list[str]
+    lines: list[Line]
+
+
+def _split(text: str, separator: str) -> list[str]:
+    text = text.strip(" \t\r")
+    if separator == "\t" and "\t" in text:
+        return [each.strip(" ") for each in text.split("\t")]
+    return re.split("[ \t]+", text)
+
+
+def _is_preamble(text: str) -> bool:
+    """Tell comments and document marks from words, which can start with # too."""
+    if re.match(r"-DOCSTART-|# ?[\w.]+( id)? =", text):
+        return True
+    last = re.split("[ \t]", text.rstrip(" \t\r"))[-1]
+    is_row = "\t" in text.strip() or IOB_TAG.fullmatch(last) or last in _BLANKS
+    return text.startswith("#") and not is_row
+
+
+def _blocks(lines: Sequence[str]) -> Iterator[_Block]:
+    preamble: list[str] = []
+    for block in blocks(lines):
+        first = next((n for n, line in enumerate(block) if not _is_preamble(line[1])), len(block))
+        preamble += [text for _, text in block[:first]]
+        if first == len(block):
+            preamble.append("")
+        else:
+            yield _Block(preamble, block[first:])
+            preamble = []
+
+
+def _layout(found: Sequence[_Block]) -> _Layout:
+    """Find the columns by majority, so that a faulty row is reported and decides nothing."""
+    sample = [(n, text) for block in found[:200] for n, (_, text) in enumerate(block.lines, 1)]
+    separator = "\t" if any("\t" in text.strip() for _, text in sample) else " "
+    rows = [_split(text, separator) for _, text in sample]
+    widths = [len(row) for row in rows]
+    width = max(dict.fromkeys(widths), key=widths.count)
+
+    def mostly(column: int, pattern: str) -> bool:
+        hits = sum(len(row) > column and bool(re.fullmatch(pattern, row[column])) for row in rows)
+        return 2 * hits >= len(rows)
+
+    counted = sum(row[0] == str(n) for (n, _), row in zip(sample, rows, strict=True))
+    numbered = 2 * counted > len(rows) and width > 1 + mostly(1, IOB_TAG.pattern)
+    # Numbered files put the main tag first (Universal NER); others put it last (CoNLL-2003).
+    columns = range(2, width) if numbered else range(width - 1, 0, -1)
+    tags = (column for column in columns if mostly(column, f"{IOB_TAG.pattern}|_|-"))
+    filled = (column for column in columns if mostly(column, IOB_TAG.pattern))
+    return _Layout(separator, width, int(numbered), next(filled, next(tags, width)))
+
+
+def _sentence(block: _Block, layout: _Layout, path: str, ignore: Collection[str]) -> Sentence:
+    rows, tags = [], []
+    for number, text in block.lines:
+        row = _split(text, layout.separator)
+        if len(row) != layout.width or not row[layout.word]:
+            problem = (
+                f"expected {layout.width} columns like the other rows, with a word in column "
+                f"{layout.word + 1}, not {text!r:.60}; correct the row"
+            )
+            raise InputError(problem, path, number)
+        rows.append(row)
+        if "entities" not in ignore and layout.tag < layout.width:
+            tag = row[layout.tag]
+            if tag not in _BLANKS and not IOB_TAG.fullmatch(tag):
+                problem = f"{tag!r:.40} is not an IOB2 tag; write O, B-LABEL or I-LABEL"
+                raise InputError(problem, path, number)
+            tags.append(None if tag in _BLANKS else tag)
+    entities, uncertain = decode_tags(tags)
+    return Sentence(
+        [row[layout.word] for row in rows],
+        entities=entities,
+        uncertain=uncertain,
+        _origin=_Rows(block.preamble, rows, layout),
+    )
+
+
+def read(
+    lines: Sequence[str], path: str, ignore: Collection[str]
+) -> Iterator[tuple[int, Sentence]]:
+    """Yield each sentence's first line number, and the sentence."""
+    if found := list(_blocks(lines)):
+        layout = _layout(found)
+        for block in found:
+            yield block.lines[0][0], _sentence(block, layout, path, ignore)
+
+
+def format_sentence(projection: Projection) -> str:
+    """Return a sentence's lines. The format has no mark for uncertain words, which get O."""
+    sentence, origin = projection.sentence, projection.sentence._origin
+    if not isinstance(origin, _Rows):
+        origin = _Rows([], [[cell(word)] for word in sentence.words], _Layout("\t", 1, 0, 1))
+    column = origin.layout.tag
+    rows = (
+        origin.layout.separator.join([*row[:column], tag or "O", *row[column + 1 :]])
+        for row, tag in zip(origin.rows, encode_tags(sentence), strict=True)
+    )
+    return "\n".join([*origin.preamble, *rows]) + "\n\n"

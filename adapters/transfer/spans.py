@@ -1,0 +1,105 @@
+"""Transfer of labelled spans."""
+
+import unicodedata
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .capitals import Capitals, Casing
+from .links import Matrix
+from .sentence import Span
+
+_GAP = 0.2
+"""The cost of taking in a word, which its links into the source span must repay."""
+_FOREIGN = 0.5
+"""The further cost of a word that is linked to the rest of the source."""
+_END = 0.3
+"""A span starts and ends with words that are linked into the source span at least so much."""
+_DOUBT = 0.25
+"""A word outside all spans is uncertain if this much of it is linked into a source span."""
+
+
+class Placed(NamedTuple):
+    """The outcome for one sentence's spans."""
+
+    spans: list[Span]
+    dropped: list[Span]
+    uncertain: set[int]
+
+
+def _is_punctuation(word: str) -> bool:
+    return all(unicodedata.category(character)[0] == "P" for character in word)
+
+
+def _place(
+    span: Span,
+    source: Sequence[str],
+    target: Sequence[str],
+    matrix: Matrix,
+    threshold: float,
+    free: NDArray[np.bool_],
+    casing: Casing,
+) -> Span | None:
+    """Return the run of free words that gains most from its links into the span."""
+    rows = matrix[span.start : span.stop]
+    inside = np.minimum(rows.sum(axis=0), 1)
+    outside = np.minimum(matrix.sum(axis=0) - rows.sum(axis=0), 1 - inside)
+    gains = np.concatenate([[0], (inside - _GAP - _FOREIGN * outside).cumsum()])
+    lower = np.array([word.islower() for word in target], np.bool_)
+    anchors = np.concatenate([[0], ((inside > threshold) & ~(lower & casing.has_capital)).cumsum()])
+    taken = np.concatenate([[0], (~free).cumsum()])
+    bare = not any(map(_is_punctuation, source[span.start : span.stop]))
+    ends = [
+        j
+        for j in np.flatnonzero(inside > min(_END, threshold)).tolist()
+        if not (bare and _is_punctuation(target[j])) and not (casing.ends_in_capitals and lower[j])
+    ]
+    starts, stops = np.array(ends, np.int64)[:, None], np.array(ends, np.int64) + 1
+    allowed = (anchors[stops] > anchors[starts]) & (taken[stops] == taken[starts])
+    if not allowed.any():
+        return None
+    first, last = divmod(
+        int(np.where(allowed, gains[stops] - gains[starts], -np.inf).argmax()), len(ends)
+    )
+    start, stop = ends[first], ends[last] + 1
+    recall = np.minimum(rows[:, start:stop].sum(axis=1), 1).mean()
+    confidence = span.confidence * float(np.sqrt(recall * inside[start:stop].mean()))
+    return Span(start, stop, span.label, confidence)
+
+
+def transfer_spans(
+    spans: Sequence[Span],
+    source: Sequence[str],
+    target: Sequence[str],
+    matrix: Matrix,
+    threshold: float,
+    unknown: Collection[int] = (),
+    capitals: Capitals | None = None,
+) -> Placed:
+    """Place spans without overlap, the most confident first.
+
+    ``unknown`` are the source words that may or may not be in a span.
+    """
+    free = np.ones(len(target), np.bool_)
+
+    def place(span: Span) -> Span | None:
+        casing = capitals.casing(span, source) if capitals else Casing()
+        return _place(span, source, target, matrix, threshold, free, casing)
+
+    wishes = [(span, place(span)) for span in spans]
+    placed, dropped = [], []
+    for span, found in sorted(wishes, key=lambda wish: -wish[1].confidence if wish[1] else 0):
+        if found and not free[found.start : found.stop].all():
+            found = place(span)
+        if found:
+            free[found.start : found.stop] = False
+            placed.append(found)
+        else:
+            dropped.append(span)
+    marked = sorted({*unknown, *(i for span in spans for i in range(span.start, span.stop))})
+    doubtful = matrix[marked].sum(axis=0) > min(_DOUBT, threshold)
+    if dropped or unknown:  # the span may be hiding in any word that nothing else accounts for
+        doubtful |= matrix.max(axis=0, initial=0) <= threshold
+    return Placed(sorted(placed), sorted(dropped), set(np.flatnonzero(doubtful & free).tolist()))
