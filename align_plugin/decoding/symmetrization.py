@@ -68,7 +68,7 @@ def symmetrize(forward: Links, reverse: Links, heuristic: str = "grow-diag-final
             target=forward.target,
             phrases=forward.phrases,
         )
-    return _merge(forward, reverse, heuristic, tool_order=False)  # type: ignore[return-value,unused-ignore]
+    return _merge(forward, reverse, heuristic, tool_order=False)
 
 
 def symmetrize_to_pharaoh(
