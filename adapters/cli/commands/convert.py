@@ -1,0 +1,40 @@
+"""``align-plugin convert``."""
+
+from typing import Any
+
+import click
+
+from align_plugin.files import check_outputs, open_output
+
+from ...moses.conversion import FORMATS, convert
+from .. import options, workflow
+
+
+@click.command()
+@click.argument("links")
+@click.argument("corpus", required=False)
+@click.argument("target", required=False)
+@click.option("--to", type=click.Choice(FORMATS), required=True, help="The format to write.")
+@click.option("--reverse", is_flag=True, help="In the A3 file, the target generates the source.")
+@options.output("the links")
+@options.reading
+def command(links: str, to: str, reverse: bool, output: str, **given: Any) -> None:
+    """Convert links between the Pharaoh, GIZA A3 and NAACL 2003 formats.
+
+    The format of LINKS is recognised from its content. CORPUS and TARGET are as for
+    'align-plugin align'. A3 needs them, since it holds the text.
+
+    \b
+    Examples:
+      align-plugin convert links.txt --to naacl -o links.naacl
+      align-plugin convert forward.align corpus.txt --to a3
+      align-plugin convert giza.fr-en/fr-en.A3.final.gz --reverse --to pharaoh
+    """
+    if to == "a3" and given["corpus"] is None:
+        raise click.UsageError("A3 holds the text too; give CORPUS after LINKS")
+    if links == "-" and "-" in (given["corpus"], given["target"]):
+        raise click.UsageError("only one of the files can be standard input")
+    check_outputs([output], [links, *workflow.input_paths(given)])
+    text = workflow.open_text(given, given["corpus"], given["target"]) if given["corpus"] else None
+    with open_output(output) as file:
+        file.writelines(convert(links, to, text, reverse, given["encoding"]))

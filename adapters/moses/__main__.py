@@ -1,0 +1,11 @@
+"""Runs a stand-in: ``python -m align_plugin.adapters.moses NAME [ARGUMENT ...]``."""
+
+import sys
+from importlib import import_module
+
+from ..cli.program import run
+from .install import PROGRAMS
+
+if len(sys.argv) < 2 or sys.argv[1] not in PROGRAMS:
+    sys.exit(f"name one of {', '.join(PROGRAMS)}, or use 'align-plugin moses install-bin'")
+run(import_module(f"{__package__}.{PROGRAMS[sys.argv[1]]}").command, sys.argv[2:], sys.argv[1])

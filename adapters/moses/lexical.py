@@ -1,0 +1,53 @@
+"""Lexical translation tables, counted from links as in step 4 of train-model.perl."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from align_plugin import Alignment
+from align_plugin.files import open_output
+
+from .frequencies import Tokens
+
+Counts = Counter[tuple[str, str]]
+
+
+def count_links(
+    counts: Counts, source: Tokens, target: Tokens, links: Alignment, null: str
+) -> None:
+    """Count each link once, and each unlinked token once against ``null``."""
+    rows, columns = {i for i, _ in links}, {j for _, j in links}
+    counts.update(
+        [(source[i], target[j]) for i, j in links]
+        + [(token, null) for i, token in enumerate(source) if i not in rows]
+        + [(null, token) for j, token in enumerate(target) if j not in columns]
+    )
+
+
+def conditional(counts: Counts, given: int) -> Iterator[tuple[str, str, float]]:
+    """Yield a word of side ``given``, a word of the other side and p(other | given), sorted."""
+    totals: Counter[str] = Counter()
+    for words, count in counts.items():
+        totals[words[given]] += count
+    rows = sorted((words[given], -count, words[1 - given]) for words, count in counts.items())
+    return ((word, other, -count / totals[word]) for word, count, other in rows)
+
+
+def table_paths(stem: str) -> list[str]:
+    """Return the names of the tables that are conditioned on the source and on the target."""
+    return [f"{stem}.f2e", f"{stem}.e2f"]
+
+
+def write_tables(
+    stem: str,
+    pairs: Iterable[tuple[Tokens, Tokens]],
+    alignments: Iterable[Alignment],
+    encoding: str | None = None,
+) -> None:
+    """Write STEM.f2e and STEM.e2f. As in Moses, the token ``NULL`` is counted as null."""
+    counts: Counts = Counter()
+    for (source, target), links in zip(pairs, alignments, strict=True):
+        count_links(counts, source, target, links, "NULL")
+    for given, path in enumerate(table_paths(stem)):
+        with open_output(path) as file:
+            for word, other, probability in conditional(counts, given):
+                file.write(f"{other} {word} {probability:.7f}\n".encode(encoding or "utf-8"))
