@@ -10,7 +10,6 @@ from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 from spacy.training import Example
-from spacy.util import minibatch
 
 from align_plugin import MAX_TOKENS, Aligner, AlignWarning, InputError, ModelError, SettingsError
 from align_plugin.files import read_dictionary
@@ -100,7 +99,11 @@ class WordAligner(Pipe):
         target: str | Path | None = None,
         tokenize: bool = False,
         encoding: str | None = None,
-        extra_corpus: dict[str, float] | None = None,
+        format: str | None = None,
+        columns: str | list[str] | None = None,
+        header: bool | None = None,
+        languages: str | list[str] | None = None,
+        extra_corpus: list[str | Path | tuple[str | Path, float]] | None = None,
         dictionary: str | Path | None = None,
         checkpoint: str | Path | None = None,
         temp_dir: str | Path | None = None,
@@ -111,11 +114,15 @@ class WordAligner(Pipe):
 
         corpus: a text file, a DocBin or a folder of DocBins; with ``target``, the source side.
         tokenize: the text files are raw text, to be split by the two languages' tokenizers.
-        extra_corpus: further files of pairs, each with the weight of its counts.
+        encoding, format, columns, header, languages: as for ``ParallelText``.
+        extra_corpus: further files of pairs, each a path or a path and a weight.
         """
         if target is not None and corpus is None:
             raise SettingsError("target is the second file of a corpus; name the first as corpus")
-        reading: dict[str, Any] = {"tokenize": tokenize, "encoding": encoding}
+        reading: dict[str, Any] = {
+            "tokenize": tokenize, "encoding": encoding, "format": format,
+            "columns": columns, "header": header, "languages": languages,
+        }  # fmt: skip
         if model is not None:
             self.load(model)
         pairs: Iterable[Any] | None = None
@@ -130,7 +137,9 @@ class WordAligner(Pipe):
                     f"nothing to train on; set corpus in [initialize.components.{self.name}]"
                 )
             return
-        extra = (extra_corpus or {}).items()
+        extra = [
+            (each, 1.0) if isinstance(each, str | Path) else each for each in extra_corpus or ()
+        ]
         self.fit(
             pairs,
             extra=[(self._reader().open(path, **reading), weight) for path, weight in extra],
@@ -142,38 +151,30 @@ class WordAligner(Pipe):
 
     def __call__(self, doc: Doc) -> Doc:
         """Align one Doc in place, and return it."""
-        try:
-            self._align([doc])
-        except Exception:
-            storage.erase(doc, "alignment")
-            raise
+        self._align([doc])
         return doc
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
         """Align Docs in batches.
 
         A Doc that fails goes to the error handler alone. If that returns, the Doc is yielded
-        unaligned, so that the output stays in step with the input.
+        without new links, so that the output stays in step with the input.
         """
-        for docs in minibatch(stream, batch_size):
+        rest = iter(stream)
+        while docs := list(islice(rest, batch_size)):
             yield from self._isolating(docs)
 
     def _isolating(self, docs: list[Doc]) -> Iterator[Doc]:
         """Align a batch, halving it until each failure is down to one Doc."""
+        parts: list[list[Doc]] = []
         try:
             self._align(docs)
         except Exception as error:
-            if len(docs) == 1:
-                storage.erase(docs[0], "alignment")
+            if middle := len(docs) // 2:
+                parts = [docs[:middle], docs[middle:]]
+            else:
                 self.get_error_handler()(self.name, self, docs, error)
-        else:
-            yield from docs
-            return
-        if len(docs) == 1:
-            yield docs[0]
-        else:
-            yield from self._isolating(docs[: len(docs) // 2])
-            yield from self._isolating(docs[len(docs) // 2 :])
+        yield from chain.from_iterable(map(self._isolating, parts)) if parts else docs
 
     def _align(self, docs: list[Doc]) -> None:
         factors = self._factors(self._aligner)

@@ -62,7 +62,7 @@ class TrainingReader:
             raise InputError(f"only one of {path} and {target} is a DocBin; give two of one kind")
         if not _is_docbin(path):
             text = ParallelText(path, target, **reading)
-            return (tuple(map(" ".join, pair)) for pair in text) if tokenize else text
+            return text.texts() if tokenize else text
         if target is None:
             return _read_docbins(path, self.nlp.lang or "")
         return self._two_docbins(path, target)

@@ -11,7 +11,7 @@ from align_plugin import Alignment, InputError, SettingsError
 from align_plugin.evaluation import Gold
 
 from . import storage
-from .storage import Links, Translation, fingerprint, words_of
+from .storage import Identity, Links, Translation, words_of
 
 Offsets = tuple[int, int]
 
@@ -70,7 +70,7 @@ def set_links(name: str, doc: Doc, value: Gold | Iterable[tuple[int, int]] | Non
         )
     possible: list[tuple[int, int]] = []
     if isinstance(value, Gold):
-        value, possible = value.sure, sorted(value.possible - value.sure)
+        possible, value = sorted(value.possible - value.sure), value.sure
     alignment = value if isinstance(value, Alignment) else Alignment(value)
     source, target = words_of(doc), translation.words()
     for i, j in (*alignment, *possible):
@@ -96,12 +96,12 @@ _shared_translation = lru_cache(4)(_hand_out)
 
 
 @lru_cache(8)
-def _fingerprint_while(doc: Doc, _tokens: bytes) -> bytes:
-    return fingerprint(words_of(doc))
+def _identity_while(doc: Doc, _tokens: bytes) -> Identity:
+    return Identity.of(words_of(doc))
 
 
-def _fingerprint(doc: Doc) -> bytes:
-    return _fingerprint_while(doc, doc.to_array("ORTH").tobytes())
+def _identity(doc: Doc) -> Identity:
+    return _identity_while(doc, doc.to_array("ORTH").tobytes())
 
 
 def _linked(doc: Doc, start: int, end: int) -> list[Token]:
@@ -110,12 +110,14 @@ def _linked(doc: Doc, start: int, end: int) -> list[Token]:
     links, translation = storage.read_links(source), storage.read_translation(source)
     if links is None or translation is None:
         return []
-    here, there = storage.unpack(links.pairs).T
     if source is doc:
-        other = target = _shared_translation(source, translation)
+        if _identity(_shared_translation(doc, translation)).fingerprint != links.target:
+            _shared_translation.cache_clear()  # the caller may have retokenised the shared copy
+        other = _shared_translation(doc, translation)
+        here, there = links.checked("alignment", _identity(doc), _identity(other)).T
     else:
-        other, target, here, there = source, doc, there, here
-    links.check("alignment", _fingerprint(source), _fingerprint(target))
+        other = source
+        there, here = links.checked("alignment", _identity(other), _identity(doc)).T
     return [other[i] for i in sorted(set(there[(start <= here) & (here < end)].tolist()))]
 
 

@@ -10,12 +10,14 @@ from spacy.util import registry
 _SCORER = "align_plugin.alignment_scorer.v1"
 
 
-@registry.scorers(_SCORER)
 def make_alignment_scorer() -> Callable[..., dict[str, Any]]:
     """Return the component's default scorer."""
     from .scoring import score_alignments
 
     return score_alignments
+
+
+registry.scorers.register(_SCORER, func=make_alignment_scorer)
 
 
 @Language.factory(
@@ -54,4 +56,5 @@ def make_word_aligner(
     given = {key: value for key, value in locals().items() if value is not None}
     from .component import WordAligner
 
-    return WordAligner(**given | {"scorer": scorer})
+    given["scorer"] = scorer
+    return WordAligner(**given)

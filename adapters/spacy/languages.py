@@ -5,7 +5,7 @@ from functools import cache
 import spacy
 from spacy.language import Language
 from spacy.util import get_lang_class
-from spacy.vocab import Vocab, create_vocab  # type: ignore[attr-defined]
+from spacy.vocab import Vocab, create_vocab
 
 from align_plugin import SettingsError
 

@@ -48,8 +48,12 @@ def pair_docs(
     return (_paired(nlp, source, target) for source, target in pairs)
 
 
+def _as_doc(nlp: Language, text: str | Doc) -> Doc:
+    return text if isinstance(text, Doc) else nlp.make_doc(text)
+
+
 def _paired(nlp: Language, source: str | Doc, target: str | Doc | None) -> Doc:
-    doc = source if isinstance(source, Doc) else nlp.make_doc(source)
+    doc = _as_doc(nlp, source)
     set_translation(doc, target)
     return doc
 
@@ -70,16 +74,19 @@ def _with_processed_targets(
     pairs: Iterable[tuple[Any, Any]], nlp: Language, batch_size: int | None
 ) -> Iterator[tuple[Any, Doc | None]]:
     """A target that the pipeline's error handler drops becomes None, and shifts no other."""
-    waiting: deque[tuple[int, Any]] = deque()
+    waiting: deque[tuple[Any, Doc]] = deque()
 
-    def numbered() -> Iterator[tuple[Any, int]]:
-        for number, (source, target) in enumerate(pairs):
-            waiting.append((number, source))
-            yield target, number
+    def targets() -> Iterator[Doc]:
+        for source, target in pairs:
+            waiting.append((source, _as_doc(nlp, target)))
+            yield waiting[-1][1]
 
-    for target, number in nlp.pipe(numbered(), as_tuples=True, batch_size=batch_size):
-        # A component that returns a new Doc loses the number.
-        while number is not None and waiting[0][0] < number:
-            yield waiting.popleft()[1], None
-        yield waiting.popleft()[1], target
-    yield from ((source, None) for _, source in waiting)
+    for target in nlp.pipe(targets(), batch_size=batch_size):
+        # A component may return a new Doc, which only its text ties to the one that went in.
+        places = (
+            n for n, (_, sent) in enumerate(waiting) if sent is target or sent.text == target.text
+        )
+        for _ in range(next(places, 0)):
+            yield waiting.popleft()[0], None
+        yield waiting.popleft()[0], target
+    yield from ((source, None) for source, _ in waiting)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from spacy.training import Example
-from spacy.training.align import get_alignments
+from spacy.training.align import get_alignments  # type: ignore[import-not-found]
 
 from align_plugin import Alignment, InputError
 from align_plugin.evaluation import Gold, evaluate

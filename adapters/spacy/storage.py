@@ -21,7 +21,7 @@ VERSION = 1
 RECORDS = ("translation", "alignment", "known_links", "forbidden_links")
 
 
-def _key(name: str) -> tuple[str, str, None, None]:
+def _key(name: str) -> Any:
     # Shaped like a Doc extension's key, so that Span.as_doc does not copy it to a part of the Doc.
     return ("._.", f"align_plugin.{name}", None, None)
 
@@ -40,9 +40,19 @@ def words_of(doc: Doc) -> list[str]:
     return [token.text for token in doc]
 
 
-def fingerprint(words: Iterable[str]) -> bytes:
-    """Identify a tokenisation."""
-    return hashlib.blake2b("\0".join(words).encode(), digest_size=8).digest()
+def _damaged(name: str) -> InputError:
+    return InputError(f"what is stored for doc._.{name} is damaged; set it again")
+
+
+class Identity(NamedTuple):
+    """Tells one tokenisation from another."""
+
+    fingerprint: bytes
+    length: int
+
+    @classmethod
+    def of(cls, words: list[str]) -> Self:
+        return cls(hashlib.blake2b("\0".join(words).encode(), digest_size=8).digest(), len(words))
 
 
 class Translation(NamedTuple):
@@ -89,16 +99,19 @@ class Translation(NamedTuple):
     def doc(self) -> Doc:
         """Return a new Doc."""
         if self.offsets is None:
-            return blank(self.lang).make_doc(self.text)
-        if self.annotation is not None:
-            return Doc(vocab_of(self.lang)).from_bytes(self.annotation)
-        starts, ends = unpack(self.offsets).T
-        spaces = np.append(starts, len(self.text))[1:] > ends
-        return Doc(vocab_of(self.lang), words=self.words(), spaces=spaces.tolist())
+            return blank(ANY_LANGUAGE).make_doc(self.text)
+        try:
+            if self.annotation is not None:
+                return Doc(vocab_of(self.lang)).from_bytes(self.annotation)
+            starts, ends = unpack(self.offsets).T
+            spaces = np.append(starts, len(self.text))[1:] > ends
+            return Doc(vocab_of(self.lang), words=self.words(), spaces=spaces.tolist())
+        except (LookupError, TypeError, ValueError) as error:
+            raise _damaged("translation") from error
 
 
 class Links(NamedTuple):
-    """Links between token indices, with the ``fingerprint`` of the tokens on each side."""
+    """Links between token indices, with the fingerprint of the tokens on each side."""
 
     source: bytes
     target: bytes
@@ -114,42 +127,42 @@ class Links(NamedTuple):
     def of(
         cls,
         alignment: Alignment,
-        source: Iterable[str],
-        target: Iterable[str],
+        source: list[str],
+        target: list[str],
         possible: Iterable[tuple[int, int]] = (),
     ) -> Self:
         """Tie an alignment to the words of both sides."""
         return cls(
-            fingerprint(source),
-            fingerprint(target),
+            Identity.of(source).fingerprint,
+            Identity.of(target).fingerprint,
             _pack(alignment),
             np.array(alignment.confidences, "<f8").tobytes(),
             _pack(possible),
             *map(_pack, alignment.phrases or ()),
         )
 
-    def check(self, name: str, source: bytes, target: bytes) -> None:
-        """Raise ``InputError`` unless these are the fingerprints that the links were made for."""
-        if (source, target) != (self.source, self.target):
-            side = (
-                "Doc was retokenised" if source != self.source else "translation's tokens changed"
-            )
-            remedy = (
-                "run word_aligner on the Doc again" if name == "alignment" else "set them again"
-            )
-            raise InputError(
-                f"the links in doc._.{name} are stale: the {side} after they were made; {remedy}"
-            )
+    def checked(self, name: str, source: Identity, target: Identity) -> NDArray[np.int32]:
+        """Return the links as rows. Raises ``InputError`` if they were made for other tokens."""
+        if (source.fingerprint, target.fingerprint) != (self.source, self.target):
+            cause = "the translation's tokens changed"
+            if source.fingerprint != self.source:
+                cause = "the Doc was retokenised"
+            remedy = "run word_aligner again" if name == "alignment" else "set them again"
+            raise InputError(f"the links in doc._.{name} are stale: {cause}; {remedy}")
+        rows = unpack(self.pairs)
+        inside = (rows >= 0) & (rows < (source.length, target.length))
+        if not inside.all() or len(self.confidences) != len(self.pairs):
+            raise _damaged(name)
+        return rows
 
     def alignment(self, name: str, source: list[str], target: list[str]) -> Alignment:
         """Return the links, if they were made for these words."""
-        self.check(name, fingerprint(source), fingerprint(target))
+        pairs = self.checked(name, Identity.of(source), Identity.of(target)).tolist()
         phrases: Any = None
         if self.source_phrases is not None and self.target_phrases is not None:
             sides = self.source_phrases, self.target_phrases
             phrases = tuple(tuple(map(tuple, unpack(side).tolist())) for side in sides)
         confidences = np.frombuffer(self.confidences, "<f8").tolist()
-        pairs = unpack(self.pairs).tolist()
         return Alignment(pairs, confidences, source=source, target=target, phrases=phrases)
 
 
@@ -160,7 +173,7 @@ _ARRAYS = {"offsets", *Links._fields}
 
 
 def _read(doc: Doc, name: str, kind: type[R]) -> R | None:
-    record = doc.user_data.get(_key(name))  # type: ignore[call-overload]
+    record = doc.user_data.get(_key(name))
     if record is None:
         return None
     version = record.get("version") if isinstance(record, dict) else None
@@ -174,7 +187,7 @@ def _read(doc: Doc, name: str, kind: type[R]) -> R | None:
         and not (field in _ARRAYS and value and len(value) % 8)
         for field, allowed in kind.__annotations__.items()
     ):
-        raise InputError(f"what is stored for doc._.{name} is damaged; set it again")
+        raise _damaged(name)
     return kind._make(record.get(field) for field in kind._fields)
 
 
@@ -190,10 +203,10 @@ def read_links(doc: Doc, name: str = "alignment") -> Links | None:
 
 def write(doc: Doc, name: str, value: Translation | Links) -> None:
     """Store a record."""
-    doc.user_data[_key(name)] = {"version": VERSION, **value._asdict()}  # type: ignore[index]
+    doc.user_data[_key(name)] = {"version": VERSION, **value._asdict()}
 
 
 def erase(doc: Doc, *names: str) -> None:
     """Remove records, if they are there."""
     for name in names:
-        doc.user_data.pop(_key(name), None)  # type: ignore[call-overload]
+        doc.user_data.pop(_key(name), None)
