@@ -6,7 +6,9 @@ The public API is what this module, ``align_plugin.files`` and ``align_plugin.ev
 from .aligner import Aligner
 from .alignment import Alignment, AlignmentBatch, Posteriors
 from .backend import Backend
+from .constraints import project_posteriors
 from .corpus.corpus import Corpus
+from .corpus.dictionary import Translation
 from .corpus.shard import MAX_TOKENS
 from .corpus.text import ParallelText
 from .errors import AlignError, AlignWarning, InputError, ModelError, OutputError, SettingsError
@@ -32,5 +34,7 @@ __all__ = [
     "Posteriors",
     "Settings",
     "SettingsError",
+    "Translation",
     "__version__",
+    "project_posteriors",
 ]

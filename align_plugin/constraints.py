@@ -1,0 +1,68 @@
+"""Posterior constraints outside word alignment."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import InputError
+from .inference.batches import Work
+from .inference.projection import constrain, warn_capped
+from .kernels.layout import (
+    LANES,
+    MAX_RADIUS,
+    MODEL1,
+    Batch,
+    Doubles,
+    Jumps,
+    Words,
+    aligned,
+    chain_room,
+)
+from .pair import Constraint, Pair, check_hints
+from .settings import Settings
+
+
+def project_posteriors(
+    posteriors: ArrayLike,
+    constraints: Iterable[Constraint],
+    *,
+    slack: float = 0.0,
+    precision: float = 1e-5,
+    max_iterations: int = 200,
+) -> Doubles:
+    """Return the distributions closest in KL divergence that obey linear constraints.
+
+    ``posteriors`` has one row for each independent variable, such as a point's cluster, and each
+    constraint's weights have the same shape. Use it as the E-step of constrained EM (Graça et al.
+    2007). Warns if the cap is reached, which it is when the constraints cannot be met.
+    """
+    settings = Settings(slack=slack, precision=precision, max_iterations=max_iterations)
+    table = np.asarray(posteriors, np.float64)
+    if (
+        table.ndim != 2
+        or not (table >= 0).all()
+        or not (np.isfinite(table.sum(1)) & table.any(1)).all()
+    ):
+        raise InputError(
+            "posteriors must be a table of probabilities, each row with a positive sum"
+        )
+    table = table / table.sum(1, keepdims=True)
+    rows, columns = table.shape
+    hints = check_hints(Pair((), (), constraints=constraints), (rows, columns))
+    if hints is None or not rows:
+        return np.asarray(table)
+    # A table is Model 1 in the reverse direction, with no null.
+    size, tokens = (rows + 1) * (columns + LANES) + rows, np.zeros(0, np.int32)
+    words = Words(np.zeros((0, 0), np.int32), np.zeros((0, 0), np.uint8))
+    shape, buffer = np.array([[0, rows, 0, columns, 0]], np.int64), aligned(size)
+    batch = Batch(shape, tokens, tokens, words, words, buffer, buffer, np.zeros((1, 2)))
+    work = Work(batch, np.zeros(1, np.int64), size, chain_room(rows, columns))
+    weights = work.matrix(buffer, 0)
+    weights[:] = table
+    jumps = Jumps(MODEL1, np.zeros((2, 0), np.float32), MAX_RADIUS, 0.0)
+    terms = np.array(hints.terms, np.float64).reshape(-1, 4)
+    warn_capped(
+        constrain(work, 0, [1], jumps, terms, np.array(hints.bounds), settings, precision), settings
+    )
+    return np.asarray(weights / weights.sum(1, keepdims=True, dtype=np.float64))
