@@ -5,7 +5,7 @@
 
 import dataclasses
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from align_plugin.files import read_dictionary, read_links
 
 Given = Mapping[str, Any]
 Pairs = Iterable[Any]
+Prepare = Callable[[ParallelText], Pairs] | None
 
 _INPUTS = ("corpus", "target", "model", "dictionary", "known_links", "forbidden_links")
 _READING = ("encoding", "format", "columns", "header", "languages")
@@ -39,14 +40,14 @@ def open_text(given: Given, path: str, target: str | None = None) -> ParallelTex
     return ParallelText(path, target, **{name: given.get(name) for name in _READING})
 
 
-def open_pairs(given: Given) -> Pairs:
-    """Open CORPUS [TARGET], with any known and forbidden links."""
-    text = open_text(given, given["corpus"], given.get("target"))
+def open_pairs(given: Given, pairs: Pairs | None = None) -> Pairs:
+    """Open CORPUS [TARGET], unless its ``pairs`` are at hand; add known and forbidden links."""
+    text = open_text(given, given["corpus"], given.get("target")) if pairs is None else pairs
     paths = {kind: path for kind in ("known", "forbidden") if (path := given.get(f"{kind}_links"))}
     return _with_hints(text, paths, given.get("encoding")) if paths else text
 
 
-def _with_hints(text: ParallelText, paths: dict[str, str], encoding: str | None) -> Iterator[Pair]:
+def _with_hints(text: Pairs, paths: dict[str, str], encoding: str | None) -> Iterator[Pair]:
     files = {kind: read_links(path, encoding) for kind, path in paths.items()}
     line = 0
     for line, (source, target) in enumerate(text, 1):
@@ -64,7 +65,7 @@ def _with_hints(text: ParallelText, paths: dict[str, str], encoding: str | None)
         )
     for kind, file in files.items():
         if any(file):
-            problem = f"{text.name} has only {line} lines; give at most one line for each pair"
+            problem = f"the corpus has only {line} lines; give at most one line for each pair"
             raise InputError(problem, paths[kind], line + 1)
 
 
@@ -86,24 +87,41 @@ def open_backend(given: Given) -> Iterator[Backend | None]:
         return
     from ..dask import DaskBackend
 
-    with DaskBackend(given["scheduler"]) as backend:
+    with DaskBackend(given["scheduler"], threads=given.get("threads")) as backend:
         yield backend
 
 
+def read_once(given: Given, pairs: Pairs) -> Corpus:
+    """Keep pairs for repeated use."""
+    if isinstance(pairs, Corpus):
+        return pairs
+    return Corpus(
+        pairs, temp_dir=given.get("temp_dir"), threads=given.get("threads"), progress=True
+    )
+
+
 def fit(
-    aligner: Aligner, pairs: Pairs, given: Given, backend: Backend | None = None, **more: Any
+    aligner: Aligner,
+    pairs: Pairs,
+    given: Given,
+    backend: Backend | None = None,
+    prepare: Prepare = None,
+    **more: Any,
 ) -> Corpus:
-    """Train, going on from the aligner's model if it has one. Returns the pairs, read once."""
+    """Train, going on from the aligner's model if it has one. Returns the pairs, read once.
+
+    ``prepare`` turns each extra corpus into pairs.
+    """
     path = given.get("dictionary")
     dictionary = read_dictionary(path, given.get("encoding")) if path else ()
     reading = {
         name: given.get(name) for name in (_READING[:1] if given.get("target") else _READING)
     }
     extra = [
-        (open_text(reading, name), weight)
+        (prepare(open_text(reading, name)) if prepare else open_text(reading, name), weight)
         for name, weight in map(_weighted, given.get("extra_corpus", ()))
     ]
-    corpus = Corpus(pairs, temp_dir=given.get("temp_dir"), threads=aligner.threads, progress=True)
+    corpus = read_once(given, pairs)
     aligner.fit(
         corpus,
         extra=extra,
@@ -117,11 +135,13 @@ def fit(
     return corpus
 
 
-def trained(given: Given, pairs: Pairs, backend: Backend | None = None) -> tuple[Aligner, Pairs]:
+def trained(
+    given: Given, pairs: Pairs, backend: Backend | None = None, prepare: Prepare = None
+) -> tuple[Aligner, Pairs]:
     """Load ``--model`` or train on ``pairs``; return the aligner, and the pairs to align."""
     aligner = make_aligner(given)
     if not aligner.is_trained:
-        return aligner, fit(aligner, pairs, given, backend)
+        return aligner, fit(aligner, pairs, given, backend, prepare)
     for name in _ONLY_FOR_TRAINING:
         if given.get(name):
             raise click.UsageError(
@@ -129,7 +149,5 @@ def trained(given: Given, pairs: Pairs, backend: Backend | None = None) -> tuple
                 "to train a model further, use 'align-plugin train --model'"
             )
     if backend is not None:
-        pairs = Corpus(
-            pairs, temp_dir=given.get("temp_dir"), threads=aligner.threads, progress=True
-        )
+        pairs = read_once(given, pairs)
     return aligner, pairs

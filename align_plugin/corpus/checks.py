@@ -37,10 +37,14 @@ def warn_too_long(place: str, tokens: int) -> None:
 
 
 class Inspector:
-    """Looks at each block of a text in turn. ``locate`` names the place of a pair."""
+    """Looks at each block of a text in turn.
 
-    def __init__(self, name: str, locate: Callable[[int], str]) -> None:
-        self._name, self._locate = name, locate
+    ``locate`` names the place of a pair. ``evidence`` is the fewest sentences that must look
+    untokenised.
+    """
+
+    def __init__(self, name: str, locate: Callable[[int], str], evidence: int) -> None:
+        self._name, self._locate, self._evidence = name, locate, evidence
         self._empty: list[int] = []
         self._empties = self._too_long = 0
         self._last_tokens: tuple[list[str], list[str]] = [], []
@@ -71,7 +75,8 @@ class Inspector:
             sides = [
                 side
                 for side, last in zip(("source", "target"), self._last_tokens, strict=True)
-                if sum(bool(symptom.search(token)) for token in last) > 0.3 * len(last)
+                if sum(bool(symptom.search(token)) for token in last)
+                >= max(0.3 * len(last), self._evidence)
             ]
             if sides:
                 _warn(f"{self._name}: the {' and '.join(sides)} text {advice}")

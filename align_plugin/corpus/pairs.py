@@ -22,6 +22,8 @@ _FIRST_BLOCK, _LARGEST_BLOCK = 16, 4096
 class _Objects(Reader):
     """Can be read once."""
 
+    _evidence = 20  # a caller who passes token lists has usually tokenised
+
     def __init__(self, pairs: Pairs) -> None:
         self._pairs = pairs
 

@@ -17,6 +17,7 @@ class Reader(ABC):
     """A source of sentence pairs. Iterating over it gives pairs of token lists."""
 
     name = "the corpus"
+    _evidence = 1
     _encoded = False
     """Whether the pairs were read, and warned of, before."""
 
@@ -40,7 +41,7 @@ def map_blocks(reader: Reader, function: Callable[[Block], T], threads: int) -> 
         block = job()
         return block, function(block)
 
-    inspector = Inspector(reader.name, reader._locate)
+    inspector = Inspector(reader.name, reader._locate, reader._evidence)
     for block, result in ordered_map(work, reader._jobs(), threads):
         if not reader._encoded:
             inspector.inspect(block)

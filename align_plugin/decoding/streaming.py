@@ -22,7 +22,9 @@ Function = Callable[[Decoder, Shard], tuple[T, int]]
 def decoder_for(model: Model, engine: Engine, block: Block) -> Decoder:
     """Describe a block's tokens."""
     source = model.source.describe(block.source_spellings)
-    return Decoder(engine, (source, model.target.describe(block.target_spellings)))
+    return Decoder(
+        engine, (source, model.target.describe(block.target_spellings)), model.classifier
+    )
 
 
 def stream(

@@ -43,7 +43,7 @@ def apply_hints(work: Work, shard: Shard, settings: Settings, jumps: Jumps) -> i
             forward[cells] = reverse[cells] = 0
         if hints.known:
             rows, columns = np.transpose(hints.known)
-            forward[:, columns] = reverse[rows] = 0
+            forward[rows] = forward[:, columns] = reverse[rows] = reverse[:, columns] = 0
             forward[rows, columns] = reverse[rows, columns] = 1
             work.nulls(batch.forward, index)[columns] = work.nulls(batch.reverse, index)[rows] = 0
         if hints.bounds:
