@@ -99,6 +99,11 @@ class Alignment:
     def __repr__(self) -> str:
         return f"Alignment({list(self.links)})"
 
+    def _repr_html_(self) -> str | None:
+        from .viewer.figure import figure
+
+        return figure(self)
+
 
 class Cuts(NamedTuple):
     """One side's phrases: a flag on each phrase's last token, and where the sentences start."""

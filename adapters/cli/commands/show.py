@@ -1,0 +1,146 @@
+"""``align-plugin show``."""
+
+import heapq
+import logging
+import re
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from itertools import groupby, islice, tee
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from align_plugin import Alignment, AlignWarning, Corpus, InputError, Settings
+from align_plugin.errors import name_of
+from align_plugin.evaluation import Gold
+from align_plugin.files import check_outputs, open_output, read_links
+from align_plugin.viewer import Viewer
+
+from .. import gold as gold_options
+from .. import options, workflow
+
+T = TypeVar("T")
+
+_IN_TEXT, _ON_PAGE = 20, 1000
+_TO_THE_END = sys.maxsize
+_log = logging.getLogger(__name__)
+
+
+def _ranges(_context: click.Context, _option: click.Parameter, text: str | None) -> list[range]:
+    ranges = []
+    for part in [] if text is None else text.split(","):
+        match = re.fullmatch(r"\s*([0-9]{1,15})(-([0-9]{1,15})?)?\s*", part)
+        first = int(match[1]) if match else 0
+        last = first if not match or not match[2] else int(match[3] or _TO_THE_END - 1)
+        if not 1 <= first <= last:
+            raise click.BadParameter(f"{part!r} is not like 7, 1-20 or 100-; pairs count from 1")
+        ranges.append(range(first, last + 1))
+    return ranges
+
+
+def _numbers(ranges: list[range]) -> Iterator[int]:
+    """Yield the numbers in any of the ranges, in order and once each."""
+    return (number for number, _ in groupby(heapq.merge(*ranges)))
+
+
+def _with_links(pairs: workflow.Pairs, path: str, encoding: str | None) -> Iterator[Alignment]:
+    lines = read_links(path, encoding)
+    for number, (source, target) in enumerate(pairs, 1):
+        if (line := next(lines, None)) is None:
+            problem = f"there is no line for pair {number}; give the links of this corpus"
+            raise InputError(f"{problem}, or choose earlier pairs with --pairs", path)
+        for i, j in line:
+            if i >= len(source) or j >= len(target):
+                problem = (
+                    f"link {i}-{j} lies outside the pair's {len(source)} and {len(target)} "
+                    "tokens; give the corpus as it was aligned, with the source first"
+                )
+                raise InputError(problem, path, number)
+        yield Alignment(line, source=source, target=target)
+
+
+def _chosen(items: Iterable[T], ranges: list[range], needed: int) -> Iterator[T]:
+    """Yield the items in the ranges, and insist that there are ``needed`` in all."""
+    number = 0
+    for number, item in enumerate(islice(items, max(each.stop for each in ranges) - 1), 1):
+        if any(number in each for each in ranges):
+            yield item
+    if number < needed:
+        raise InputError(
+            f"there is no pair {needed}, since the corpus has {number}; check --pairs and --gold"
+        )
+
+
+def _viewer(given: workflow.Given, ranges: list[range], needed: int, gold: list[Gold]) -> Viewer:
+    """Go through the chosen pairs once, so that --worst works on a corpus of any size."""
+    shared: dict[str, Any] = {
+        "gold": _chosen(gold, ranges, 0),
+        "numbers": _numbers(ranges),
+        "worst": given["worst"],
+    }
+    pairs = workflow.open_pairs(given)
+    if given["links"] and not given["model"]:
+        if workflow.make_aligner(given).settings != Settings():
+            raise click.UsageError("--links shows links as they are; leave out the model's options")
+        linked = _with_links(pairs, given["links"], given["encoding"])
+        return Viewer(_chosen(linked, ranges, needed), **shared)
+    aligner, pairs = workflow.trained(given, pairs)
+    with warnings.catch_warnings():
+        # These would count within the selection, and an unaligned pair is plain to see.
+        warnings.filterwarnings("ignore", ".*left unaligned", AlignWarning)
+        if not given["links"]:
+            corpus = Corpus(_chosen(pairs, ranges, needed), temp_dir=given["temp_dir"])
+            return Viewer.of(aligner, corpus, **shared)
+        linked = _with_links(pairs, given["links"], given["encoding"])
+        shown, weighed = tee(_chosen(linked, ranges, needed))
+        posteriors = aligner.posteriors_many(
+            (each.source or (), each.target or ()) for each in weighed
+        )
+        return Viewer(shown, posteriors=posteriors, threshold=aligner.settings.threshold, **shared)
+
+
+@click.command()
+@options.corpus
+@options.output("the text, or the page if the name ends in .html,")
+@click.option("--links", metavar="FILE", help="Show these links, instead of aligning.")
+@options.model("Align with this model, without training.")
+@click.option("--gold", metavar="FILE", help="Mark the errors against this gold.")
+@gold_options.reading
+@click.option(
+    "--pairs",
+    "ranges",
+    metavar="LIST",
+    callback=_ranges,
+    help=f"As in 1-5,40,90- [those with gold, else the first {_IN_TEXT}; {_ON_PAGE} on a page].",
+)
+@click.option("--worst", type=click.IntRange(1), metavar="N", help="Only the N worst pairs.")
+@click.option("--grid", is_flag=True, help="Print grids, not lists of linked words.")
+@click.option("--html", is_flag=True, help="Write the page, whatever the output is called.")
+@options.threads
+@options.decoding
+@options.training
+def command(output: str, ranges: list[range], grid: bool, html: bool, **given: Any) -> None:
+    """Show linked words in the terminal, or write an interactive web page.
+
+    The links come from --links, from --model, or from training on CORPUS.
+
+    \b
+    Examples:
+      align-plugin show corpus.txt --links links.txt --pairs 1-3 --grid
+      align-plugin show corpus.txt --model en-fr.model --gold gold.txt -o page.html
+    """
+    check_outputs([output], [*workflow.input_paths(given), given["links"], given["gold"]])
+    html = html or bool({".html", ".htm"} & set(Path(output.lower()).suffixes[-2:]))
+    gold = gold_options.read(given, given["gold"]) if given["gold"] else []
+    limit = len(gold) or (_TO_THE_END - 1 if given["worst"] else _ON_PAGE if html else _IN_TEXT)
+    needed = max((each.start for each in ranges), default=len(gold))
+    viewer = _viewer(given, ranges or [range(1, limit + 1)], needed, gold)
+    if html:
+        viewer.save(output, title=Path(name_of(given["corpus"])).name)
+    else:
+        with open_output(output) as file:
+            file.write(viewer.text(grid=grid).encode())
+    if not ranges and not gold and len(viewer) == limit:
+        _log.info("these are the first %d pairs; choose others with --pairs or --worst", limit)
