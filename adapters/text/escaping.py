@@ -1,0 +1,20 @@
+"""Moses' escaping of the characters that mean something to it."""
+
+import re
+
+_ESCAPES = {
+    "&": "&amp;", "|": "&#124;", "<": "&lt;", ">": "&gt;",
+    "'": "&apos;", '"': "&quot;", "[": "&#91;", "]": "&#93;",
+}  # fmt: skip
+_TABLE = str.maketrans(_ESCAPES)
+_CHARACTERS = {escaped: plain for plain, escaped in _ESCAPES.items()}
+_CHARACTERS |= {"&bar;": "|", "&bra;": "[", "&ket;": "]"}  # from older versions of Moses
+_ESCAPED = re.compile("|".join(_CHARACTERS))
+
+
+def escape(text: str) -> str:
+    return text.translate(_TABLE)
+
+
+def unescape(text: str) -> str:
+    return _ESCAPED.sub(lambda match: _CHARACTERS[match[0]], text)
