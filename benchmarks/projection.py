@@ -21,7 +21,7 @@ from align_plugin.adapters.transfer import Sentence, evaluate, project, read_sen
 from align_plugin.adapters.transfer.links import default_factors, soft_links, token_pairs
 
 METHODS = ("independent", "agreement", "bijective", "symmetric")
-THRESHOLDS = (0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.97)
+THRESHOLDS = (0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.97, 0.995)
 EDGES = (13, 15)
 """Methods are compared where they transfer this many edges a sentence."""
 

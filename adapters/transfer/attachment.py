@@ -63,7 +63,7 @@ class Attachments:
 
     def __init__(self, saved: Mapping[str, Any] | None = None) -> None:
         self._by_tags = np.zeros((2, _TAGS, _TAGS, _OFFSETS, _RIVALS))
-        self._labels = Votes(saved and saved["labels"])
+        self._labels = Votes(saved["labels"] if saved else None)
         self._rates: Matrix | None = None
         if saved:
             self._by_tags[:] = saved["tags"]
@@ -92,7 +92,8 @@ class Attachments:
                 rates = _rate(self._by_tags.sum(axis=pooled, keepdims=True), rates)
             self._rates = rates
         scores: Matrix = self._rates[_cells(tags)]
-        return scores / scores.sum(axis=1, keepdims=True)
+        scores /= scores.sum(axis=1, keepdims=True)
+        return scores
 
     def label(self, words: Sequence[str], tags: Values, word: int, head: int) -> str:
         """Return the most common relation for such an edge, or ``dep``."""

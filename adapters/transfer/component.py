@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Self, Unpack
+from typing import Any, Self, Unpack
 
 from spacy.language import Language
 from spacy.pipeline import Pipe
@@ -17,7 +17,7 @@ from .docs import from_doc, to_doc, word_links
 from .projector import Linked, Options, Projector, Rules, check_length
 
 # Shaped like a Doc extension's key, so that Span.as_doc does not copy it to a part of the Doc.
-_KEY = ("._.", "align_plugin.projected", None, None)
+_KEY: Any = ("._.", "align_plugin.projected", None, None)
 _FILE = "statistics.json"
 
 

@@ -120,7 +120,8 @@ def _bare_doc(projection: Projection, vocab: Vocab) -> tuple[Doc, list[int], fro
     )
     replaced = layers | {"edges"} if parse else layers
     kept: list[Any] = [a for k, names in _ATTRIBUTES.items() if k not in replaced for a in names]
-    doc.from_array(kept, origin.to_array(kept))
+    values: Any = origin.to_array(kept)
+    doc.from_array(kept, values)
     doc.cats, doc.user_data = dict(origin.cats), copy.deepcopy(origin.user_data)
     if "groups" not in layers:
         for name, group in origin.spans.items():
@@ -150,7 +151,6 @@ def _report(projection: Projection, places: Sequence[int], size: int) -> dict[st
 
 def to_doc(projection: Projection, vocab: Vocab) -> Doc:
     """Return a new Doc. ``vocab`` serves if the target was not a Doc itself."""
-    from spacy.parts_of_speech import IDS
     from spacy.tokens import Span as DocSpan
 
     sentence = projection.sentence
@@ -160,15 +160,17 @@ def to_doc(projection: Projection, vocab: Vocab) -> Doc:
         return [DocSpan(doc, places[s.start], places[s.stop - 1] + 1, s.label) for s in given]
 
     for place, tag, features in zip(places, sentence.tags, sentence.morphology, strict=True):
+        token: Any = doc[place]
         if "tags" in layers and tag:
-            if tag not in IDS:
+            try:
+                token.pos_ = tag
+            except ValueError:
                 raise InputError(
                     f"sentence {projection.index + 1}: a Doc takes only universal parts of "
                     f"speech, not {tag!r}; leave tags out of the layers, or write CoNLL-U"
-                )
-            doc[place].pos_ = tag
+                ) from None
         if "morphology" in layers and features is not None:
-            doc[place].set_morph(features or "_")
+            token.set_morph(features or "_")
     if "entities" in layers and sentence.entities is not None:
         missing = spans(Span(j, j + 1, "") for j in sentence.uncertain)
         doc.set_ents(spans(sentence.entities), missing=missing, default="outside")

@@ -54,6 +54,8 @@ class Job:
         except InputError as error:
             raise InputError(str(error), source) from None
         bare = read_document(target, encoding, layers)
+        while len(bare.sentences) > len(annotated.sentences) and not bare.sentences[-1]:
+            bare.sentences.pop()  # empty lines at the end of a text
         short, long = sorted((annotated, bare), key=lambda each: len(each.sentences))
         if (count := len(short.sentences)) < len(long.sentences):
             raise long.fault(
@@ -70,6 +72,8 @@ class Job:
     def read_links(self, path: str) -> list[Alignment]:
         """Read one line of links for each pair."""
         links, count = list(read_links(path, self.encoding)), len(self.source.sentences)
+        while len(links) > count and not links[-1]:
+            links.pop()
         if len(links) != count:
             problem = f"there are {len(links)} lines but {count} pairs; give one line for each"
             raise InputError(problem, path, min(len(links), count) + 1)

@@ -35,7 +35,8 @@ _CLASHES = {(a, b) for a in _TAGS for b in _TAGS if not any({a, b} <= f for f in
 
 def default_factors(sources: Sequence[Sentence]) -> str | None:
     """Return the factors to train with, if nobody chose any."""
-    return "word|lemma|tag" if any(any(source.tags) for source in sources) else None
+    # The word comes last because the aligner judges tokenisation by how tokens end.
+    return "tag|lemma|word" if any(any(source.tags) for source in sources) else None
 
 
 def _shape(word: str, index: int) -> str:

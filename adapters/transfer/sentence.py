@@ -83,7 +83,7 @@ class Sentence:
         return len(self.words)
 
 
-def _checked_spans(given: Sequence[Span], length: int) -> tuple[Span, ...]:
+def _checked_spans(given: Sequence[Any], length: int) -> tuple[Span, ...]:
     try:
         spans = sorted(Span(operator.index(a), operator.index(b), *rest) for a, b, *rest in given)
     except (TypeError, ValueError):

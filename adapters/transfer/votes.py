@@ -1,6 +1,6 @@
 """Corpus-wide votes on a word's tag, features or relation."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 
 _PSEUDO_COUNT = 1.0
@@ -29,7 +29,8 @@ class Votes:
                 continue
             if key not in self._leaders:
                 counts = self.counts[key]
-                self._leaders[key] = Counter(counts).most_common(_CANDIDATES), sum(counts.values())
+                ranked = sorted(counts.items(), key=lambda item: -item[1])
+                self._leaders[key] = ranked[:_CANDIDATES], sum(counts.values())
             leaders, total = self._leaders[key]
             prior = _PSEUDO_COUNT if shares else 0.0
             shares = {value: share * prior / (total + prior) for value, share in shares.items()}

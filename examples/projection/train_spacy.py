@@ -54,6 +54,8 @@ def run(source: Path, translation: Path, lang: str, steps: int, work: Path) -> N
         "training.max_steps": steps,
         "training.eval_frequency": max(steps // 4, 1),
     }
+    if "parser" in pipeline:  # by default, a relation needs 30 examples
+        settings["components.parser.min_action_freq"] = min(1 + seen // 30, 30)
     overrides = [f"--{name}={value}" for name, value in settings.items()]
     spacy("train", work / "config.cfg", "--output", work, *overrides)
     report = work / "scores.json"

@@ -62,6 +62,9 @@ def _row(line: Line, expected: int, path: str) -> tuple[list[str], bool]:
             "number the words from 1, and put an empty line after each sentence"
         )
         raise InputError(problem, path, number)
+    if isinstance(identifier, tuple) and identifier[0] != expected - (identifier[1] == "."):
+        problem = f"{row[_ID]:.40} is out of place before word {expected}; correct or move the row"
+        raise InputError(problem, path, number)
     return row, identifier == expected
 
 
@@ -96,6 +99,10 @@ def _sentence(block: list[Line], path: str, ignore: Collection[str]) -> Sentence
             places.append(place)
             rows.append(row)
     numbers = [block[place][0] for place in places]
+    for number, text in block:
+        if (span := re.match(r"[0-9]+-([0-9]+)\t", text)) and int(span[1]) > len(rows):
+            problem = f"the range goes past the sentence's {len(rows)} words; correct it"
+            raise InputError(problem, path, number)
 
     def column(index: int, layer: str = "", blank: str | None = None) -> list[str | None]:
         return [] if layer in ignore else [blank if r[index] == "_" else r[index] for r in rows]

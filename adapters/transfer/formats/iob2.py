@@ -63,7 +63,7 @@ def _blocks(lines: Sequence[str]) -> Iterator[_Block]:
             preamble = []
 
 
-def _layout(found: Sequence[_Block]) -> _Layout:
+def _layout(found: Sequence[_Block], annotated: bool) -> _Layout:
     """Find the columns by majority, so that a faulty row is reported and decides nothing."""
     sample = [(n, text) for block in found[:200] for n, (_, text) in enumerate(block.lines, 1)]
     separator = "\t" if any("\t" in text.strip() for _, text in sample) else " "
@@ -81,7 +81,9 @@ def _layout(found: Sequence[_Block]) -> _Layout:
     columns = range(2, width) if numbered else range(width - 1, 0, -1)
     tags = (column for column in columns if mostly(column, f"{IOB_TAG.pattern}|_|-"))
     filled = (column for column in columns if mostly(column, IOB_TAG.pattern))
-    return _Layout(separator, width, int(numbered), next(filled, next(tags, width)))
+    tag = next(tags, width)
+    separator = "\t" if width == 1 else separator
+    return _Layout(separator, width, int(numbered), next(filled, tag) if annotated else tag)
 
 
 def _sentence(block: _Block, layout: _Layout, path: str, ignore: Collection[str]) -> Sentence:
@@ -115,7 +117,7 @@ def read(
 ) -> Iterator[tuple[int, Sentence]]:
     """Yield each sentence's first line number, and the sentence."""
     if found := list(_blocks(lines)):
-        layout = _layout(found)
+        layout = _layout(found, "entities" not in ignore)
         for block in found:
             yield block.lines[0][0], _sentence(block, layout, path, ignore)
 
