@@ -52,7 +52,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("folder", type=Path, help="a benchmark folder with corpus.txt[.gz]")
-    parser.add_argument("--pairs", type=int, default=4000, help="how many pairs [4000]")
+    parser.add_argument("--pairs", type=int, default=3000, help="how many pairs [3000]")
     arguments = parser.parse_args()
     pairs = read(arguments.folder, arguments.pairs)
     nlp, french = spacy.blank("en"), spacy.blank("fr")

@@ -11,7 +11,15 @@ from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from align_plugin import MAX_TOKENS, Aligner, AlignWarning, InputError, ModelError, SettingsError
+from align_plugin import (
+    MAX_TOKENS,
+    Aligner,
+    Alignment,
+    AlignWarning,
+    InputError,
+    ModelError,
+    SettingsError,
+)
 from align_plugin.files import read_dictionary
 
 from . import saving, storage
@@ -184,10 +192,15 @@ class WordAligner(Pipe):
         split = [list(filter(_fits, each.pieces(self.by_sentence, factors))) for _, each in work]
         if factors:
             factors.warn_of_missing()
-        results = iter(list(self._aligner.align_many([each.pair for each in chain(*split)])))
+        results = iter(self._alignments([each.pair for each in chain(*split)]))
         for (doc, parallel), pieces in zip(work, split, strict=True):
             links = parallel.join(zip(pieces, islice(results, len(pieces)), strict=True))
             storage.write(doc, "alignment", links)
+
+    def _alignments(self, pairs: list[Any]) -> list[Alignment]:
+        if len(pairs) == 1 and isinstance(pairs[0], tuple):
+            return [self._aligner.align(*pairs[0])]  # starts no threads
+        return list(self._aligner.align_many(pairs))
 
     def _parallel(self, doc: Doc) -> Parallel | None:
         """Return a Doc's two sides, if it is to be aligned."""

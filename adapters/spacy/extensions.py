@@ -79,7 +79,8 @@ def set_links(name: str, doc: Doc, value: Gold | Iterable[tuple[int, int]] | Non
                 f"link {i}-{j} lies outside the Doc's {len(source)} tokens and the translation's "
                 f"{len(target)}; indices count from 0, source first"
             )
-    storage.write(doc, name, Links.of(alignment, source, target, possible))
+    links = Links.of(source, target, alignment, alignment.confidences, alignment.phrases, possible)
+    storage.write(doc, name, links)
 
 
 def get_offsets(doc: Doc) -> list[tuple[Offsets, Offsets]] | None:

@@ -117,9 +117,8 @@ class Parallel(NamedTuple):
                 phrases, (rows, columns), alignment.phrases or (), strict=False
             ):
                 found += [(indices[start], indices[stop - 1] + 1) for start, stop in spans]
-        sides = (tuple(phrases[0]), tuple(phrases[1])) if phrases[0] else None
-        joined = Alignment(links, confidences, phrases=sides)
-        return Links.of(joined, self.source.words, self.target.words)
+        words = self.source.words, self.target.words
+        return Links.of(*words, links, confidences, phrases if phrases[0] else None)
 
 
 def _within(links: Sequence[Link], rows: list[int], columns: list[int]) -> list[Link]:

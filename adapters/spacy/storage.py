@@ -126,19 +126,21 @@ class Links(NamedTuple):
     @classmethod
     def of(
         cls,
-        alignment: Alignment,
         source: list[str],
         target: list[str],
-        possible: Iterable[tuple[int, int]] = (),
+        links: Iterable[Sequence[int]],
+        confidences: Sequence[float],
+        phrases: Iterable[Iterable[Sequence[int]]] | None,
+        possible: Iterable[Sequence[int]] = (),
     ) -> Self:
-        """Tie an alignment to the words of both sides."""
+        """Tie the parts of an ``Alignment`` to the words of both sides."""
         return cls(
             Identity.of(source).fingerprint,
             Identity.of(target).fingerprint,
-            _pack(alignment),
-            np.array(alignment.confidences, "<f8").tobytes(),
+            _pack(links),
+            np.array(confidences, "<f8").tobytes(),
             _pack(possible),
-            *map(_pack, alignment.phrases or ()),
+            *map(_pack, phrases or ()),
         )
 
     def checked(self, name: str, source: Identity, target: Identity) -> NDArray[np.int32]:
