@@ -15,7 +15,7 @@ from align_plugin import Aligner, Corpus, ParallelText
 from align_plugin.evaluation import evaluate, gold_pairs, read_gold, tune
 
 SETS = ("xlwa-bg", "xlwa-es", "xlwa-et", "xlwa-nl", "xlwa-ru", "zh-en", "en-cs", "hansards")
-TIMED = ("xlwa-es", "zh-en", "en-cs", "hansards")
+TIMED = ("xlwa-ru", "zh-en", "en-cs")
 TIMED_PAIRS = 20_000
 
 

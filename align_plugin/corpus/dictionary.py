@@ -3,19 +3,20 @@
 import csv
 import os
 import re
+import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from align_plugin.errors import InputError
+from align_plugin.errors import AlignWarning, InputError, name_of
 
 from .output import open_output
 from .streams import PathLike, read_lines
 
 _MOST_WEIGHT = 1e9
 _SEPARATORS = ("\t", "|||", ";", ",")
-_HEADERS = (["source", "target"], ["src", "tgt"], ["source word", "target word"])
+_SIDE_NAMES = (["source", "target"], ["src", "tgt"], ["source word", "target word"])
 _WEIGHT_NAMES = ("weight", "count", "frequency", "freq", "score", "probability")
 
 # What a spreadsheet would run as a formula, or turn into a number, date, truth value or error.
@@ -76,7 +77,12 @@ def _has_words(fields: Sequence[str]) -> bool:
 
 
 def _separator(lines: list[str]) -> str:
-    """Return what separates the words on most lines."""
+    """Return what separates the names in a header, or else the words on most lines."""
+    for separator in _SEPARATORS:
+        if lines and _header(_split(lines[0], separator)):
+            return separator
+    if 2 * sum("\t" in line.rstrip() for line in lines) > len(lines):
+        return "\t"
     # In 'cat chat 0,5' the comma belongs to the number.
     telling = [line for line in lines if not re.fullmatch(r"[^\s,;]+ +[^\s,;]+ +\d+,\d+ *", line)]
     for separator in _SEPARATORS:
@@ -90,13 +96,14 @@ def _weight(field: str) -> str:
     return field if re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", field) else field.replace(",", ".")
 
 
-def _weight_column(fields: list[str]) -> int | None:
-    """If a row is a header, return the column of the weights, which may be past its end."""
+def _header(fields: list[str]) -> list[int] | None:
+    """If a row is a header, return the columns of the two words and of any weight."""
     names = [field.lower() for field in fields]
-    column = next((n for n, name in enumerate(names[2:], 2) if name in _WEIGHT_NAMES), None)
-    if column is None and names[:2] in _HEADERS and not re.search("[0-9]", "".join(names)):
-        return len(names) if len(names) > 2 else 2
-    return column
+    weights = [n for n, name in enumerate(names) if name in _WEIGHT_NAMES]
+    for sides in _SIDE_NAMES:
+        if set(sides) <= set(names) and (weights or not re.search("[0-9]", "".join(names))):
+            return [*map(names.index, sides), *weights[:1]]
+    return [0, 1, weights[0]] if weights and weights[0] > 1 else None
 
 
 def read_dictionary(path: PathLike, encoding: str | None = None) -> list[Entry]:
@@ -109,22 +116,21 @@ def read_dictionary(path: PathLike, encoding: str | None = None) -> list[Entry]:
     rows = [row for row in numbered if not re.fullmatch(r"\s*|sep=.|[,;]{2,}|[,;]", row[1])]
     separator = _separator([line for _, line in rows[:1000]])
     entries: list[Entry] = []
-    column, exported = 2, False
+    columns, exported = [0, 1, 2], False
     for number, line in rows:
         fields = _split(line, separator)
         if len(fields) == 1 and separator == "\t":
             fields = _split(line, " ")
-        if not entries and (named := _weight_column(fields)) is not None:
-            column, exported = named, fields[:3] == list(_COLUMNS[:3])
+        if not entries and (named := _header(fields)):
+            columns, exported = named, _COLUMNS[-1] in fields
             continue
-        words = fields[:2]
+        *words, weight = [*("".join(fields[n : n + 1]) for n in columns), ""][:3]
         if exported or len(fields) == len(_COLUMNS):
             words = [w[1:] if w[:1] == "'" and _NOT_TEXT.match(w[1:]) else w for w in words]
         try:
             if not _has_words(words):
                 raise ValueError
-            weight = _weight("".join(fields[column : column + 1]) or "1")
-            entries.append(_entry(words[0], words[1], weight))
+            entries.append(_entry(words[0], words[1], _weight(weight or "1")))
         except ValueError:
             if not line.startswith("#"):
                 problem = (
@@ -133,6 +139,8 @@ def read_dictionary(path: PathLike, encoding: str | None = None) -> list[Entry]:
                     "columns source, target and weight"
                 )
                 raise InputError(problem, path, number) from None
+    if not entries:
+        warnings.warn(f"{name_of(path)}: the dictionary has no entries", AlignWarning, stacklevel=2)
     return entries
 
 

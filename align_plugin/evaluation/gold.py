@@ -42,11 +42,14 @@ def read_gold(
     A line holds one pair's sure (``1-2``, ``1-2-S``) and possible (``1?2``, ``1p2``, ``1-2-P``)
     links, alone or as the third of tab-separated columns. Or it holds one link in the format of
     NAACL 2003, ``sentence source target [S|P] [confidence]``, which always counts from 1.
+    Blank lines at the end are ignored.
 
     one_based: the indices count from 1.
     swapped: the target index comes first.
     """
     lines = list(read_lines(path, encoding))
+    while lines and not lines[-1].strip():
+        lines.pop()
     shapes: list[Shape] = []
     if naacl := _NAACL.fullmatch(next(filter(str.strip, lines), "")):
         gold = _read_naacl(lines, path)
@@ -77,10 +80,12 @@ def _rows(lines: list[str], path: PathLike) -> Iterator[tuple[int, str, Shape | 
         yield from ((number, line, None) for number, line in enumerate(lines, 1))
         return
     for number, row in enumerate(rows, 1):
-        if len(row) == 1 and row[0].strip():
+        source, target, links = [*row, "", ""][:3]
+        is_title = number == 1 and not (source and target)
+        if "".join(row).strip() and (len(row) == 1 or is_title):
             problem = "expected source, target and links, separated by tabs, as on other lines"
             raise InputError(problem, path, number)
-        source, target, links = [*row, "", ""][:3]
+        links = links.strip(' "')
         if number > 1 or not re.fullmatch(r"\s*[^\W\d][\D]*", links):  # else a header
             yield number, links, tuple(len(re.findall("[^ ]+", side)) for side in (source, target))
 

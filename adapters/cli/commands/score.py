@@ -21,7 +21,7 @@ from .. import options, workflow
     "--min-score",
     type=float,
     metavar="X",
-    help="Instead of scores, write the pairs that score at least X; try 1.5.",
+    help="Instead of scores, write the pairs that score at least X; try 1.",
 )
 @options.threads
 @options.decoding
@@ -36,7 +36,7 @@ def command(output: str, min_score: float | None, **given: Any) -> None:
     \b
     Examples:
       align-plugin score corpus.txt -o scores.tsv
-      align-plugin score crawl.txt --model en-fr.model --min-score 1.5 -o clean.txt
+      align-plugin score crawl.txt --model en-fr.model --min-score 1 -o clean.txt
     """
     check_outputs([output], workflow.input_paths(given))
     with workflow.open_backend(given) as backend:
