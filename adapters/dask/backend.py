@@ -9,7 +9,7 @@ from align_plugin import AlignError, Backend, SettingsError
 
 if TYPE_CHECKING:
     from distributed import Client
-    from distributed.deploy import Cluster
+    from distributed.deploy.cluster import Cluster
 
     from .jobs import Job
     from .placement import Placement

@@ -97,8 +97,15 @@ class Cluster:
             raise
 
     def close(self) -> None:
-        if self._owned:
+        if not self._owned:
+            return
+        # A client that is still trying to reconnect logs a traceback when it is closed.
+        logger = logging.getLogger("distributed.client")
+        disabled, logger.disabled = logger.disabled, True
+        try:
             self.client.close()
+        finally:
+            logger.disabled = disabled
 
     def workers(self) -> dict[str, int]:
         """Wait for at least one worker, check new ones, and return each one's threads."""
@@ -124,7 +131,15 @@ class Cluster:
 
     def send(self, value: Any, worker: str) -> Future:
         """Put a value in a worker's memory. The scheduler keeps no copy."""
-        return self._call("scatter", Parcel(value), workers=[worker], hash=False, timeout=1)
+        try:
+            return self._call("scatter", Parcel(value), workers=[worker], hash=False, timeout=1)
+        except (Lost, MemoryError):
+            raise
+        except Exception as error:  # Dask reports a failure to unpickle as a bare Exception
+            raise AlignError(
+                f"the Dask worker at {worker} cannot take its work ({error}); install the same "
+                "align-plugin, NumPy and Python there as here, and restart it"
+            ) from error
 
     def submit(self, worker: str, priority: int, *call: Any) -> Future:
         """Run a task, on ``worker`` unless that is gone or others are idle."""

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import pytest
 from helpers import SAMPLE, cli, invoke
 
-from align_plugin import Aligner, AlignError, Backend
+from align_plugin import Aligner, AlignError, Backend, __version__
 from align_plugin.adapters.dask import DaskBackend
 
 
@@ -153,3 +153,23 @@ def test_a_closed_backend_says_so(client):
         pass
     with pytest.raises(AlignError, match="closed"):
         backend.map(operator.add, 0, [1])
+
+
+def test_work_that_keeps_failing_like_a_lost_worker_is_given_up(client, tmp_path):
+    with DaskBackend(client) as backend, pytest.raises(AlignError, match="lost 5 times"):
+        backend.reduce(operator.call, operator.add, os.stat, [tmp_path / "absent"], lambda: None)
+
+
+def test_tasks_check_the_version_of_workers_that_were_not_asked(client):
+    def set_version(version):
+        import align_plugin
+
+        align_plugin.__version__ = version
+
+    with DaskBackend(client) as backend:
+        client.run(set_version, "0.0.0")
+        try:
+            with pytest.raises(AlignError, match=r"a worker has align-plugin 0\.0\.0"):
+                list(backend.map(operator.add, 0, [1]))
+        finally:
+            client.run(set_version, __version__)

@@ -78,6 +78,16 @@ def test_unsuitable_worker(idle_client, prelude, problem):
         DaskBackend(idle_client)
 
 
+def test_worker_with_other_code_under_the_same_version(idle_client, aligner, sample):
+    prelude = "import align_plugin.corpus.shard as module, align_plugin; del module.Side"
+    with (
+        worker_process(idle_client, prelude),
+        DaskBackend(idle_client) as backend,
+        pytest.raises(AlignError, match=r"cannot take its work .*Side"),
+    ):
+        list(aligner.align_many(sample, backend=backend))
+
+
 def test_losing_the_last_worker_and_then_the_connection(idle_client):
     with worker_process(idle_client) as process, DaskBackend(idle_client, timeout=0.5) as backend:
         results = backend.map(operator.add, 0, range(50))
