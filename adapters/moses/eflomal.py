@@ -9,7 +9,9 @@ import click
 from align_plugin import Aligner, Corpus, OutputError, ParallelText, SettingsError
 from align_plugin.files import check_outputs, open_output
 
+from ..cli import options
 from . import directions, flags
+from .paths import is_stream
 
 
 def _write(corpus: Corpus, links: list[str | None], scores: list[str | None]) -> None:
@@ -52,6 +54,7 @@ def _write(corpus: Corpus, links: list[str | None], scores: list[str | None]) ->
 @click.option("-R", "--reverse-scores", metavar="FILE", help="Write -ln p for each source token.")
 @click.option("--overwrite", is_flag=True, help="Replace existing files of links.")
 @click.option("-p", "--priors", hidden=True)
+@options.encoding
 @flags.unused(
     switches=["-v --verbose", "--debug"],
     valued=[
@@ -83,9 +86,9 @@ def command(overwrite: bool, priors: str | None, **given: Any) -> None:
     if not any(links + scores):
         raise click.UsageError("give at least one of -f, -r, -F and -R")
     for path in links:
-        if path and not overwrite and not path.startswith("/dev/") and Path(path).is_file():
+        if path and not overwrite and not is_stream(path) and Path(path).is_file():
             raise OutputError(f"{path}: this file exists; pass --overwrite to replace it")
     check_outputs(links + scores, inputs)
     flags.note_given()
-    text = ParallelText(*inputs, format="text")
+    text = ParallelText(*inputs, encoding=given["encoding"], format="text")
     _write(Corpus(text, threads=flags.threads(), progress=True), links, scores)

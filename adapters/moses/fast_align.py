@@ -10,6 +10,7 @@ import numpy as np
 from align_plugin import Aligner, Alignment, AlignmentBatch, Corpus, ParallelText, Posteriors
 from align_plugin.files import check_outputs, open_output
 
+from ..cli import options
 from . import directions, flags, parameters
 from .frequencies import Tokens
 from .lexical import Counts, count_links
@@ -98,6 +99,7 @@ def _force(text: ParallelText, is_file: bool, reverse: bool, no_null: bool, tabl
     help="Save the translation table, and the model as FILE.model.",
 )
 @click.option("-f", "--force_align", "load", metavar="FILE", help="Align with what -p saved.")
+@options.encoding
 @flags.unused(
     switches=["-d --favor_diagonal", "-o --optimize_tension", "-v --variational_bayes"],
     valued=[
@@ -106,7 +108,13 @@ def _force(text: ParallelText, is_file: bool, reverse: bool, no_null: bool, tabl
     ],
 )  # fmt: skip
 def command(
-    path: str, reverse: bool, scored: bool, no_null: bool, save: str | None, load: str | None
+    path: str,
+    reverse: bool,
+    scored: bool,
+    no_null: bool,
+    save: str | None,
+    load: str | None,
+    encoding: str | None,
 ) -> None:
     """align-plugin in place of fast_align.
 
@@ -120,7 +128,7 @@ def command(
         raise click.UsageError("-f trains nothing for -p to save; give one of them")
     check_outputs(["-", save, save and parameters.model_path(save)], [path, load])
     flags.note_given()
-    text = ParallelText(path, format="text")
+    text = ParallelText(path, encoding=encoding, format="text")
     if load:
         _force(text, path != "-" and Path(path).is_file(), reverse, no_null, load)
     else:

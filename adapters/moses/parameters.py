@@ -9,15 +9,14 @@ from align_plugin.files import open_output, read_lines
 
 from .frequencies import Frequencies
 from .lexical import Counts, conditional
+from .paths import is_stream
 
 NULL = "<eps>"
 
 
 def model_path(table: str) -> str | None:
     """Return where a table's model is kept. A table that goes to a pipe or device has none."""
-    if table == "-" or table.startswith("/dev/") or Path(table).is_fifo():
-        return None
-    return f"{table}.model"
+    return None if is_stream(table) else f"{table}.model"
 
 
 def save(path: str, aligner: Aligner, counts: Counts, reverse: bool, words: Frequencies) -> None:

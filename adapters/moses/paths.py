@@ -1,9 +1,16 @@
-"""Making folders and removing files, with our own errors."""
+"""Small file operations, with our own errors."""
 
 from collections.abc import Iterable
 from pathlib import Path
 
 from align_plugin import OutputError
+
+
+def is_stream(path: str) -> bool:
+    """Whether a path is a standard stream, an open descriptor, a pipe or a device."""
+    if path == "-" or path.startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/")):
+        return True
+    return Path(path).is_fifo() or Path(path).is_char_device()
 
 
 def make_folder(folder: Path) -> None:

@@ -5,6 +5,7 @@ import re
 import shlex
 import warnings
 from collections.abc import Iterable
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -136,11 +137,12 @@ def command(write_lex: bool, save_model: str | None, **given: Any) -> None:
     check_outputs([output, save_model, *table_paths], workflow.input_paths(given))
     flags.note_given()
 
-    def pairs(choice: str | None) -> workflow.Pairs:
-        text = ParallelText(given["corpus"], given["target"], encoding=given["encoding"])
+    def selected(choice: str | None, text: ParallelText) -> workflow.Pairs:
         return factors.select(text, choice, delimiter) if choice else text
 
-    aligner, corpus = workflow.trained(given, pairs(aligned))
+    text = workflow.open_text(given, given["corpus"], given["target"])
+    prepare = partial(selected, aligned)
+    aligner, corpus = workflow.trained(given, prepare(text), prepare=prepare)
     if save_model:
         aligner.save(save_model)
     with open_output(output, compress=False) as file:
@@ -151,7 +153,7 @@ def command(write_lex: bool, save_model: str | None, **given: Any) -> None:
             file.writelines(batch.pharaoh() for batch in aligner.align_batches(corpus))
     for stem, choice in tables.items() if write_lex else ():
         links = chain.from_iterable(read_link_batches(output))
-        lexical.write_tables(stem, pairs(choice), links, given["encoding"])
+        lexical.write_tables(stem, selected(choice, text), links, given["encoding"])
     _warn_of_old_tables(lexicon, table_paths)
     flags.note(f"wrote {output}; add your options for steps 4 to 9 to this command:")
     click.echo(shlex.join(["train-model.perl", *chain(*passed), "-first-step", "4"]))

@@ -38,7 +38,7 @@ def _parts(path: PathLike, encoding: str | None, reverse: bool) -> Iterator[_Par
     chunks = (chunk for chunk in read_chunks(path, encoding) if chunk.lines)
     if (first := next(chunks, None)) is None:
         return
-    if re.match(rb"[ \t]*#[ \t]*Sentence", first.text, re.IGNORECASE):
+    if re.match(rb"[ \t]*#\W*Sentence", first.text, re.IGNORECASE):
         yield from (_Part(*each) for each in a3_batches(chain([first], chunks), path, reverse))
     else:
         yield from (_Part(pharaoh_batch(chunk, path)) for chunk in chain([first], chunks))

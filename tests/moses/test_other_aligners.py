@@ -94,6 +94,12 @@ def test_saved_parameters_give_the_same_links_and_scores(stand_in, flag):
     assert table[given][generated] > 0.8
 
 
+def test_a_code_page_can_be_named(stand_in):
+    Path("in").write_text("café noir ||| black café\n", "cp1252")
+    assert "0-1" in stand_in("fast_align -i in --encoding cp1252")
+    assert "0-1" in stand_in("eflomal-align -i in -f - --encoding cp1252")
+
+
 def test_no_null_links_every_token(stand_in, sample):
     for flag, side in (("", 1), ("-r", 0)):
         lines = stand_in(f"fast_align -i in -N {flag}").splitlines()
