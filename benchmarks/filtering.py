@@ -1,6 +1,7 @@
 """Measures how well pair scores find false pairs: filtering.py DATA.
 
 A tenth of each corpus's target sides are shuffled, and the model is trained on the result.
+In the rows marked unseen, it is trained on every second pair and scores the others.
 """
 
 import argparse
@@ -14,7 +15,8 @@ from align_plugin import Aligner, Corpus, ParallelText
 from align_plugin.evaluation import score_pairs
 
 SETS = ("zh-en", "xlwa-et", "xlwa-es", "en-cs", "hansards")
-CUTOFFS = (0.5, 1.0, 1.5, 2.0, 2.5)
+UNSEEN = ("xlwa-et", "en-cs")
+CUTOFFS = (-1, 0, 0.5, 1, 1.5, 2)
 
 
 def roc_area(true: NDArray[np.float64], false: NDArray[np.float64]) -> float:
@@ -23,28 +25,37 @@ def roc_area(true: NDArray[np.float64], false: NDArray[np.float64]) -> float:
     return float((below + up_to).mean() / 2 / len(false))
 
 
+def print_results(name: str, aligner: Aligner, corpus: Corpus, true: NDArray[np.bool_]) -> None:
+    """Print the row of one corpus."""
+    table = np.array(list(score_pairs(aligner, corpus)))
+    scores, coverage = table[:, 0], table[:, 1:].min(1)
+    areas = (f"{roc_area(each[true], each[~true]):.3f}" for each in (scores, coverage))
+    shares = (
+        f"{100 * np.mean(scores[true] >= cut):.0f} / {100 * np.mean(scores[~true] < cut):.0f}"
+        for cut in CUTOFFS
+    )
+    print_row([name, f"{len(corpus):,}", *areas, *shares])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of benchmark sets")
     parser.add_argument("--sets", nargs="+", default=SETS)
     arguments = parser.parse_args()
     print("Under each cutoff: % of true pairs kept / % of false pairs removed")
-    print_header("Set", "Pairs", "ROC area", "Of lower coverage", *map(str, CUTOFFS))
+    print_header("Set", "Pairs", "ROC area", "ROC area of the lower coverage", *map(str, CUTOFFS))
     for name in arguments.sets:
         pairs = list(ParallelText(arguments.data / name / "corpus.txt.gz"))
         moved = np.random.default_rng(0).choice(len(pairs), len(pairs) // 10, replace=False)
         partners = np.arange(len(pairs))
         partners[moved] = np.roll(moved, 1)
         true = partners == np.arange(len(pairs))
-        corpus = Corpus((pairs[n][0], pairs[other][1]) for n, other in enumerate(partners.tolist()))
-        table = np.array(list(score_pairs(Aligner().fit(corpus), corpus)))
-        scores, coverage = table[:, 0], table[:, 1:].min(1)
-        areas = (f"{roc_area(each[true], each[~true]):.3f}" for each in (scores, coverage))
-        shares = (
-            f"{100 * np.mean(scores[true] >= cut):.0f} / {100 * np.mean(scores[~true] < cut):.0f}"
-            for cut in CUTOFFS
-        )
-        print_row([name, f"{len(pairs):,}", *areas, *shares])
+        noisy = [(pairs[n][0], pairs[other][1]) for n, other in enumerate(partners.tolist())]
+        corpus = Corpus(noisy)
+        print_results(name, Aligner().fit(corpus), corpus, true)
+        if name in UNSEEN:
+            aligner = Aligner().fit(noisy[::2])
+            print_results(f"{name}, unseen", aligner, Corpus(noisy[1::2]), true[1::2])
 
 
 if __name__ == "__main__":

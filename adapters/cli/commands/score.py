@@ -6,7 +6,6 @@ from typing import Any
 
 import click
 
-from align_plugin import Corpus
 from align_plugin.evaluation import PairScore, score_pairs
 from align_plugin.files import check_outputs, open_output
 
@@ -21,7 +20,8 @@ from .. import options, workflow
     "--min-score",
     type=float,
     metavar="X",
-    help="Instead of scores, write the pairs that score at least X; try 1.",
+    help="Instead of scores, write the pairs that score at least X. Try 0 for new text; for "
+    "the training text, from 0.5 if it is large to 2 if it is small.",
 )
 @options.threads
 @options.decoding
@@ -36,13 +36,13 @@ def command(output: str, min_score: float | None, **given: Any) -> None:
     \b
     Examples:
       align-plugin score corpus.txt -o scores.tsv
-      align-plugin score crawl.txt --model en-fr.model --min-score 1 -o clean.txt
+      align-plugin score crawl.txt --model en-fr.model --min-score 0 -o clean.txt
     """
     check_outputs([output], workflow.input_paths(given))
     with workflow.open_backend(given) as backend:
         aligner, pairs = workflow.trained(given, workflow.open_pairs(given), backend)
-        if min_score is not None and not isinstance(pairs, Corpus):
-            pairs = Corpus(pairs, temp_dir=given["temp_dir"], threads=aligner.threads)
+        if min_score is not None:
+            pairs = workflow.read_once(given, pairs)
         scores = score_pairs(aligner, pairs, backend=backend)
         lines: Iterable[str] = ("{:.3f}\t{:.3f}\t{:.3f}\n".format(*each) for each in scores)
         if min_score is not None:

@@ -48,7 +48,7 @@ def command(output: str, gold_path: str | None, **given: Any) -> None:
     watch = None
     if gold_path is not None:
         references = gold.read(given, gold_path)
-        pairs = Corpus(pairs, temp_dir=given["temp_dir"], threads=aligner.threads, progress=True)
+        pairs = workflow.read_once(given, pairs)
         watch = _Watch(pairs, references)
     with workflow.open_backend(given) as backend:
         workflow.fit(aligner, pairs, given, backend, validate=watch)
