@@ -9,8 +9,6 @@ from helpers import ROOT, invoke
 from spacy.tokens import Doc, DocBin, Span
 from spacy.training import Example
 
-import align_plugin.adapters.spacy.factory
-import align_plugin.adapters.transfer.factory  # noqa: F401
 from align_plugin import AlignWarning, InputError, ModelError
 from align_plugin.adapters.transfer import project_docs, read_sentences
 
@@ -99,7 +97,7 @@ def test_the_component_follows_word_aligner(model_file):
     nlp = spacy.blank("en")
     nlp.add_pipe("word_aligner").load(model_file)
     nlp.add_pipe("annotation_projector", config={"complete": True})
-    first, second = nlp.pipe([paired(), english()])
+    first, second = nlp.pipe([paired(), english()], n_process=2, batch_size=1)
     assert second._.projected is None
     (first,) = DocBin(store_user_data=True, docs=[first]).get_docs(nlp.vocab)
     projected = first._.projected

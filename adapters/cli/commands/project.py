@@ -45,7 +45,7 @@ def _align(job: Job, given: workflow.Given) -> tuple[list[Alignment], float]:
 @click.command()
 @click.argument("source")
 @click.argument("target")
-@options.output("the result, as .conllu, .iob2 or .spacy,", required=True)
+@options.output("a .conllu, .iob2 or .spacy file", required=True)
 @options.model("Align with this model, without training.")
 @click.option("--links", metavar="FILE", help="Use these links, a line for each pair.")
 @click.option(
