@@ -27,7 +27,7 @@ class Task(NamedTuple):
 def expect(task: Task, shard: Shard) -> Statistics:
     """Count a shard's expected links and jumps."""
     settings, pairs = task.engine.settings, choose(shard, task.step, task.sample, task.total)
-    method = method_for(settings.training, task.step.kind)
+    method = method_for(settings.training, task.step.kind, task.step.opening)
     run, objective = Run(task.engine, shard, task.words), 0.0
     collector = Collector(method.shared, task.step.floor, task.weight)
     for work in run.emissions(pairs):

@@ -21,6 +21,8 @@ class Pass(NamedTuple):
     """The pass sees one pair in this many."""
     floor: float
     """Smaller posteriors are not counted; see ``kernels.counts.collect``."""
+    opening: bool = False
+    """This is the first of several passes of its kind, so the jumps are still uniform."""
 
 
 def plan(settings: Settings, cells: float, continuing: bool) -> list[Pass]:
@@ -41,7 +43,8 @@ def plan(settings: Settings, cells: float, continuing: bool) -> list[Pass]:
         else:
             # A small corpus can afford small counts, and its many rare words need them.
             floor = min(max(cells * 5e-12, 2e-5), 5e-4)
-        passes.append(Pass(number, kind, stride, floor))
+        opening = not continuing and kinds.index(kind) == number and kinds.count(kind) > 1
+        passes.append(Pass(number, kind, stride, floor, opening))
     return passes
 
 

@@ -15,7 +15,9 @@ _METHODS: dict[str, Method] = {
 }
 
 
-def method_for(training: str, kind: int) -> Method:
+def method_for(training: str, kind: int, opening: bool = False) -> Method:
     """Return the method that a setting of ``training`` uses in a stage of some kind."""
     method = _METHODS[training]
-    return method if kind >= method.first_stage else _METHODS[method.before]
+    # Paths found under uniform jumps are poor, and Viterbi EM never recovers from them.
+    too_early = kind < method.first_stage or (opening and method.search)
+    return _METHODS[method.before] if too_early else method

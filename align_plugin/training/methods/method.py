@@ -21,4 +21,4 @@ class Method(NamedTuple):
     """Turns emissions into one path for each direction."""
     first_stage: int = MODEL1
     before: str = ""
-    """The method for the kinds of stage below ``first_stage``."""
+    """The method for the kinds of stage below ``first_stage``, and before a search can start."""
