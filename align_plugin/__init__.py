@@ -1,6 +1,7 @@
 """A fast, accurate word aligner for parallel text.
 
-The public API is what this module, ``align_plugin.files`` and ``align_plugin.evaluation`` export.
+The public API is the ``__all__`` of this module, of ``files``, ``evaluation``, ``symmetrization``
+and ``viewer``, and of the packages in ``adapters``.
 """
 
 from .aligner import Aligner

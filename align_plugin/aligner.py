@@ -8,10 +8,10 @@ from typing import Any, Self, TypeVar, Unpack
 
 from .alignment import Alignment, AlignmentBatch, Link, Posteriors
 from .backend import Backend
+from .corpus.checks import warn_too_long
 from .corpus.corpus import Corpus
 from .corpus.dictionary import Entries, Translation, as_entries
 from .corpus.pairs import Pairs, as_reader, check_pair, encode_pairs
-from .corpus.reading import warn_too_long
 from .corpus.shard import MAX_TOKENS, Block
 from .corpus.streams import PathLike
 from .decoding import decoder

@@ -6,7 +6,6 @@ from itertools import chain, islice
 from typing import BinaryIO
 
 from align_plugin import Alignment, AlignmentBatch, InputError
-from align_plugin.errors import name_of
 from align_plugin.files import read_lines
 
 from .feed import Feed
@@ -37,7 +36,7 @@ class PieceFiles:
         try:
             return link_pieces(alignment, *sides)
         except InputError as error:
-            both = " and ".join(name_of(path) for path, _ in self._files)
+            both = " and ".join(str(path) for path, _ in self._files)
             raise InputError(str(error), both, self._line) from None
 
     def finish(self) -> None:

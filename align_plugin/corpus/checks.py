@@ -16,7 +16,7 @@ _INSPECTED = 200
 _SYMPTOMS = {
     re.compile(r"[^\W\d]{2}[.?!]$"): (
         "looks untokenised, since sentences end in a word and its punctuation; "
-        "put spaces around punctuation, or use --tokenize"
+        "put spaces around punctuation, as 'align-plugin align --tokenize' does"
     ),
     re.compile("[\u3001-\u30ff\u3400-\u9fff\uff0c]{8}|[\u0e00-\u0eff]{20}"): (
         "seems to be Chinese, Japanese or Thai without spaces; segment it into words first"

@@ -47,6 +47,3 @@ def map_blocks(reader: Reader, function: Callable[[Block], T], threads: int) -> 
             inspector.inspect(block)
         yield result
     inspector.finish()
-
-
-from .checks import warn_too_long as warn_too_long  # noqa: E402

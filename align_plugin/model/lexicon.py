@@ -26,6 +26,8 @@ from .priors import null_by_length
 from .vocabulary import Vocabulary
 
 _ALPHA, _COARSEST_ALPHA = 8.0, 3.0
+_FULLY_SMOOTHED = 500
+"""With fewer tokens than this, full smoothing would drown all the evidence there is."""
 _NULL_UNIGRAM_SHARE = 0.1
 _FIRST_PASS_COGNATES = 20.0
 _UNSMOOTHED = 1e-7
@@ -37,6 +39,8 @@ def build_lexicon(model: Model, threads: int) -> Lexicon:
     source, target, classic = model.source, model.target, model.settings.classic
     alphas = np.full(source.words.ids.shape[1] - VIEWS, _ALPHA, np.float32)
     alphas[-1] = _UNSMOOTHED if classic else _COARSEST_ALPHA
+    if not classic:
+        alphas *= min(max(model.tokens / _FULLY_SMOOTHED, 1e-3), 1)
     keys, counts = model.links
     linked = np.zeros(len(source.words.ids)), np.zeros(len(target.words.ids))
     kernels.table.sum_by_type(keys, counts, *linked)

@@ -46,8 +46,10 @@ _ROMAN = _CharacterTable(lambda character: anyascii(character).lower())
 def normalise(token: str) -> str:
     """Remove differences of case and of Unicode composition."""
     if token.isascii():
-        return token.lower()
-    return unicodedata.normalize("NFC", unicodedata.normalize("NFD", token).casefold())
+        form = token.lower()
+    else:
+        form = unicodedata.normalize("NFC", unicodedata.normalize("NFD", token).casefold())
+    return token if form == token else form  # one string in memory, not two
 
 
 def fold(words: Iterable[str]) -> list[str]:

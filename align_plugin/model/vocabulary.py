@@ -58,8 +58,8 @@ class _Classes(NamedTuple):
 class Vocabulary:
     """Word types, numbered from RESERVED.
 
-    Each view puts a type in one class. Classes are numbered across views, from 1; class 0 holds
-    whatever training never saw.
+    Each view puts a type in one class. Classes are numbered across views, also from RESERVED;
+    class 0 holds whatever training never saw.
     """
 
     settings: Settings
@@ -121,12 +121,16 @@ class Vocabulary:
     @cached_property
     def _classes(self) -> _Classes:
         (ids, letters), views = self._spell(self.types)
-        indexes, classes = [], 1
-        for column, keys in enumerate(views, VIEWS):
-            indexes.append(dict(zip(dict.fromkeys(keys), count(classes))))
-            classes += len(indexes[-1])
-            ids[:, column] = _numbers(keys, indexes[-1], 0)
+        indexes, classes = [], RESERVED
         ids[:, TYPE] = np.arange(RESERVED, RESERVED + len(ids))
+        for column, keys in enumerate(views, VIEWS):
+            if keys is self.types:  # without factors, each type is its own word class
+                indexes.append(self._index)
+                ids[:, column] = ids[:, TYPE]
+            else:
+                indexes.append(dict(zip(dict.fromkeys(keys), count(classes))))
+                ids[:, column] = _numbers(keys, indexes[-1], 0)
+            classes += len(keys if keys is self.types else indexes[-1])
         ids[self._frequent, RANK] = np.arange(1, len(self._frequent) + 1)
         padding = ((RESERVED, 0), (0, 0))
         return _Classes(indexes, Words(np.pad(ids, padding), np.pad(letters, padding)), classes)

@@ -5,6 +5,7 @@ import hashlib
 import json
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from align_plugin.corpus.dictionary import Entry
 from align_plugin.errors import InputError, SettingsError
 from align_plugin.inference.hints import check_constrainable
 from align_plugin.kernels.layout import COUNT_UNIT, TYPE, Words
-from align_plugin.model.factors import locating
+from align_plugin.model.factors import locating, type_forms
 from align_plugin.model.model import Model
 from align_plugin.model.vocabulary import Vocabulary
 from align_plugin.settings import Settings
@@ -64,7 +65,10 @@ class Material:
         for corpus, weight in self.corpora:
             spellings = (corpus._source, corpus._target)[side]
             with locating(corpus, corpus._blocks()):
-                vocabulary = vocabulary.extended(spellings.tokens, spellings.frequency * weight)
+                type_forms(spellings.tokens if self.settings.factors else [], self.settings)
+            seen = spellings.frequency > 0  # not only in pairs that are skipped
+            tokens = list(compress(spellings.tokens, seen.tolist()))
+            vocabulary = vocabulary.extended(tokens, spellings.frequency[seen] * weight)
         if self.dictionary:
             vocabulary = vocabulary.extended(self._entries(side), np.zeros(len(self.dictionary)))
         return vocabulary

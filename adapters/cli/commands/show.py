@@ -13,7 +13,6 @@ from typing import Any, TypeVar
 import click
 
 from align_plugin import Alignment, AlignWarning, Corpus, InputError, Settings
-from align_plugin.errors import name_of
 from align_plugin.evaluation import Gold
 from align_plugin.files import check_outputs, open_output, read_links
 from align_plugin.viewer import Viewer
@@ -138,7 +137,7 @@ def command(output: str, ranges: list[range], grid: bool, html: bool, **given: A
     needed = max((each.start for each in ranges), default=len(gold))
     viewer = _viewer(given, ranges or [range(1, limit + 1)], needed, gold)
     if html:
-        viewer.save(output, title=Path(name_of(given["corpus"])).name)
+        viewer.save(output, title=Path(workflow.open_text(given, given["corpus"]).name).name)
     else:
         with open_output(output) as file:
             file.write(viewer.text(grid=grid).encode())
