@@ -1,3 +1,8 @@
+import os
+
+# Idle BLAS threads spin, which starves the small optimisations that tests run.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import pytest
 from helpers import ROOT, SAMPLE
 

@@ -1,0 +1,37 @@
+"""Default settings on the benchmark sets."""
+
+from itertools import islice
+from statistics import mean
+
+import pytest
+
+from align_plugin import Aligner, Corpus, ParallelText
+from align_plugin.evaluation import evaluate, read_gold
+
+
+def aer(folder):
+    corpus = Corpus(ParallelText(folder / "corpus.txt.gz"))
+    found = Aligner().fit(corpus).align_many(corpus)
+    return 100 * evaluate(read_gold(folder / "gold.txt"), found).aer
+
+
+@pytest.mark.parametrize(("name", "most"), [("hansards", 5.7), ("en-cs", 12.3), ("zh-en", 28.0)])
+def test_error_rate(data, name, most):
+    assert aer(data / name) <= most
+
+
+def test_mean_error_rate_on_xlwa(data):
+    assert mean(aer(data / f"xlwa-{code}") for code in ("bg", "es", "et", "nl", "ru")) <= 17.3
+
+
+def test_agreement_cuts_the_classic_error_rate_by_a_fifth(data):
+    """As in Liang et al. (2006), links are the product of posteriors at its best threshold."""
+    pairs = list(islice(ParallelText(data / "hansards" / "corpus.txt.gz"), 10_137))
+    gold = read_gold(data / "hansards" / "gold.txt")
+
+    def best(training):
+        aligner = Aligner(classic=True, training=training, decode="product").fit(pairs)
+        options = (aligner.with_options(threshold=n / 20) for n in range(1, 20))
+        return min(evaluate(gold, each.align_many(pairs[: len(gold)])).aer for each in options)
+
+    assert best("agreement") <= 0.8 * best("independent")

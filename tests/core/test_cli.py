@@ -1,0 +1,169 @@
+"""The align, train and eval commands, as processes."""
+
+import gzip
+import os
+import resource
+import signal
+import subprocess
+import time
+
+import pytest
+from helpers import COMMAND, SAMPLE, cli, invoke
+
+from align_plugin import Aligner, InputError, OutputError
+
+
+@pytest.fixture(scope="module")
+def expected(aligner, sample):
+    return "".join(f"{alignment}\n" for alignment in aligner.align_many(sample))
+
+
+def test_align_from_a_pipe_and_again_from_the_saved_model(tmp_path, expected):
+    model, environment = tmp_path / "é m", os.environ | {"LC_ALL": "C"}
+    packed = gzip.compress(SAMPLE.read_bytes())
+    done = cli("align", "-", "--save-model", model, stdin=packed, env=environment)
+    assert done.stdout == expected and "\r" not in done.stderr
+    assert invoke("align", SAMPLE, "--model", model, "--threads", 1) == expected
+
+
+def test_two_pipes_that_can_be_read_once(expected):
+    script = """"$@" align <(sed 's/ |||.*//' "$0") <(sed 's/.*||| //' "$0") -o >(cat)"""
+    assert subprocess.check_output(["bash", "-c", script, SAMPLE, *COMMAND], text=True) == expected
+
+
+def test_train_then_go_on(tmp_path, aligner):
+    invoke("train", SAMPLE, "-o", tmp_path / "a")
+    assert (tmp_path / "a").read_bytes() == aligner.to_bytes()
+    (tmp_path / "new").write_text("owl ||| hibou\nfox ||| renard\n")
+    invoke("train", tmp_path / "new", "--model", tmp_path / "a", "-o", tmp_path / "b")
+    assert Aligner.load(tmp_path / "b")._model.source.types == [
+        *aligner._model.source.types,
+        "owl",
+        "fox",
+    ]
+
+
+def test_options_reach_the_model(tmp_path, sample):
+    (tmp_path / "d").write_text("cat\tchat\t2\n")
+    flags = "--training bijective --stages model2:2 --null-probability 0.2 --threshold 0.3"
+    files = "--dictionary", tmp_path / "d", "--extra-corpus", f"{SAMPLE}:0.5"
+    invoke("train", SAMPLE, "-o", tmp_path / "m", *flags.split(), *files)
+    aligner = Aligner(training="bijective", stages="model2:2", null_probability=0.2, threshold=0.3)
+    aligner.fit(sample, dictionary=[("cat", "chat", 2)], extra=[(sample, 0.5)])
+    assert (tmp_path / "m").read_bytes() == aligner.to_bytes()
+
+
+def test_known_and_forbidden_links(tmp_path, model_file):
+    known, forbidden = tmp_path / "known", tmp_path / "forbidden"
+    known.write_text("0-4\n")
+    forbidden.write_text("\n0-0\n")
+    flags = "--model", model_file, "--known-links", known, "--forbidden-links", forbidden
+    lines = [line.split() for line in invoke("align", SAMPLE, *flags).splitlines()]
+    assert "0-4" in lines[0] and "0-0" not in lines[1] and "0-0" in lines[2]
+    known.write_text("\n0-40\n")
+    with pytest.raises(InputError, match="known, line 2: link 0-40"):
+        invoke("align", SAMPLE, *flags)
+
+
+def test_eval(tmp_path):
+    (tmp_path / "gold").write_text("0-0 1?1 2-2\n")
+    (tmp_path / "links").write_text("0-0 1-1 1-2\n0-0\n")
+    found = invoke("eval", tmp_path / "gold", tmp_path / "links")
+    assert found.splitlines()[0] == "precision 66.7 recall 50.0 AER 40.0"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "stdin", "message"),
+    [
+        (["absent.txt"], b"", "absent.txt: no such file"),
+        (["-"], b"", "standard input: there is nothing to train on"),
+        (["-"], b"a ||| b\nc\n", "standard input, line 2: no '|||'"),
+        (["-", "--model", SAMPLE], b"", "not an align-plugin model"),
+        (["-", "--training", "x"], b"", "choose from agreement"),
+    ],
+)
+def test_bad_input_is_one_line(arguments, stdin, message):
+    done = cli("align", *arguments, stdin=stdin, status=1)
+    assert message in done.stderr and done.stderr.count("\n") == 1 and not done.stdout
+
+
+def test_an_empty_side_is_an_empty_line_and_a_warning(model_file):
+    done = cli("align", "-", "--model", model_file, stdin=b"cat |||\ncat ||| chat\n")
+    assert done.stdout == "\n0-0\n" and "warning: 1 pair has an empty side" in done.stderr
+
+
+def test_outputs_are_checked_before_anything_is_read(tmp_path):
+    (corpus := tmp_path / "corpus").write_text("no separator\n")
+    (tmp_path / "link").symlink_to(corpus)
+    for flags, message in [
+        (["-o", tmp_path / "link"], "also an input"),
+        (["-o", tmp_path / "x", "--save-model", tmp_path / "x"], "also another output"),
+        (["--save-model", tmp_path / "no" / "x"], "folder does not exist"),
+        (["-o", tmp_path], "it is a folder"),
+        (["--temp-dir", tmp_path / "no"], "--temp-dir"),
+    ]:
+        with pytest.raises(OutputError, match=message):
+            invoke("align", corpus, *flags)
+    assert corpus.read_text() == "no separator\n"
+    with pytest.raises(OutputError, match="cannot be written"):
+        invoke("align", SAMPLE, "--checkpoint", corpus / "x")
+
+
+def test_a_write_that_fails_keeps_the_old_output(tmp_path, model_file):
+    (output := tmp_path / "links").write_text("old")
+    done = cli(
+        *("align", SAMPLE, "--model", model_file, "-o", output),
+        status=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)),
+    )
+    assert "cannot be written" in done.stderr
+    assert output.read_text() == "old" and list(tmp_path.iterdir()) == [output]
+
+
+def start(*arguments):
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    return subprocess.Popen(
+        [*COMMAND, *map(str, arguments)],
+        bufsize=0,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # as from a terminal
+        **pipes,
+    )
+
+
+def test_each_line_of_a_pipe_is_answered_and_a_closed_pipe_is_quiet(model_file):
+    with start("align", "-", "--model", model_file) as process:
+        for line, answer in [
+            (b"cat ||| chat\n", b"0-0\n"),
+            (b"the dog ||| le chien\n", b"0-0 1-1\n"),
+        ]:
+            process.stdin.write(line)
+            assert process.stdout.readline() == answer
+        process.stdout.close()
+        process.stdin.write(b"cat ||| chat\n")
+        assert process.wait(60) == 0 and process.stderr.read() == b""
+
+
+def wait_for(condition, process):
+    while not condition():
+        assert process.poll() is None, process.stderr.read()
+        time.sleep(0.005)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_run_leaves_no_file(tmp_path, model_file, number):
+    with start("align", "-", "--model", model_file, "-o", tmp_path / "links") as process:
+        process.stdin.write(SAMPLE.read_bytes())
+        process.stdin.write(SAMPLE.read_bytes() * 10)  # more than a pipe holds, so it is reading
+        process.send_signal(number)
+        assert process.wait(60) == 128 + number and b"Traceback" not in process.stderr.read()
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_killed_run_resumes(tmp_path):
+    arguments = "align", SAMPLE, "--stages", "model1:2,hmm:150"
+    with start(*arguments, "--checkpoint", tmp_path, "-o", tmp_path / "links") as process:
+        wait_for((tmp_path / "checkpoint.model").exists, process)
+        process.kill()
+    assert not (tmp_path / "links").exists()
+    done = cli(*arguments, "--checkpoint", tmp_path)
+    assert "resuming" in done.stderr and done.stdout == invoke(*arguments)
