@@ -1,0 +1,72 @@
+"""Compare the training methods, and the decoding rules, on the default model.
+
+    python benchmarks/methods.py DATA
+
+Prints AER on the small sets of DATA, and the seconds to train on and align en-cs.
+"""
+
+import argparse
+import time
+import warnings
+from itertools import islice
+from pathlib import Path
+from statistics import mean
+
+from measure import machine, print_header, print_row
+
+from align_plugin import Aligner, AlignWarning, Corpus, ParallelText, Settings
+from align_plugin.evaluation import evaluate, read_gold
+
+COLUMNS = {
+    "xlwa, mean": [f"xlwa-{code}" for code in ("bg", "es", "et", "nl", "ru")],
+    "zh-en": ["zh-en"],
+    "hansards 10K": ["hansards"],
+    "en-cs": ["en-cs"],
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("data", type=Path)
+    data = parser.parse_args().data
+    warnings.simplefilter("ignore", AlignWarning)
+    corpora = {
+        name: Corpus(
+            islice(
+                ParallelText(data / name / "corpus.txt.gz"), 10_137 if name == "hansards" else None
+            )
+        )
+        for names in COLUMNS.values()
+        for name in names
+    }
+
+    def measure(label: str, aligners: dict[str, Aligner]) -> None:
+        """Print a row. Untrained aligners are trained; the time is that of the last set."""
+        rates, seconds = {}, 0.0
+        for name, corpus in corpora.items():
+            start, aligner = time.perf_counter(), aligners[name]
+            batches = list(
+                (aligner if aligner.is_trained else aligner.fit(corpus)).align_batches(corpus)
+            )
+            seconds = time.perf_counter() - start
+            links = (alignment for batch in batches for alignment in batch)
+            rates[name] = 100 * evaluate(read_gold(data / name / "gold.txt"), links).aer
+        means = (mean(rates[name] for name in names) for names in COLUMNS.values())
+        print_row([label, *means, f"{seconds:.2f}"])
+
+    print(machine())
+    print_header("`--training`", *COLUMNS, "en-cs, s")
+    trained = {}
+    for training in Settings.TRAININGS:
+        trained[training] = {name: Aligner(training=training) for name in corpora}
+        measure(training, trained[training])
+    measure("agreement, `--classic`", {name: Aligner(classic=True) for name in corpora})
+    print_header("`--decode`", *COLUMNS, "en-cs, s")
+    for rule in Settings.DECODINGS:
+        measure(
+            rule, {name: a.with_options(decode=rule) for name, a in trained["agreement"].items()}
+        )
+
+
+if __name__ == "__main__":
+    main()
