@@ -97,6 +97,10 @@ def test_filled_edges_are_marked():
         ("1\ta\n2\tb", "1\ta\tO\n2\tb\tB-X"),
         ("1\tO\n2\tO", "1\tO\n2\tB-X"),
         ("a\nb", "a\tO\nb\tB-X"),
+        ("# a note\n#tag\nb", "# a note\n#tag\tO\nb\tB-X"),
+        ("#\n#1", "#\tO\n#1\tB-X"),
+        ("#note\n#tag O\nb O", "#note\n#tag O\nb B-X"),
+        ("# id 7\tdomain=en\na _ _ O\nb _ _ O", "# id 7\tdomain=en\na _ _ O\nb _ _ B-X"),
     ],
 )
 def test_iob2_layouts(target, expected):

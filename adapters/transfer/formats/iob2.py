@@ -42,19 +42,26 @@ def _split(text: str, separator: str) -> list[str]:
     return re.split("[ \t]+", text)
 
 
-def _is_preamble(text: str) -> bool:
+def _is_preamble(text: str, one_column: bool) -> bool:
     """Tell comments and document marks from words, which can start with # too."""
     if re.match(r"-DOCSTART-|# ?[\w.]+( id)? =", text):
         return True
-    last = re.split("[ \t]", text.rstrip(" \t\r"))[-1]
-    is_row = "\t" in text.strip() or IOB_TAG.fullmatch(last) or last in _BLANKS
-    return text.startswith("#") and not is_row
+    if not text.startswith("#"):
+        return False
+    *rest, last = _split(text, " ")
+    if not rest:
+        return not one_column
+    tabbed = "\t" in text.strip() and not text.startswith("# ")
+    return not (tabbed or IOB_TAG.fullmatch(last) or last in _BLANKS)
 
 
 def _blocks(lines: Sequence[str]) -> Iterator[_Block]:
+    widths = [len(_split(text, " ")) for text in lines[:1000] if text.strip() and text[0] != "#"]
+    one_column = 2 * widths.count(1) >= len(widths)
     preamble: list[str] = []
     for block in blocks(lines):
-        first = next((n for n, line in enumerate(block) if not _is_preamble(line[1])), len(block))
+        rows = (n for n, (_, text) in enumerate(block) if not _is_preamble(text, one_column))
+        first = next(rows, len(block))
         preamble += [text for _, text in block[:first]]
         if first == len(block):
             preamble.append("")
