@@ -63,7 +63,7 @@ class Experiment:
         """Return the AER at the best threshold, which is how Liang et al. report it."""
         found = list(aligner.with_options(decode=decode).posteriors_many(self.pairs))
         return 100 * min(
-            evaluate(self.gold, (map(tuple, np.argwhere(p.matrix > t).tolist()) for p in found)).aer
+            evaluate(self.gold, (Alignment(np.argwhere(p.matrix > t).tolist()) for p in found)).aer
             for t in np.arange(0.05, 1, 0.05)
         )
 

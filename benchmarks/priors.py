@@ -75,7 +75,10 @@ def knowledge(data: Path) -> None:
         half = len(gold) // 2
         taught = list(zip(pairs, gold[:half], strict=False))
         entries = sorted({(s[i], t[j]) for (s, t), each in taught for i, j in each.sure})
-        hinted = [*(Pair(*pair, known=each.sure) for pair, each in taught), *pairs[half:]]
+        hinted: list[Any] = [
+            *(Pair(*pair, known=each.sure) for pair, each in taught),
+            *pairs[half:],
+        ]
         aligners = [
             Aligner().fit(pairs),
             Aligner().fit(pairs, dictionary=entries),
