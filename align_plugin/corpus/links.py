@@ -12,15 +12,35 @@ from align_plugin.errors import InputError
 from .streams import Chunk, PathLike, read_lines
 
 _LINK = re.compile("([0-9]{1,9})-([0-9]{1,9})")
+_SCORE = re.compile(r"\s*[-+]?(inf|nan|[0-9]+(\.[0-9]*)?(e[-+]?[0-9]+)?)\s*")
+_OTHER_FORMATS = {
+    r"^\s*#\W*Sentence": "this is GIZA A3, so use 'align-plugin convert --to pharaoh' first",
+    r"^\s*[0-9]+\s+[0-9]+\s+[0-9]+(\s|$)": (
+        "if this is NAACL 2003, use 'align-plugin convert --to pharaoh' first"
+    ),
+    r"(^|\s)[0-9]+([?p][0-9]+|-[0-9]+-[SP])(\s|$)": (
+        "only gold can mark links as sure or possible, so check the order of the files"
+    ),
+}
+
+
+def _links_of(line: str) -> list[str]:
+    """Return a line's links, without the text before them or the score after them."""
+    *before, last = line.rsplit("|||", 2)
+    return (before[-1] if before and _SCORE.fullmatch(last) else last).split()
+
+
+def _advice(line: str) -> str:
+    known = (why for pattern, why in _OTHER_FORMATS.items() if re.search(pattern, line))
+    return next(known, "write links as in '0-0 1-2'")
 
 
 def _parse(lines: Iterable[str], path: PathLike, first_line: int) -> Iterator[Alignment]:
     for number, line in enumerate(lines, first_line):
         links = []
-        for field in line.rpartition(" ||| ")[2].split():
+        for field in _links_of(line):
             if not (match := _LINK.fullmatch(field)):
-                problem = f"{field[:40]!r} is not a link; write links as in '0-0 1-2'"
-                raise InputError(problem, path, number)
+                raise InputError(f"{field[:40]!r} is not a link; {_advice(line)}", path, number)
             links.append((int(match[1]), int(match[2])))
         yield Alignment(links)
 
@@ -28,7 +48,8 @@ def _parse(lines: Iterable[str], path: PathLike, first_line: int) -> Iterator[Al
 def read_links(path: PathLike, encoding: str | None = None) -> Iterator[Alignment]:
     """Yield one alignment for each line of 0-based ``i-j`` links. Raises ``InputError``.
 
-    As in atools, the links may follow the text: ``source ||| target ||| links``.
+    As fast_align writes them, the links may follow the text and precede a score:
+    ``source ||| target ||| links ||| score``.
     """
     return _parse(read_lines(path, encoding), path, 1)
 

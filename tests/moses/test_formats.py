@@ -174,3 +174,30 @@ def test_any_input_converts_or_is_refused(write, text):
         for changed in mutations(text, pieces)
     ]
     assert set(map(type, results)) == {list, str}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0-1 ||| -53.16\n ||| -inf\n",
+        "a ||| x y ||| 0-1 ||| -1e-05\na ||| ||| ||| -inf\n",
+        "a ||| x y ||| 0-1\na ||| 7 |||\n",
+    ],
+)
+def test_text_and_scores_around_links_are_skipped(write, text):
+    expected = [Alignment([(0, 1)]), Alignment()]
+    assert list(read_links(write("links", text))) == batched("links") == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        (A3, "GIZA A3.*convert"),
+        ("1 1 1 S\n", "NAACL.*convert"),
+        ("0-0 1?2\n", "order of the files"),
+        ("a cat ||| 7\n", "write links as in"),
+    ],
+)
+def test_other_formats_in_place_of_links_are_named(write, text, advice):
+    with pytest.raises(InputError, match=f"links, line 1: .*{advice}"):
+        list(read_links(write("links", text)))
