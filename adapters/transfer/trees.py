@@ -12,7 +12,9 @@ from .spanning import best_tree
 from .tags import Values
 
 _PRIOR_WEIGHT = 0.9
-"""Below 1, so that the statistics cannot overrule an edge between two certain links."""
+"""The weight of the statistics, against 1 for the links."""
+_CERTAIN = 0.99
+"""A transferred edge with this much support is never overruled."""
 _CROSSING = 0.5
 """What is left of an attachment's probability for each certain edge that it crosses."""
 
@@ -57,10 +59,17 @@ def complete_tree(
         _crossings(len(words), edges), 20
     )
     prior /= prior.sum(axis=1, keepdims=True)
-    scores = _expected_edges(source, matrix) + _PRIOR_WEIGHT * prior
+    scores = _expected_edges(source, matrix)
+    cells = ((word, word if edge.head == ROOT else edge.head) for word, edge in edges.items())
+    certain = [cell for cell in cells if scores[cell] >= _CERTAIN]
+    scores += _PRIOR_WEIGHT * prior
     scores /= scores.sum(axis=1, keepdims=True)
+    logs = np.log(scores)
+    bonus = 1 - len(words) * logs.min()  # more than any tree could gain without the edge
+    for cell in certain:
+        logs[cell] += bonus
     tree = {}
-    for word, head in enumerate(best_tree(np.log(scores))):
+    for word, head in enumerate(best_tree(logs)):
         if word in edges and edges[word].head == head:
             label, confidence = edges[word][1:]
         else:

@@ -177,8 +177,17 @@ def test_completion_keeps_a_tree_whose_links_are_certain(sources):
         sources, project(sources, sources, links=links, complete=True), strict=True
     ):
         assert result.sentence.tags == source.tags
+        known = {j: head for j, head in enumerate(source.heads) if head not in (None, ROOT)}
+        assert {j: result.sentence.heads[j] for j in known} == known
         if None not in source.heads and source.heads.count(ROOT) == 1:
             assert (result.sentence.heads, result.filled_heads) == (source.heads, set())
+
+
+def test_completion_does_not_turn_a_certain_edge_round_to_attach_a_fragment():
+    tags = ["PRON", "VERB", "PUNCT"] * 2
+    source = Sentence(list("abcdef"), tags=tags, heads=[1, ROOT, 1, 4, None, 4])
+    result = one(source, list("uvwxyz"), [(i, i) for i in range(6)], complete=True)
+    assert (result.filled_heads, result.sentence.heads[3]) == ({4}, 4)
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 4, 5])
