@@ -36,7 +36,12 @@ def ordered_map(function: Callable[[T], R], items: Iterable[T | None], threads: 
     try:
         for item in items:
             if item is not None:
-                running.append(pool.submit(function, item))
+                try:
+                    running.append(pool.submit(function, item))
+                except RuntimeError as error:
+                    if "start new thread" in str(error):  # no room for its stack
+                        raise MemoryError(f"{error}; use fewer threads") from None
+                    raise
             while len(running) > (0 if item is None else 2 * threads):
                 yield running.popleft().result()
         while running:

@@ -62,13 +62,16 @@ def run(command: click.Command, arguments: Sequence[str] | None, name: str) -> N
     warnings.showwarning = _show_warning
     warnings.simplefilter("always", AlignWarning)
     signal.signal(signal.SIGTERM, _terminate)
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+        signal.signal(signal.SIGHUP, _terminate)
     gc.set_threshold(100_000)  # importing numba makes many objects and no garbage
     status, problem = 0, None
     try:
         context = command.make_context(name, list(sys.argv[1:] if arguments is None else arguments))
         with context:
             command.invoke(context)
-        sys.stdout.flush()
+        if sys.stdout is not None:
+            sys.stdout.flush()
     except click.exceptions.Exit as request:
         status = request.exit_code
     except click.ClickException as error:
@@ -80,6 +83,8 @@ def run(command: click.Command, arguments: Sequence[str] | None, name: str) -> N
         status, problem = 1, "out of memory; lower --threads or --max-table, or split long lines"
     except BrokenPipeError:
         _leave(0)
+    except OSError as error:  # such as a full disk behind standard output
+        status, problem = 1, str(error)
     except KeyboardInterrupt:
         _leave(130)
     except SystemExit as request:
@@ -93,7 +98,7 @@ def run(command: click.Command, arguments: Sequence[str] | None, name: str) -> N
 
 def _leave(status: int) -> NoReturn:
     """Exit without waiting for worker threads, or retrying a write that has failed."""
-    for stream in (sys.stdout, sys.stderr):
+    for stream in filter(None, (sys.stdout, sys.stderr)):
         with suppress(OSError):
             stream.flush()
     os._exit(status)

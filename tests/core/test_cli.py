@@ -80,6 +80,9 @@ def test_eval(tmp_path):
         (["-"], b"a ||| b\nc\n", "standard input, line 2: no '|||'"),
         (["-", "--model", SAMPLE], b"", "not an align-plugin model"),
         (["-", "--training", "x"], b"", "choose from agreement"),
+        (["-", "--known-links", "-"], b"a ||| b\n", "only one input can be standard input"),
+        (["-", "--dictionary", ""], b"a ||| b\n", "the name of an input is empty"),
+        (["-", "--save-model", "-"], b"a ||| b\n", "standard output: this is also another"),
     ],
 )
 def test_bad_input_is_one_line(arguments, stdin, message):
@@ -100,6 +103,8 @@ def test_outputs_are_checked_before_anything_is_read(tmp_path):
         (["-o", tmp_path / "x", "--save-model", tmp_path / "x"], "also another output"),
         (["--save-model", tmp_path / "no" / "x"], "folder does not exist"),
         (["-o", tmp_path], "it is a folder"),
+        (["-o", f"{tmp_path}/new/"], "it is a folder"),
+        (["-o", ""], "name of an output is empty"),
         (["--temp-dir", tmp_path / "no"], "--temp-dir"),
     ]:
         with pytest.raises(OutputError, match=message):
@@ -121,11 +126,15 @@ def test_a_write_that_fails_keeps_the_old_output(tmp_path, model_file):
 
 
 def start(*arguments):
+    def as_from_a_terminal():
+        for number in (signal.SIGINT, signal.SIGHUP):
+            signal.signal(number, signal.SIG_DFL)
+
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
     return subprocess.Popen(
         [*COMMAND, *map(str, arguments)],
         bufsize=0,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # as from a terminal
+        preexec_fn=as_from_a_terminal,
         **pipes,
     )
 
@@ -149,7 +158,7 @@ def wait_for(condition, process):
         time.sleep(0.005)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_an_interrupted_run_leaves_no_file(tmp_path, model_file, number):
     with start("align", "-", "--model", model_file, "-o", tmp_path / "links") as process:
         process.stdin.write(SAMPLE.read_bytes())
@@ -167,3 +176,35 @@ def test_a_killed_run_resumes(tmp_path):
     assert not (tmp_path / "links").exists()
     done = cli(*arguments, "--checkpoint", tmp_path)
     assert "resuming" in done.stderr and done.stdout == invoke(*arguments)
+
+
+@pytest.mark.parametrize(("descriptor", "name"), [(0, "input"), (1, "output")])
+def test_a_closed_standard_stream(descriptor, name):
+    done = cli("align", "-", status=1, preexec_fn=lambda: os.close(descriptor))
+    assert f"standard {name}: " in done.stderr and "it is closed" in done.stderr
+
+
+def test_compressed_output_is_the_same_on_every_run(tmp_path, model_file, expected):
+    for name in ("a.gz", "b.GZ"):
+        invoke("align", SAMPLE, "--model", model_file, "-o", tmp_path / name)
+    packed = (tmp_path / "a.gz").read_bytes()
+    assert packed == (tmp_path / "b.GZ").read_bytes() and packed[4:8] == bytes(4)  # no time
+    assert gzip.decompress(packed).decode() == expected
+
+
+@pytest.mark.skipif(not os.access("/dev/full", os.W_OK), reason="needs a device that is full")
+def test_a_full_disk_behind_standard_output(model_file):
+    for arguments in (["align", SAMPLE, "--model", model_file], ["--help"]):
+        done = cli(
+            *arguments, status=1, preexec_fn=lambda: os.dup2(os.open("/dev/full", os.O_WRONLY), 1)
+        )
+        assert "space" in done.stderr and done.stderr.count("\n") == 1
+
+
+def test_no_room_for_a_thread_is_a_lack_of_memory(sample, monkeypatch):
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr("threading.Thread.start", refuse)
+    with pytest.raises(MemoryError, match="fewer threads"):
+        Aligner(threads=2).fit(sample)
