@@ -12,7 +12,7 @@ from align_plugin import InputError, ModelError, OutputError, SettingsError
 from align_plugin.files import open_output
 
 from ..spacy import register_extensions
-from .corpus import check_tagged
+from .corpus import check_tagged, warn_of_several_trees
 from .docs import from_doc, to_doc, word_links
 from .projector import Linked, Options, Projector, Rules, check_length
 
@@ -93,6 +93,7 @@ class AnnotationProjector(Pipe):
             )
         source = from_doc(doc)
         layers = self._rules.layers_for([source])
+        warn_of_several_trees([source], layers)
         target = from_doc(translation, layers)
         for side, sentence in (("source", source), ("target", target)):
             check_length(sentence)

@@ -1,19 +1,26 @@
 """Projects a whole corpus."""
 
-from collections.abc import Iterable, Sequence
+import os
+import warnings
+from collections.abc import Collection, Iterable, Sequence
 from typing import Unpack
 
-from align_plugin import Aligner, Alignment, InputError, SettingsError
+from align_plugin import Aligner, Alignment, AlignWarning, InputError, SettingsError
 
 from .links import check_links, default_factors, soft_links, token_pairs
 from .projector import Linked, Options, Projector, Rules, check_length
-from .sentence import Projection, Sentence, layers_of, without
+from .sentence import ROOT, Projection, Sentence, layers_of, without
 
 Sentences = Iterable[Sentence | Sequence[str]]
 Links = Iterable[Alignment | Iterable[Sequence[int]]]
 
 
 def _as_sentences(given: Sentences, side: str) -> list[Sentence]:
+    if isinstance(given, str | os.PathLike) or not isinstance(given, Iterable):
+        raise InputError(
+            f"the {side}s must be a list of sentences, not {given!r:.60}; "
+            "read a file with read_sentences"
+        )
     sentences = []
     for number, each in enumerate(given, 1):
         try:
@@ -35,7 +42,19 @@ def chosen_layers(rules: Rules, sources: Sequence[Sentence]) -> frozenset[str]:
             f"the source has no {' or '.join(sorted(lacking)) or 'annotation'} to project; "
             "check the layers, and that the annotated side comes first"
         )
+    warn_of_several_trees(sources, layers)
     return layers
+
+
+def warn_of_several_trees(sources: Sequence[Sentence], layers: Collection[str]) -> None:
+    """Warn if edges come from a text of several sentences, as a Doc often is."""
+    if "edges" in layers and any(source.heads.count(ROOT) > 1 for source in sources):
+        warnings.warn(
+            "a source has several roots, but its translation gets one tree with one root; "
+            "give each sentence its own Doc, or leave edges out of the layers",
+            AlignWarning,
+            stacklevel=2,
+        )
 
 
 def check_tagged(rules: Rules, sentences: Sequence[Sentence], side: str) -> None:
@@ -68,7 +87,14 @@ def project(
     """
     if aligner is not None and links is not None:
         raise SettingsError("give either an aligner or links, not both")
+    if isinstance(links, str | os.PathLike):
+        raise InputError("links must be a list; read a file with align_plugin.files.read_links")
     if aligner is not None:
+        if not isinstance(aligner, Aligner):
+            raise SettingsError(
+                f"aligner must be an Aligner, not {aligner!r:.60}; use Aligner.load(path), "
+                "or the aligner attribute of a word_aligner"
+            )
         options.setdefault("threshold", aligner.settings.threshold)
     rules = Rules.of(options)
     annotated, bare = _as_sentences(sources, "source"), _as_sentences(targets, "target")

@@ -49,7 +49,10 @@ def _head(token: Token, places: Sequence[int]) -> int | None:
 def from_doc(doc: Doc, ignore: Collection[str] = ()) -> Sentence:
     """Return a Doc's words and annotation, without reading the layers in ``ignore``."""
     if not hasattr(doc, "vocab") or not hasattr(doc, "spans"):
-        raise InputError(f"expected a spaCy Doc, not {doc!r:.40}; make one with nlp(text)")
+        raise InputError(
+            f"expected a spaCy Doc, not the {type(doc).__name__} {doc!r:.40}; "
+            "make one with nlp(text) or span.as_doc()"
+        )
     places = _places(doc)
     tokens = [doc[place] for place in places]
 

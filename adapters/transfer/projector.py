@@ -65,7 +65,7 @@ class Rules:
         if self.layers is None:
             return
         names = self.layers.split(",") if isinstance(self.layers, str) else self.layers
-        layers = frozenset(name.strip() for name in names)
+        layers = frozenset(str(name).strip() for name in names)
         for name in sorted(layers - set(LAYERS)) if layers else [""]:
             raise SettingsError(f"unknown layer {name!r}; choose from {', '.join(LAYERS)}")
         if self.pos_filter and "tags" in layers:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import operator
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -60,8 +60,9 @@ class Sentence:
     """The rows or the Doc that this was read from, so that a writer can keep all the rest."""
 
     def __post_init__(self) -> None:
-        words = () if isinstance(self.words, str) else tuple(self.words)
-        if isinstance(self.words, str) or not all(isinstance(w, str) and w for w in words):
+        is_list = isinstance(self.words, Iterable) and not isinstance(self.words, str)
+        words = tuple(self.words) if is_list else ()
+        if not is_list or not all(isinstance(word, str) and word for word in words):
             raise InputError(f"words must be a list of non-empty strings, not {self.words!r:.60}")
         checked: dict[str, Any] = {"words": words, "uncertain": frozenset(self.uncertain)}
         for name in ("lemmas", "tags", "morphology", "heads", "labels"):
@@ -89,6 +90,8 @@ def _checked_spans(given: Sequence[Any], length: int) -> tuple[Span, ...]:
     except (TypeError, ValueError):
         raise InputError("a span must be (start, stop, label), as in (0, 2, 'PER')") from None
     for span in spans:
+        if not isinstance(span.label, str):
+            raise InputError(f"a span's label must be a string, not {span.label!r:.40}")
         if not 0 <= span.start < span.stop <= length:
             raise InputError(
                 f"the span {span.start}:{span.stop} is empty or lies outside the {length} words; "

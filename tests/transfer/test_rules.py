@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from align_plugin import Aligner, Alignment, InputError, SettingsError
+from align_plugin import Aligner, Alignment, AlignWarning, InputError, SettingsError
 from align_plugin.adapters.transfer import ROOT, Sentence, Span, evaluate, project
 from align_plugin.adapters.transfer.sentence import tree_fault
 from align_plugin.adapters.transfer.spanning import best_tree
@@ -60,6 +60,13 @@ def test_a_target_word_stands_for_its_highest_source_word():
     links = {(0, 0): 1, (1, 1): 1, (2, 1): 0.7, (3, 2): 1}
     sentence = one(CAT, ["die", "Schwarzkatze", "schläft"], links).sentence
     assert (sentence.heads, sentence.labels) == ((1, 2, ROOT), ("det", "nsubj", "root"))
+
+
+def test_a_source_of_several_sentences_draws_a_warning():
+    source = Sentence(list("abcd"), heads=[1, ROOT, 3, ROOT])
+    with pytest.warns(AlignWarning, match="several roots"):
+        result = one(source, CHAT, {(0, 0): 1, (1, 1): 0.8, (2, 2): 1, (3, 3): 0.9})
+    assert result.sentence.heads == (1, None, 3, ROOT)
 
 
 def test_pos_filter_uses_and_keeps_the_targets_tags():
@@ -155,6 +162,7 @@ def forests(draw):
     return Sentence(["w"] * size, heads=heads, tags=tags, groups={"g": group})
 
 
+@pytest.mark.filterwarnings("ignore:a source has several roots")
 @settings(derandomize=True, deadline=None, max_examples=200)
 @given(forests(), st.integers(1, 7), st.booleans(), st.floats(0, 1), st.data())
 def test_any_links_give_a_valid_result(source, size, complete, threshold, data):
@@ -169,6 +177,7 @@ def test_any_links_give_a_valid_result(source, size, complete, threshold, data):
     assert all(0 <= value <= 1 for value in result.head_confidences + result.tag_confidences)
 
 
+@pytest.mark.filterwarnings("ignore:a source has several roots")
 @settings(derandomize=True, deadline=None, max_examples=60)
 @given(st.lists(forests(), min_size=1, max_size=4))
 def test_completion_keeps_a_tree_whose_links_are_certain(sources):
@@ -235,6 +244,8 @@ def test_scores():
     ("fields", "message"),
     [
         ({"words": "a b"}, "list of non-empty strings"),
+        ({"words": None}, "list of non-empty strings"),
+        ({"entities": [(0, 1, None)]}, "label must be a string"),
         ({"tags": ["X"]}, "as many tags"),
         ({"heads": [1, 0]}, "own ancestor"),
         ({"heads": [2, ROOT]}, "outside"),
@@ -261,6 +272,10 @@ def test_bad_sentences(fields, message):
         ({"layers": ["pos"]}, SettingsError, "unknown layer"),
         ({"treshold": 0.1}, SettingsError, "unknown option"),
         ({"threshold": float("nan")}, SettingsError, "from 0 to 1"),
+        ({"targets": "fr.txt"}, InputError, "read_sentences"),
+        ({"links": "links.txt"}, InputError, "read_links"),
+        ({"aligner": "en-fr.model", "links": None}, SettingsError, "Aligner.load"),
+        ({"layers": [1]}, SettingsError, "unknown layer"),
         ({"aligner": Aligner()}, SettingsError, "not both"),
     ],
 )
