@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from align_plugin.alignment import Alignment, Link
 from align_plugin.corpus.streams import PathLike, read_lines
+from align_plugin.corpus.tables import csv_rows
 from align_plugin.errors import AlignWarning, InputError, name_of
 
 Shape = tuple[int, ...]
@@ -17,6 +18,7 @@ _NAACL = re.compile(
     rf"\s*{_INDEX}\s+{_INDEX}\s+{_INDEX}(?:\s+([sp]))?(?:\s+[0-9.]+(?:e-?[0-9]+)?)?\s*",
     re.IGNORECASE,
 )
+_TOKEN = re.compile("[^ \t\n]+")
 _MOST_SENTENCES = 1_000_000
 _ENOUGH_LINKS = 10
 """With fewer links, the absence of index 0 may be chance."""
@@ -40,7 +42,7 @@ def read_gold(
     """Read the gold of consecutive pairs. The format is recognised from the content.
 
     A line holds one pair's sure (``1-2``, ``1-2-S``) and possible (``1?2``, ``1p2``, ``1-2-P``)
-    links, alone or as the third of tab-separated columns. Or it holds one link in the format of
+    links, alone or as the third column of a TSV or CSV table. Or it holds one link in the format of
     NAACL 2003, ``sentence source target [S|P] [confidence]``, which always counts from 1.
     Blank lines at the end are ignored.
 
@@ -73,21 +75,31 @@ def read_gold(
     return reread(gold, 0, True) if swapped else gold
 
 
+def _cells(lines: list[str], path: PathLike) -> list[tuple[int, list[str]]]:
+    """Split each row into columns, and give the line on which it starts."""
+    first = next(filter(str.strip, lines), "")
+    if re.search("[,;]", first) and "\t" not in first and "|||" not in first:
+        return list(csv_rows(lines, path))
+    return [(n, line.split("\t" if "\t" in line else "|||")) for n, line in enumerate(lines, 1)]
+
+
 def _rows(lines: list[str], path: PathLike) -> Iterator[tuple[int, str, Shape | None]]:
     """Yield each pair's line number, its links, and its lengths if the text is there too."""
-    rows = [line.split("\t" if "\t" in line else "|||") for line in lines]
-    if not any(len(row) > 2 and not _all_links(" ".join(row[:2])) for row in rows):
+    rows = _cells(lines, path)
+    if not any(len(row) > 2 and not _all_links(" ".join(row[:2])) for _, row in rows):
         yield from ((number, line, None) for number, line in enumerate(lines, 1))
         return
-    for number, row in enumerate(rows, 1):
-        source, target, links = [*row, "", ""][:3]
-        is_title = number == 1 and not (source and target)
+    while not "".join(rows[-1][1]).strip():  # a spreadsheet's empty rows are still delimited
+        rows.pop()
+    for place, (number, row) in enumerate(rows):
+        source, target, links = [*row, "", "", ""][:3]
+        is_title = place == 0 and not (source and target)
         if "".join(row).strip() and (len(row) == 1 or is_title):
-            problem = "expected source, target and links, separated by tabs, as on other lines"
+            problem = "expected source, target and links in three columns, as on other lines"
             raise InputError(problem, path, number)
         links = links.strip(' "')
-        if number > 1 or not re.fullmatch(r"\s*[^\W\d][\D]*", links):  # else a header
-            yield number, links, tuple(len(re.findall("[^ ]+", side)) for side in (source, target))
+        if place or not re.fullmatch(r"\s*[^\W\d][\D]*", links):  # else a header
+            yield number, links, tuple(len(_TOKEN.findall(side)) for side in (source, target))
 
 
 def _all_links(text: str) -> bool:

@@ -28,6 +28,8 @@ EXPECTED = [Gold([(0, 0)], [(1, 2)]), Gold([]), Gold([(0, 1)])]
         ("x y z\ta b\t0-0 2?1\nd\tc\t\nf g\te\t1-0\n", {"swapped": True}),
         ("0-0 1?2\n\n0-1\n \n\n", {}),
         ('"a b"\t"x y z"\t"0-0 1?2"\n"c"\t"d"\t""\n"e"\t"f g"\t"0-1"\n', {}),
+        ('en,fr,links\r\n"a ,","x\ny z",0-0 1?2\r\n\r\ne,f g,0-1\r\n,,\r\n', {}),
+        ("sep=;\nen;fr;links\na ,;x y z;0-0 1?2\nc;d;\ne;f g;0-1\n", {}),
         ("1-1 2p3\n\n1-2\n", {"one_based": True}),
         ("1-1 3p2\n\n2-1\n", {"one_based": True, "swapped": True}),
     ],
@@ -41,6 +43,7 @@ def test_every_notation_gives_the_same_gold(write, text, options, encoding):
     ("text", "options", "message"),
     [
         ("0-0\n1:2\n", {}, "line 2: '1:2' is not a link"),
+        ("0-0,1-1,2-2\n", {}, "line 1: '0-0,1-1,2-2' is not a link"),
         ("\n\n", {}, "no gold links"),
         ("1-1\n0-1\n", {"one_based": True}, "line 2: .* leave out --one-based"),
         ("1 1 1\n0-0\n", {}, "line 2: expected 'sentence source target"),
@@ -82,7 +85,7 @@ def test_the_corpus_gives_misread_gold_away(gold, message):
         gold_pairs([(["a", "b"], ["x", "y", "z"])], gold)
 
 
-PIECES = ["0", "1", "23", "-", "?", "p", "P", "S", " ", "\t", "\n", "\r", "|||", "a", "٣", "ſ", "."]
+PIECES = [*'01-?pPS \t\n\ra٣ſ.,;"', "23", "|||"]
 
 
 @settings(derandomize=True, deadline=None, max_examples=400, database=None)

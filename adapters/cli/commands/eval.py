@@ -41,7 +41,7 @@ def command(gold_path: str, links: str | None, output: str, as_json: bool, **giv
     """Judge LINKS, or a model, against GOLD: precision, recall, AER and more.
 
     GOLD covers the first lines of LINKS and of the corpus. It has sure links i-j and possible
-    links i?j, ipj or i-j-P, alone or in a third tab-separated column; or NAACL 2003 lines.
+    links i?j, ipj or i-j-P, alone or in the third column of a table; or NAACL 2003 lines.
 
     \b
     Examples:
