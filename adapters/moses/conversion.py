@@ -2,13 +2,14 @@
 
 import re
 import tempfile
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
-from align_plugin import InputError, ParallelText
+from align_plugin import InputError, ParallelText, SettingsError
 from align_plugin.evaluation import read_gold
 from align_plugin.files import format_a3, open_output, read_lines, read_link_batches
 
@@ -44,18 +45,30 @@ def _rereadable(path: str, encoding: str | None) -> Iterator[tuple[str, str | No
 
 
 def _kind(path: str, encoding: str | None) -> str:
-    """Return ``empty``, ``naacl``, ``gold`` for links marked sure or possible, or ``plain``."""
+    """Return ``empty``, ``a3``, ``naacl``, ``plain``, or ``gold`` for any other notation."""
     lines = read_lines(path, encoding)
     if (first := next(lines, None)) is None:
         return "empty"
-    lines = filter(str.strip, chain([first], lines))
-    if (first := next(lines, "")).lstrip().startswith("#"):
-        return "plain"
+    first = next(filter(str.strip, chain([first], lines)), "")
+    if re.match(r"\s*#\W*Sentence", first, re.IGNORECASE):
+        return "a3"
     if re.match(r"\s*[0-9]+\s+[0-9]+\s+[0-9]+(\s+[SPsp0-9.][-0-9.e]*){0,2}\s*$", first):
         return "naacl"
-    marked = re.compile("[?pPsS]")
-    links = (line.rpartition(" ||| ")[2] for line in chain([first], lines))
-    return "gold" if any(map(marked.search, links)) else "plain"
+    try:
+        deque(read_link_batches(path, encoding), 0)
+    except InputError:
+        return "gold"
+    return "plain"
+
+
+def _marked(path: str, kind: str, encoding: str | None, **reading: bool) -> list[_Links]:
+    """Read links as gold, but keep the blank lines at the end, which are pairs."""
+    gold = read_gold(path, encoding=encoding, **reading)
+    blank = 0
+    for line in read_lines(path, encoding) if kind != "naacl" else ():
+        blank = 0 if line.strip() else blank + 1
+    held = [_Links(sorted(each.possible), each.possible - each.sure) for each in gold]
+    return held + [_Links()] * blank
 
 
 def _with_text(
@@ -68,7 +81,16 @@ def _with_text(
             ours, theirs = counts if held is None else counts[::-1]
             problem = f"{ours} pairs, but {text.name} has {theirs}; give the corpus of these links"
             raise InputError(problem, path)
-        yield held or _Links(), pair
+        held = held or _Links()
+        for i, j in held.links:
+            if i >= len(pair[0]) or j >= len(pair[1]):
+                problem = (
+                    f"pair {number}: link {i}-{j} lies outside its {len(pair[0])} source and "
+                    f"{len(pair[1])} target tokens; give the corpus of these links, and check "
+                    "--one-based, --swapped and --reverse"
+                )
+                raise InputError(problem, path)
+        yield held, pair
 
 
 def _format(to: str, number: int, held: _Links) -> str:
@@ -80,15 +102,26 @@ def _format(to: str, number: int, held: _Links) -> str:
 
 
 def convert(
-    path: str, to: str, text: ParallelText | None, reverse: bool, encoding: str | None
+    path: str,
+    to: str,
+    text: ParallelText | None,
+    reverse: bool,
+    encoding: str | None,
+    **reading: bool,
 ) -> Iterator[bytes]:
-    """Yield a file of links in another format. A3 needs the ``text``."""
+    """Yield a file of links in another format. A3 needs the ``text``.
+
+    ``reading`` has ``one_based`` and ``swapped``, as for ``read_gold``.
+    """
     with _rereadable(path, encoding) as (name, encoding):
         kind = _kind(name, encoding)
+        if reverse and kind not in ("a3", "empty") and to != "a3":
+            raise SettingsError("--reverse is for A3; to exchange the sides, pass --swapped")
+        if kind == "a3" and any(reading.values()):
+            raise SettingsError("--one-based and --swapped are not for A3; see --reverse")
         pairs: Iterable[_Links]
-        if kind in ("naacl", "gold"):
-            gold = read_gold(name, encoding=encoding)
-            pairs = (_Links(sorted(each.possible), each.possible - each.sure) for each in gold)
+        if kind in ("naacl", "gold") or any(reading.values()):
+            pairs = _marked(name, kind, encoding, **reading)
         else:
             batches = read_link_batches(name, encoding, reverse=reverse)
             if to == "pharaoh" and text is None:

@@ -6,7 +6,7 @@ import click
 import pytest
 from helpers import cli, invoke
 
-from align_plugin import Alignment, InputError, OutputError
+from align_plugin import Alignment, InputError, OutputError, SettingsError
 from align_plugin.files import format_a3, read_directions, read_link_batches, read_links
 
 A3 = """\
@@ -201,3 +201,26 @@ def test_text_and_scores_around_links_are_skipped(write, text):
 def test_other_formats_in_place_of_links_are_named(write, text, advice):
     with pytest.raises(InputError, match=f"links, line 1: .*{advice}"):
         list(read_links(write("links", text)))
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "expected"),
+    [
+        ("0-0 1?2\n\n\n", [], "0-0 1?2\n\n\n"),
+        ("1-2 3-1\n\n", ["--one-based"], "0-1 2-0\n\n"),
+        ("1-2 3p1\n", ["--one-based", "--swapped"], "0?2 1-0\n"),
+        ("猫\tкот и\t0-1\n", [], "0-1\n"),
+        ("0-1 ||| -3.5\n", [], "0-1\n"),
+    ],
+)
+def test_convert_keeps_every_line_of_any_notation(write, text, flags, expected):
+    assert invoke("convert", write("links", text), "--to", "pharaoh", *flags) == expected
+
+
+def test_convert_refuses_what_it_would_ignore(write):
+    with pytest.raises(SettingsError, match="pass --swapped"):
+        invoke("convert", write("links", LINKS), "--to", "pharaoh", "--reverse")
+    with pytest.raises(SettingsError, match="see --reverse"):
+        invoke("convert", write("a3", A3), "--to", "pharaoh", "--swapped")
+    with pytest.raises(InputError, match="links: pair 1: link 0-3 lies outside"):
+        invoke("convert", "links", write("text", TEXT), "--to", "naacl", "--swapped")

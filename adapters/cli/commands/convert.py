@@ -7,7 +7,7 @@ import click
 from align_plugin.files import check_outputs, open_output
 
 from ...moses.conversion import FORMATS, convert
-from .. import options, workflow
+from .. import gold, options, workflow
 
 
 @click.command()
@@ -17,6 +17,7 @@ from .. import options, workflow
 @click.option("--to", type=click.Choice(FORMATS), required=True, help="The format to write.")
 @click.option("--reverse", is_flag=True, help="In the A3 file, the target generates the source.")
 @options.output("the links")
+@gold.reading
 @options.reading
 def command(links: str, to: str, reverse: bool, output: str, **given: Any) -> None:
     """Convert links between the Pharaoh, GIZA A3 and NAACL 2003 formats.
@@ -27,6 +28,7 @@ def command(links: str, to: str, reverse: bool, output: str, **given: Any) -> No
     \b
     Examples:
       align-plugin convert links.txt --to naacl -o links.naacl
+      align-plugin convert gold.txt --one-based --swapped --to pharaoh
       align-plugin convert forward.align corpus.txt --to a3
       align-plugin convert giza.fr-en/fr-en.A3.final.gz --reverse --to pharaoh
     """
@@ -36,5 +38,6 @@ def command(links: str, to: str, reverse: bool, output: str, **given: Any) -> No
         raise click.UsageError("only one of the files can be standard input")
     check_outputs([output], [links, *workflow.input_paths(given)])
     text = workflow.open_text(given, given["corpus"], given["target"]) if given["corpus"] else None
+    reading = {name: given[name] for name in ("one_based", "swapped")}
     with open_output(output) as file:
-        file.writelines(convert(links, to, text, reverse, given["encoding"]))
+        file.writelines(convert(links, to, text, reverse, given["encoding"], **reading))
