@@ -43,7 +43,8 @@ def open_text(given: Given, path: str, target: str | None = None) -> ParallelTex
 def open_pairs(given: Given, pairs: Pairs | None = None) -> Pairs:
     """Open CORPUS [TARGET], unless its ``pairs`` are at hand; add known and forbidden links."""
     text = open_text(given, given["corpus"], given.get("target")) if pairs is None else pairs
-    paths = {kind: path for kind in ("known", "forbidden") if (path := given.get(f"{kind}_links"))}
+    named = {kind: given.get(f"{kind}_links") for kind in ("known", "forbidden")}
+    paths = {kind: path for kind, path in named.items() if path is not None}
     return _with_hints(text, paths, given.get("encoding")) if paths else text
 
 
@@ -113,7 +114,7 @@ def fit(
     ``prepare`` turns each extra corpus into pairs.
     """
     path = given.get("dictionary")
-    dictionary = read_dictionary(path, given.get("encoding")) if path else ()
+    dictionary = () if path is None else read_dictionary(path, given.get("encoding"))
     reading = {
         name: given.get(name) for name in (_READING[:1] if given.get("target") else _READING)
     }

@@ -1,6 +1,7 @@
 """Writes files so that they are whole or absent."""
 
 import errno
+import gzip
 import os
 import stat
 import sys
@@ -8,9 +9,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from align_plugin.errors import OutputError
+from align_plugin.errors import InputError, OutputError
 
 from .streams import ZSTD, PathLike
 
@@ -19,6 +20,8 @@ _COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma", ".zst": ZSTD}
 
 def write_failure(path: PathLike, error: OSError) -> OutputError:
     """Explain why ``path`` could not be written."""
+    if not os.fspath(path):
+        return OutputError("the name of an output is empty; give a file's name")
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         return OutputError(f"{path}: the disk is full; free some space or write elsewhere")
     if error.errno == errno.ENOENT:
@@ -33,48 +36,65 @@ def _is_stream(path: PathLike) -> bool:
     return Path(path).exists() and not (Path(path).is_file() or Path(path).is_dir())
 
 
-def _draft_of(final: Path) -> Path:
-    if final.is_dir():
+def _standard_output() -> BinaryIO:
+    if sys.stdout is None:
+        raise OSError(errno.EBADF, "it is closed")
+    return sys.stdout.buffer
+
+
+def _names(path: PathLike) -> tuple[Path, Path]:
+    """Return the file that a path stands for, and a name for its draft."""
+    final = Path(os.path.realpath(path))
+    if final.is_dir() or os.fspath(path).endswith(("/", os.sep)):
         raise IsADirectoryError(errno.EISDIR, "it is a folder")
     if final.exists() and not os.access(final, os.W_OK):
         raise PermissionError(errno.EACCES, "it is read-only")
-    return final.with_name(f".{final.name[:40]}.{os.urandom(4).hex()}.part")
+    return final, final.with_name(f".{final.name[:40]}.{os.urandom(4).hex()}.part")
 
 
 def _identity(path: PathLike, descriptor: int) -> object:
-    """Return something that is equal for two names of one regular file."""
+    """Return something that is equal for two names of one regular file or standard stream."""
     try:
         status = os.fstat(descriptor) if os.fspath(path) == "-" else Path(path).stat()
     except OSError:
         return os.path.realpath(path)
-    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else object()
+    if stat.S_ISREG(status.st_mode):
+        return status.st_dev, status.st_ino
+    return descriptor if os.fspath(path) == "-" else object()
 
 
 def check_outputs(
     outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None] = ()
 ) -> None:
-    """Raise ``OutputError`` if an output is unwritable, repeated or one of the inputs."""
-    taken = {_identity(path, 0): "an input" for path in inputs if path is not None}
+    """Raise ``OutputError`` if an output is unwritable, repeated or one of the inputs.
+
+    Raises ``InputError`` if several inputs are standard input.
+    """
+    sources = [os.fspath(path) for path in inputs if path is not None]
+    if sources.count("-") > 1:
+        raise InputError("only one input can be standard input; name a file for the others")
+    taken = {_identity(path, 0): "an input" for path in sources if path}
     for path in outputs:
         if path is None:
             continue
-        identity = _identity(path, 1)
+        identity, name = _identity(path, 1), "standard output" if os.fspath(path) == "-" else path
         if identity in taken:
-            name = "standard output" if os.fspath(path) == "-" else path
             raise OutputError(f"{name}: this is also {taken[identity]}; choose another name")
         taken[identity] = "another output"
         try:
-            if os.fspath(path) != "-" and not _is_stream(path):
-                draft = _draft_of(Path(os.path.realpath(path)))
+            if os.fspath(path) == "-":
+                _standard_output()
+            elif not _is_stream(path):
+                _, draft = _names(path)
                 draft.touch(exist_ok=False)
                 draft.unlink()
         except OSError as error:
-            raise write_failure(path, error) from None
+            raise write_failure(name, error) from None
 
 
 @contextmanager
-def _replacing(final: Path) -> Iterator[BinaryIO]:
-    draft = _draft_of(final)
+def _replacing(path: PathLike) -> Iterator[BinaryIO]:
+    final, draft = _names(path)
     try:
         with draft.open("xb") as file:
             yield file
@@ -88,6 +108,12 @@ def _replacing(final: Path) -> Iterator[BinaryIO]:
             draft.unlink()
 
 
+def _compressing(file: BinaryIO, module: str) -> Any:
+    if module == "gzip":  # which would record the time and the draft's name
+        return gzip.GzipFile("", "wb", fileobj=file, mtime=0)
+    return import_module(module).open(file, "wb")
+
+
 @contextmanager
 def open_output(path: PathLike, *, compress: bool = True) -> Iterator[BinaryIO]:
     """Open a binary file that takes its name only if the ``with`` block succeeds.
@@ -98,13 +124,13 @@ def open_output(path: PathLike, *, compress: bool = True) -> Iterator[BinaryIO]:
     try:
         with ExitStack() as stack:
             if os.fspath(path) == "-":
-                file = sys.stdout.buffer
+                file = _standard_output()
             elif _is_stream(path):
                 file = stack.enter_context(Path(path).open("ab"))
             else:
-                file = stack.enter_context(_replacing(Path(os.path.realpath(path))))
-            if compress and (module := _COMPRESSORS.get(Path(path).suffix)):
-                file = stack.enter_context(import_module(module).open(file, "wb"))
+                file = stack.enter_context(_replacing(path))
+            if compress and (module := _COMPRESSORS.get(Path(path).suffix.lower())):
+                file = stack.enter_context(_compressing(file, module))
             yield file
             file.flush()
     except BrokenPipeError:

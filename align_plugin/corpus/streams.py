@@ -86,7 +86,11 @@ class _Source(io.RawIOBase):
 def _open(path: PathLike) -> Iterator[_Source]:
     """Open a file, decompressing it if its first bytes say so."""
     with ExitStack() as stack:
+        if not os.fspath(path):
+            raise InputError("the name of an input is empty; give a file's name")
         if os.fspath(path) == "-":
+            if sys.stdin is None:
+                raise InputError("it is closed; name a file instead", path)
             file = getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
         else:
             file = stack.enter_context(Path(path).open("rb", buffering=0))
