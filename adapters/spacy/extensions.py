@@ -32,7 +32,7 @@ def get_translation(doc: Doc) -> Doc | None:
 
 
 def set_translation(doc: Doc, value: str | Doc | Span | None) -> None:
-    """Store a copy of ``value``. None also removes all links."""
+    """Store a copy of ``value``. None also removes the links and the projection."""
     if value is None:
         storage.erase(doc, *storage.RECORDS)
     elif isinstance(value, str):
@@ -46,6 +46,15 @@ def set_translation(doc: Doc, value: str | Doc | Span | None) -> None:
             "for a list of tokens, use Doc(vocab, words=tokens)"
         )
     _sources.pop(doc, None)
+
+
+def get_projected(doc: Doc) -> Doc | None:
+    """``doc._.projected``: a new copy on each call, while the translation has the same tokens."""
+    projected = storage.read_translation(doc, "projected")
+    translation = storage.read_translation(doc)
+    if projected is None or translation is None or projected.words() != translation.words():
+        return None
+    return _hand_out(doc, projected)
 
 
 def get_links(name: str, doc: Doc) -> Alignment | None:
@@ -135,10 +144,8 @@ def get_span(span: Span) -> Span | None:
 
 _EXTENSIONS: list[tuple[Any, str, Any, Any]] = [
     (Doc, "translation", get_translation, set_translation),
-    *(
-        (Doc, name, partial(get_links, name), partial(set_links, name))
-        for name in storage.RECORDS[1:]
-    ),
+    *((Doc, name, partial(get_links, name), partial(set_links, name)) for name in storage.LINKS),
+    (Doc, "projected", get_projected, None),
     (Doc, "aligned_offsets", get_offsets, None),
     (Span, "aligned", get_span, None),
     (Token, "aligned", get_tokens, None),
@@ -150,9 +157,9 @@ def _read_only(name: str, _owner: object, _value: object) -> None:
 
 
 def register_extensions() -> None:
-    """Add the extensions to spaCy's classes. The component and ``pair_docs`` do this for you.
+    """Add the extensions to spaCy's classes. The components and ``pair_docs`` do this for you.
 
-    Call it to read stored Docs in a process that has no ``word_aligner``.
+    Call it to read stored Docs in a process that has neither component.
     """
     for owner, name, getter, setter in _EXTENSIONS:
         if not owner.has_extension(name):
@@ -162,5 +169,5 @@ def register_extensions() -> None:
         if getattr(getattr(present, "func", present), "__module__", None) != __name__:
             raise SettingsError(
                 f"other code has registered the extension {owner.__name__}._.{name}, which "
-                "word_aligner needs; rename it, or undo it with remove_extension"
+                "align-plugin needs; rename it, or undo it with remove_extension"
             )

@@ -18,7 +18,8 @@ from align_plugin import Alignment, InputError
 from .languages import ANY_LANGUAGE, blank, vocab_of
 
 VERSION = 1
-RECORDS = ("translation", "alignment", "known_links", "forbidden_links")
+LINKS = ("alignment", "known_links", "forbidden_links")
+RECORDS = ("translation", "projected", *LINKS)
 
 
 def _key(name: str) -> Any:
@@ -193,9 +194,9 @@ def _read(doc: Doc, name: str, kind: type[R]) -> R | None:
     return kind._make(record.get(field) for field in kind._fields)
 
 
-def read_translation(doc: Doc) -> Translation | None:
-    """Return a Doc's translation, if it has one."""
-    return _read(doc, "translation", Translation)
+def read_translation(doc: Doc, name: str = "translation") -> Translation | None:
+    """Return a Doc's translation, or its ``projected`` copy, if it has one."""
+    return _read(doc, name, Translation)
 
 
 def read_links(doc: Doc, name: str = "alignment") -> Links | None:

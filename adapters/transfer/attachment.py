@@ -66,7 +66,9 @@ class Attachments:
         self._labels = Votes(saved["labels"] if saved else None)
         self._rates: Matrix | None = None
         if saved:
-            self._by_tags[:] = saved["tags"]
+            self._by_tags = np.array(saved["tags"], np.float64).reshape(self._by_tags.shape)
+            if not (np.isfinite(self._by_tags) & (self._by_tags >= 0)).all():
+                raise ValueError("not a count")
 
     def saved(self) -> dict[str, Any]:
         """Return what the constructor takes, as JSON values."""

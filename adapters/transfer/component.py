@@ -1,32 +1,24 @@
 """The spaCy component ``annotation_projector``."""
 
+import dataclasses
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, Self, Unpack
+from typing import Self, Unpack
 
 from spacy.language import Language
 from spacy.pipeline import Pipe
-from spacy.tokens import Doc
+from spacy.tokens import Doc, DocBin
+from spacy.training import Example
 
-from align_plugin import InputError, ModelError, OutputError, SettingsError
+from align_plugin import InputError, ModelError, OutputError
 from align_plugin.files import open_output
 
-from ..spacy import register_extensions
+from ..spacy import register_extensions, storage
 from .corpus import check_tagged, warn_of_several_trees
 from .docs import from_doc, to_doc, word_links
 from .projector import Linked, Options, Projector, Rules, check_length
 
-# Shaped like a Doc extension's key, so that Span.as_doc does not copy it to a part of the Doc.
-_KEY: Any = ("._.", "align_plugin.projected", None, None)
 _FILE = "statistics.json"
-
-
-def _get_projected(doc: Doc) -> Doc | None:
-    translation = doc._.translation if _KEY in doc.user_data else None
-    if translation is None:
-        return None
-    projected = Doc(translation.vocab).from_bytes(doc.user_data[_KEY])
-    return projected if projected.text == translation.text else None
 
 
 class AnnotationProjector(Pipe):
@@ -40,37 +32,44 @@ class AnnotationProjector(Pipe):
         self, nlp: Language, name: str = "annotation_projector", **options: Unpack[Options]
     ) -> None:
         self.name, self._rules = name, Rules.of(options)
+        self._vocab = nlp.vocab
         self._fitted: Projector | None = None
         register_extensions()
-        if not Doc.has_extension("projected"):
-            Doc.set_extension("projected", getter=_get_projected)
-        elif getattr(Doc.get_extension("projected")[2], "__module__", None) != __name__:
-            raise SettingsError(
-                "other code has registered the extension Doc._.projected, which "
-                "annotation_projector needs; rename it, or undo it with remove_extension"
-            )
 
-    def fit(self, docs: Iterable[Doc]) -> Self:
+    def fit(self, docs: Iterable[Doc | Example] | DocBin) -> Self:
         """Learn corpus-wide statistics from annotated, aligned Docs, and return this component.
 
         Until then, each Doc is projected with the statistics of that Doc alone.
         """
-        found = [each for each in map(self._linked, docs) if each]
+        given = docs.get_docs(self._vocab) if isinstance(docs, DocBin) else docs
+        found = []
+        for number, item in enumerate(given, 1):
+            doc = item.reference if isinstance(item, Example) else item
+            try:
+                if not isinstance(doc, Doc):
+                    raise InputError(f"expected a Doc, not a {type(doc).__name__}; give a list")
+                if linked := self._linked(doc):
+                    found.append(linked)
+            except InputError as error:
+                raise InputError(f"Doc {number}: {error}") from None
         if not found:
             raise InputError("none of the Docs has a translation; set doc._.translation")
         layers = frozenset[str]().union(*(layers for _, layers in found))
-        self._fitted = Projector(self._rules).learn([pair for pair, _ in found], layers)
+        # What completion needs is always learned, as the config can turn it on after saving.
+        learner = Projector(dataclasses.replace(self._rules, complete=True))
+        self._fitted = learner.learn([pair for pair, _ in found], layers)
+        self._fitted.rules = self._rules
         return self
 
     def __call__(self, doc: Doc) -> Doc:
         """Project one Doc, and return it."""
-        doc.user_data.pop(_KEY, None)
+        storage.erase(doc, "projected")
         if found := self._linked(doc):
             pair, layers = found
             projector = self._fitted or Projector(self._rules).learn([pair], layers)
             if self._rules.keeps(projection := projector.project(pair, layers)):
-                projected = to_doc(projection, doc.vocab)
-                doc.user_data[_KEY] = projected.to_bytes(exclude=["tensor", "user_hooks"])
+                projected = storage.Translation.of(to_doc(projection, doc.vocab))
+                storage.write(doc, "projected", projected)
         return doc
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -22,6 +23,7 @@ from .votes import Votes
 LAYERS = tuple(FIELDS)
 """What can be projected."""
 
+_FORMAT = 1
 _WORD_LAYERS = ("tags", "morphology")
 _CONFIDENT = 0.5
 """Completion learns from the edges whose links are above this, whatever the threshold."""
@@ -187,19 +189,26 @@ class Projector:
     def to_bytes(self) -> bytes:
         """Return the statistics as JSON."""
         votes = {layer: each.counts for layer, each in self._votes.items()}
-        saved = {"format": 1, "votes": votes, "attachments": self._attachments.saved()}
+        saved = {"format": _FORMAT, "votes": votes, "attachments": self._attachments.saved()}
         return json.dumps(saved | {"capitals": self._capitals.counts}).encode()
 
     def from_bytes(self, data: bytes) -> Self:
         """Take on the statistics of ``to_bytes``."""
         try:
             saved = json.loads(data)
-            if saved["format"] != 1:
-                raise ModelError("the projection statistics are too new; upgrade align-plugin")
+            if saved["format"] > _FORMAT:
+                raise ModelError(
+                    f"the projection statistics are in format {saved['format']}, and this "
+                    f"release reads up to {_FORMAT}; upgrade align-plugin"
+                )
+            votes = [saved["attachments"]["labels"], *saved["votes"].values()]
+            tallies = [saved["capitals"], *(each for table in votes for each in table.values())]
+            if not all(0 <= count < math.inf for each in tallies for count in each.values()):
+                raise ValueError("not a count")
             self._votes = {layer: Votes(saved["votes"][layer]) for layer in _WORD_LAYERS}
             self._attachments = Attachments(saved["attachments"])
             self._capitals = Capitals(saved["capitals"])
-        except (KeyError, TypeError, ValueError):
+        except (AttributeError, KeyError, OverflowError, RecursionError, TypeError, ValueError):
             raise ModelError("the projection statistics are damaged; save them again") from None
         return self
 

@@ -32,6 +32,8 @@ class Votes:
                 ranked = sorted(counts.items(), key=lambda item: -item[1])
                 self._leaders[key] = ranked[:_CANDIDATES], sum(counts.values())
             leaders, total = self._leaders[key]
+            if not total:  # the weights of very weak links round to nothing
+                continue
             prior = _PSEUDO_COUNT if shares else 0.0
             shares = {value: share * prior / (total + prior) for value, share in shares.items()}
             for value, count in leaders:

@@ -282,3 +282,8 @@ def test_bad_sentences(fields, message):
 def test_bad_calls(options, error, message):
     with pytest.raises(error, match=message):
         project([CAT], **{"targets": [CHAT], "links": [[]], **options})
+
+
+def test_a_link_too_weak_to_count_casts_no_vote():
+    result = one(CAT, CHAT, {(0, 0): 1e-200}, complete=True, layers=["tags"])
+    assert result.sentence.tags == ("DET", None, None, None)

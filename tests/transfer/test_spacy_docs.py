@@ -1,5 +1,6 @@
 """Projection on Docs, DocBins and in a pipeline."""
 
+import json
 import subprocess
 import sys
 
@@ -14,6 +15,7 @@ from align_plugin.adapters.transfer import project_docs, read_sentences
 
 EN, FR = spacy.blank("en"), spacy.blank("fr")
 LINKS = [(0, 0), (1, 1), (2, 2), (3, 3)]
+STORED = ROOT / "tests" / "transfer" / "format1"
 
 
 def english():
@@ -117,19 +119,102 @@ def test_the_component_filters_and_needs_links():
     assert len(list(nlp.pipe([paired(), paired(LINKS)]))) == 2
 
 
-def test_what_the_component_learns_is_saved(tmp_path):
-    def guess(nlp):
-        word = nlp(paired([(0, 0), (1, 1), (3, 3)]))._.projected[2]
-        return word.pos_, word.dep_, word.head.i
+def guess(nlp):
+    word = nlp(paired([(0, 0), (1, 1), (3, 3)]))._.projected[2]
+    return word.pos_, word.dep_, word.head.i
 
+
+def test_what_the_component_learns_is_saved(tmp_path):
     nlp = spacy.blank("en")
     component = nlp.add_pipe("annotation_projector", config={"complete": True})
     assert guess(component.from_bytes(component.to_bytes())) != ("ADP", "case", 3)
     component.fit([paired(LINKS)] * 10)
     nlp.to_disk(tmp_path / "pipeline")
     assert guess(spacy.load(tmp_path / "pipeline")) == ("ADP", "case", 3)
-    with pytest.raises(ModelError, match="damaged"):
-        component.from_bytes(b"{}")
+
+
+@pytest.mark.parametrize(
+    "pack",
+    [lambda doc: [Example(english(), doc)], lambda doc: DocBin(docs=[doc], store_user_data=True)],
+)
+def test_completion_can_be_turned_on_after_fitting(pack, tmp_path):
+    nlp = spacy.blank("en")
+    nlp.add_pipe("annotation_projector").fit(pack(paired(LINKS)))
+    assert guess(nlp)[:2] == ("", "")
+    nlp.to_disk(tmp_path)
+    loaded = spacy.load(tmp_path, config={"components.annotation_projector.complete": True})
+    assert guess(loaded) == ("ADP", "case", 3)
+
+
+def test_fitting_names_the_doc_at_fault():
+    component = spacy.blank("en").add_pipe("annotation_projector")
+    for bad, message in ("text", "expected a Doc"), (paired(), "the Doc has a translation but no"):
+        with pytest.raises(InputError, match=f"Doc 2: {message}"):
+            component.fit([paired(LINKS), bad])
+
+
+def test_a_projection_belongs_to_the_translations_tokens():
+    nlp = spacy.blank("en")
+    nlp.add_pipe("annotation_projector")
+    doc = nlp(paired(LINKS))
+    assert doc._.projected[1]._.aligned == [doc[1]]
+    with pytest.raises(InputError, match="follows from the links"):
+        doc._.projected = None
+    doc._.translation = Doc(FR.vocab, ["Marie habite à Paris"], [False])
+    assert doc._.projected is None
+    doc._.translation = None
+    assert not doc.user_data
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"format": 2}, "format 2.*upgrade"),
+        ({"format": None}, "damaged"),
+        ({"votes": {"tags": {"": {"X": "1"}}, "morphology": {}}}, "damaged"),
+        ({"votes": {"tags": {"": []}, "morphology": {}}}, "damaged"),
+        ({"attachments": {"tags": 0, "labels": {}}}, "damaged"),
+        ({"capitals": {"long names": float("nan")}}, "damaged"),
+    ],
+)
+def test_statistics_are_checked_on_loading(change, message):
+    saved = json.loads((STORED / "annotation_projector" / "statistics.json").read_bytes())
+    component = spacy.blank("en").add_pipe("annotation_projector")
+    with pytest.raises(ModelError, match=message):
+        component.from_bytes(json.dumps(saved | change).encode())
+
+
+# The files in format1 were written by the first release. Never write them again.
+def test_a_pipeline_of_format_1():
+    config = spacy.util.load_config(STORED / "component.cfg")["components"]["annotation_projector"]
+    nlp = spacy.blank("en")
+    nlp.add_pipe(config.pop("factory"), config=config).from_disk(STORED / "annotation_projector")
+    assert guess(nlp) == ("ADP", "case", 3)
+    projected = nlp(paired([(0, 0), (3, 2)]))._.projected
+    assert str(projected[1].morph) == "Tense=Pres"
+    assert [span.text for span in projected.ents] == ["Marie"]  # "à" has no capital
+
+
+def test_docs_of_format_1_open_without_a_component():
+    code = (
+        "import json, sys, spacy; from align_plugin.adapters.spacy import register_extensions;"
+        "register_extensions();"
+        "[doc] = spacy.tokens.DocBin().from_disk(sys.argv[1]).get_docs(spacy.vocab.Vocab());"
+        "new = doc._.projected;"
+        "print(json.dumps([new.lang_, new.to_json(), new.user_data['projection']]))"
+    )
+    output = subprocess.check_output([sys.executable, "-c", code, STORED / "docs.spacy"])
+    lang, doc, report = json.loads(output)
+    assert (lang, doc["text"]) == ("fr", "Marie habite à Paris")
+    assert [(token["pos"], token["head"], token["dep"]) for token in doc["tokens"]] == [
+        ("PROPN", 1, "nsubj"),
+        ("VERB", 1, "ROOT"),
+        ("ADP", 3, "case"),
+        ("PROPN", 1, "obl"),
+    ]
+    assert [(span["start"], span["label"]) for span in doc["ents"]] == [(0, "PER"), (15, "LOC")]
+    assert [span["label"] for span in doc["spans"]["sc"]] == ["PP"]
+    assert (report["filled_heads"], report["filled_tags"], report["coverage"]) == ([2], [2], 0.75)
 
 
 def test_the_example_trains_and_scores():
