@@ -8,13 +8,14 @@ from itertools import count
 from typing import Self
 
 from align_plugin.aligner import Aligner
-from align_plugin.alignment import Alignment, Posteriors
+from align_plugin.alignment import Alignment, Link, Posteriors
 from align_plugin.corpus.corpus import Corpus
 from align_plugin.corpus.output import open_output
 from align_plugin.corpus.pairs import Pairs
 from align_plugin.corpus.streams import PathLike
 from align_plugin.errors import InputError, SettingsError
 from align_plugin.evaluation import Gold
+from align_plugin.evaluation.matching import warn_if_misread
 from align_plugin.settings import Settings
 
 from . import page, terminal
@@ -30,11 +31,16 @@ def _sheets(
     numbers: Iterator[int],
 ) -> Iterator[Sheet]:
     matrices = iter(posteriors or ())
+    judged: list[tuple[Gold, tuple[Link, ...]]] = []
     for alignment in alignments:
         number, matrix = next(numbers, None), next(matrices, None)
         if number is None or (matrix is None and posteriors is not None):
             raise InputError("there are more alignments than posteriors or numbers; give one each")
-        yield Sheet.of(int(number), alignment, matrix, next(gold, None))
+        sheet = Sheet.of(int(number), alignment, matrix, next(gold, None))
+        if sheet.gold is not None:
+            judged.append((sheet.gold, sheet.links))
+        yield sheet
+    warn_if_misread([each for each, _ in judged], [links for _, links in judged])
 
 
 class Viewer:

@@ -92,6 +92,10 @@ def test_eval_refuses_what_cannot_work(gold_file, write):
         invoke("eval", gold_file, links)
     with pytest.raises(click.UsageError, match="--plot needs --model"):
         invoke("eval", gold_file, links, "--plot", "curves.png")
+    with pytest.raises(click.UsageError, match="--columns needs --corpus"):
+        invoke("eval", gold_file, links, "--columns", "1,2")
+    with pytest.raises(InputError, match=r"gold\.txt: the corpus has 1 pairs"):
+        invoke("eval", gold_file, gold_file, "--corpus", write("a ||| b\n", "corpus"))
     with pytest.raises(OutputError, match="also an input"):
         invoke("eval", gold_file, links, "-o", gold_file)
 

@@ -176,3 +176,15 @@ def test_tuning_gains_two_points_on_real_gold(data):
         )
         gains.append(100 * (before - after))
     assert np.mean(gains) >= 2 and min(gains) >= -0.3
+
+
+def test_tune_takes_training_options(gold_file, tmp_path):
+    path = tmp_path / "tuned.model"
+    invoke("tune", SAMPLE, gold_file, "--no-classifier", "--stages", "model1:1,hmm:1", "-o", path)
+    assert Aligner.load(path).settings.stages == Aligner(stages="model1:1,hmm:1").settings.stages
+
+
+def test_tune_checks_the_gold_before_training(write, tmp_path, monkeypatch):
+    monkeypatch.delattr(Aligner, "fit")
+    with pytest.raises(InputError, match=r"input\.txt: gold link 0-99 of pair 1 lies outside"):
+        invoke("tune", SAMPLE, write("0-99\n"), "-o", tmp_path / "tuned.model")

@@ -6,7 +6,7 @@ import click
 import pytest
 from helpers import SAMPLE, cli, invoke
 
-from align_plugin import InputError, OutputError
+from align_plugin import AlignWarning, InputError, OutputError
 from align_plugin.viewer import Viewer
 
 
@@ -76,7 +76,9 @@ def test_a_pipe_in_an_ascii_locale(files, monkeypatch):
         ("0-0\n", [], InputError, "links: there is no line for pair 2"),
         ("\n0-1\n", [], InputError, "links, line 2: link 0-1 lies outside"),
         ("\n\n\n", ["--pairs", "9"], InputError, "no pair 9, since the corpus has 3"),
-        ("\n\n\n", ["--gold", "gold"], InputError, "--one-based"),
+        ("\n\n\n", ["--gold", "gold"], InputError, "^gold: .*counts from 1; pass --one-based"),
+        ("", ["--swapped"], click.UsageError, "describe --gold"),
+        ("", ["--dictionary", "gold"], click.UsageError, "as they are"),
         ("", ["-o", "links"], OutputError, "also an input"),
         ("", ["--threshold", "0.2"], click.UsageError, "as they are"),
         *(
@@ -89,3 +91,11 @@ def test_faults(files, links, more, error, message):
     (files / "links").write_text(links)
     with pytest.raises(error, match=message):
         invoke("show", "corpus", "--links", "links", *more)
+
+
+def test_misread_gold_is_pointed_out_as_in_eval(files):
+    (files / "corpus").write_text("a b c ||| x y z\n" * 6)
+    (files / "links").write_text("0-1 1-2\n" * 6)
+    (files / "gold").write_text("1-0 2-1\n" * 6)
+    with pytest.warns(AlignWarning, match="AER would be 0.0 instead of 100.0.*--swapped"):
+        invoke("show", "corpus", "--links", "links", "--gold", "gold", "--worst", 1)

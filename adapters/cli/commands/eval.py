@@ -13,7 +13,10 @@ from align_plugin.files import check_outputs, open_output, read_links
 from .. import gold, options, workflow
 
 # Each option, and the one without which it means nothing.
-_NEEDS = {"model": "corpus", "target": "corpus", "plot": "model"}
+_NEEDS = {
+    **dict.fromkeys(("model", "target", "format", "columns", "header", "languages"), "corpus"),
+    **dict.fromkeys(("plot", *Settings.DECODING_FIELDS), "model"),
+}
 
 
 @click.command()
@@ -50,16 +53,19 @@ def command(gold_path: str, links: str | None, output: str, as_json: bool, **giv
     """
     if links is None and given["model"] is None:
         raise click.UsageError("give LINKS, or --model and --corpus")
-    for name, needed in (_NEEDS | dict.fromkeys(Settings.DECODING_FIELDS, "model")).items():
+    for name, needed in _NEEDS.items():
         if given[name] is not None and given[needed] is None:
             raise click.UsageError(f"--{name.replace('_', '-')} needs --{needed}")
     check_outputs([output, given["plot"]], [gold_path, links, *workflow.input_paths(given)])
     references = gold.read(given, gold_path)
     aligner = workflow.make_aligner(given) if given["model"] else None
+    pairs = None
+    if given["corpus"]:
+        pairs = gold.open_fitting(given, references, gold_path, whole=aligner is None)
     result = report(
         references,
         None if links is None else _first_links(links, len(references), given["encoding"]),
-        pairs=workflow.open_pairs(given) if given["corpus"] else None,
+        pairs=pairs,
         aligner=aligner,
         alpha=given["alpha"],
         rare_below=given["rare_below"],

@@ -67,9 +67,7 @@ def _chosen(items: Iterable[T], ranges: list[range], needed: int) -> Iterator[T]
         if any(number in each for each in ranges):
             yield item
     if number < needed:
-        raise InputError(
-            f"there is no pair {needed}, since the corpus has {number}; check --pairs and --gold"
-        )
+        raise InputError(f"there is no pair {needed}, since the corpus has {number}; check --pairs")
 
 
 def _viewer(given: workflow.Given, ranges: list[range], needed: int, gold: list[Gold]) -> Viewer:
@@ -79,9 +77,14 @@ def _viewer(given: workflow.Given, ranges: list[range], needed: int, gold: list[
         "numbers": _numbers(ranges),
         "worst": given["worst"],
     }
-    pairs = workflow.open_pairs(given)
+    trains = not (given["links"] or given["model"])
+    if gold:
+        pairs = gold_options.open_fitting(given, gold, given["gold"], whole=trains)
+    else:
+        pairs = workflow.open_pairs(given)
     if given["links"] and not given["model"]:
-        if workflow.make_aligner(given).settings != Settings():
+        files = any(given[name] for name in ("dictionary", "extra_corpus", "checkpoint"))
+        if files or workflow.make_aligner(given).settings != Settings():
             raise click.UsageError("--links shows links as they are; leave out the model's options")
         linked = _with_links(pairs, given["links"], given["encoding"])
         return Viewer(_chosen(linked, ranges, needed), **shared)
@@ -132,9 +135,9 @@ def command(output: str, ranges: list[range], grid: bool, html: bool, **given: A
     """
     check_outputs([output], [*workflow.input_paths(given), given["links"], given["gold"]])
     html = html or bool({".html", ".htm"} & set(Path(output.lower()).suffixes[-2:]))
-    gold = gold_options.read(given, given["gold"]) if given["gold"] else []
+    gold = gold_options.read(given, given["gold"])
     limit = len(gold) or (_TO_THE_END - 1 if given["worst"] else _ON_PAGE if html else _IN_TEXT)
-    needed = max((each.start for each in ranges), default=len(gold))
+    needed = max((each.start for each in ranges), default=0)
     viewer = _viewer(given, ranges or [range(1, limit + 1)], needed, gold)
     if html:
         viewer.save(output, title=Path(workflow.open_text(given, given["corpus"]).name).name)

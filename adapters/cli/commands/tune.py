@@ -18,6 +18,7 @@ from .. import gold, options, workflow
 @gold.reading
 @options.reading
 @options.threads
+@options.training
 def command(files: tuple[str, ...], output: str, classifier: bool, **given: Any) -> None:
     """Fit a model's decoding to a little gold.
 
@@ -34,7 +35,8 @@ def command(files: tuple[str, ...], output: str, classifier: bool, **given: Any)
     given |= zip(("corpus", "target"), files[:-1], strict=False)
     check_outputs([output], [files[-1], *workflow.input_paths(given)])
     references = gold.read(given, files[-1])
-    aligner, pairs = workflow.trained(given, workflow.open_pairs(given))
+    pairs = gold.open_fitting(given, references, files[-1], whole=given["model"] is None)
+    aligner, pairs = workflow.trained(given, pairs)
     result = tune(aligner, pairs, references, classifier=classifier)
     result.aligner.save(output)
     click.echo(result, err=output == "-")
