@@ -2,9 +2,9 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import chain, islice
+from itertools import chain
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from .tables import QUOTED, csv_rows, table_pairs, tsv_rows
 from .tokenising import encode_apart, encode_joined, split_texts
 
 _ENDING = re.compile(r"\.(csv|tsv|jsonl|ndjson|tmx)(\.(gz|bz2|xz|zst))?$")
-_RECORDS_IN_BLOCK = 4096
+_RECORDS_IN_BLOCK, _CHARACTERS_IN_BLOCK = 4096, 1 << 20
 
 
 def _two(names: str | Sequence[str] | None, option: str) -> list[str] | None:
@@ -33,6 +33,27 @@ def _first_line(text: bytes) -> bytes:
     """Return the first line that is not blank, or nothing."""
     start = len(text) - len(text.lstrip(b" \t\r\n\xef\xbb\xbf"))
     return text[text.rfind(b"\n", 0, start) + 1 :].partition(b"\n")[0] if start < len(text) else b""
+
+
+class _Lines:
+    """A file's lines. ``waiting`` says that the next one has not arrived yet."""
+
+    def __init__(self, pieces: Iterator[Piece], path: PathLike) -> None:
+        self._chunks, self.waiting = chunks_of(pieces, path), False
+
+    def __iter__(self) -> Iterator[str]:
+        for chunk in self._chunks:
+            for number, line in enumerate(lines_of([chunk]), 1):
+                self.waiting = chunk.waiting and number == chunk.lines
+                yield line
+
+
+def _record_job(records: list[tuple[str, str]], first: int) -> Job:
+    sides = (
+        "".join(text.replace("\n", " ") + "\n" for text in side)
+        for side in zip(*records, strict=True)
+    )
+    return partial(encode_apart, *(Chunk(s.encode(), first, len(records), False) for s in sides))
 
 
 class ParallelText(Reader):
@@ -84,7 +105,7 @@ class ParallelText(Reader):
             return
         kind, pieces = self._open()
         if kind != "text":
-            yield from self._records(kind, pieces)
+            yield from self._records(kind, pieces, _Lines(pieces, self._path))
             return
         for chunk, separator in self._joined(pieces):
             yield from split_texts(chunk, separator, self._path)
@@ -143,29 +164,33 @@ class ParallelText(Reader):
                 chunk = chunk._replace(text=text)
             yield chunk, separator or b"|"
 
-    def _records(self, kind: str, pieces: Iterator[Piece]) -> Iterator[tuple[str, str]]:
+    def _records(
+        self, kind: str, pieces: Iterator[Piece], lines: Iterable[str]
+    ) -> Iterator[tuple[str, str]]:
+        """Parse a file's pieces or its lines, whichever the format needs."""
         names, path = self._columns or self._languages, self._path
         if kind == "tmx":
             from .tmx import tmx_pairs
 
             return tmx_pairs((piece.text for piece in pieces), names, path)
-        lines = lines_of(chunks_of(pieces, path))
         if kind == "jsonl":
             return jsonl_pairs(lines, names, path)
         rows = csv_rows(lines, path) if kind == "csv" else tsv_rows(lines)
         return table_pairs(rows, names, self._header, path)
 
     def _record_jobs(self, kind: str, pieces: Iterator[Piece]) -> Iterator[Job | None]:
-        records, first = self._records(kind, pieces), 1
-        while taken := list(islice(records, _RECORDS_IN_BLOCK)):
-            sides = (
-                "".join(text.replace("\n", " ") + "\n" for text in side)
-                for side in zip(*taken, strict=True)
-            )
-            yield partial(
-                encode_apart, *(Chunk(side.encode(), first, len(taken), False) for side in sides)
-            )
-            first += len(taken)
+        lines, first, size = _Lines(pieces, self._path), 1, 0
+        taken: list[tuple[str, str]] = []
+        for record in self._records(kind, pieces, lines):
+            taken.append(record)
+            size += sum(map(len, record))
+            if lines.waiting or len(taken) == _RECORDS_IN_BLOCK or size > _CHARACTERS_IN_BLOCK:
+                yield _record_job(taken, first)
+                taken, first, size = [], first + len(taken), 0
+                if lines.waiting:
+                    yield None
+        if taken:
+            yield _record_job(taken, first)
 
     def _two_files(self, target: PathLike) -> Iterator[list[Chunk]]:
         """Yield two chunks of equally many lines, or none before waiting for input."""

@@ -139,16 +139,17 @@ def start(*arguments):
     )
 
 
-def test_each_line_of_a_pipe_is_answered_and_a_closed_pipe_is_quiet(model_file):
+@pytest.mark.parametrize("form", [b"%s ||| %s\n", b'{"en": "%s", "fr": "%s"}\n'])
+def test_each_line_of_a_pipe_is_answered_and_a_closed_pipe_is_quiet(model_file, form):
     with start("align", "-", "--model", model_file) as process:
         for line, answer in [
-            (b"cat ||| chat\n", b"0-0\n"),
-            (b"the dog ||| le chien\n", b"0-0 1-1\n"),
+            (form % (b"cat", b"chat"), b"0-0\n"),
+            (form % (b"the dog", b"le chien"), b"0-0 1-1\n"),
         ]:
             process.stdin.write(line)
             assert process.stdout.readline() == answer
         process.stdout.close()
-        process.stdin.write(b"cat ||| chat\n")
+        process.stdin.write(form % (b"cat", b"chat"))
         assert process.wait(60) == 0 and process.stderr.read() == b""
 
 

@@ -276,3 +276,10 @@ def test_any_bytes_give_pairs_or_our_error(read, tmp_path, kind, parts):
         assert all(token and " " not in token for pair in pairs for side in pair for token in side)
         if kind == "text":
             assert len(pairs) == len(list(read_lines(tmp_path / "corpus.txt")))
+
+
+def test_long_records_are_not_held_by_the_thousand(tmp_path, aligner):
+    pairs = [("cat" + " " * 600_000, "chat"), ("the cat", "le chat")] * 3
+    (path := tmp_path / "a.jsonl").write_text("".join(json.dumps(pair) + "\n" for pair in pairs))
+    batches = [batch.pharaoh() for batch in aligner.align_batches(ParallelText(path))]
+    assert len(batches) > 1 and b"".join(batches) == b"0-0\n0-0 1-1\n" * 3
