@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain
+from pathlib import Path
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from align_plugin.errors import InputError, SettingsError, name_of
 
 from .jsonl import jsonl_pairs
 from .reading import Job, Reader
-from .streams import Chunk, PathLike, Piece, chunks_of, lines_of, read_chunks, read_pieces
+from .streams import Chunk, PathLike, Piece, chunks_of, lines_of, read_pieces
 from .tables import QUOTED, csv_rows, table_pairs, tsv_rows
 from .tokenising import encode_apart, encode_joined, split_texts
 
@@ -27,6 +28,13 @@ def _two(names: str | Sequence[str] | None, option: str) -> list[str] | None:
     if len(parts) != 2 or not all(parts) or parts[0] == parts[1]:
         raise SettingsError(f"{option} needs a source and a target, as in en,fr, not {names!r}")
     return parts
+
+
+def _is_fifo(path: PathLike) -> bool:
+    try:
+        return Path(path).is_fifo()
+    except OSError:  # reading it will say why
+        return False
 
 
 def _first_line(text: bytes) -> bytes:
@@ -96,6 +104,7 @@ class ParallelText(Reader):
         self._format, self._header = format, header
         self._columns, self._languages = _two(columns, "columns"), _two(languages, "languages")
         self._unit = "line"
+        self._drained: set[str] = set()
 
     def texts(self) -> Iterator[tuple[str, str]]:
         """Yield each pair's two sides as strings, not split into tokens."""
@@ -109,6 +118,16 @@ class ParallelText(Reader):
             return
         for chunk, separator in self._joined(pieces):
             yield from split_texts(chunk, separator, self._path)
+
+    def _pieces(self, path: PathLike) -> Iterator[Piece]:
+        """Start reading a file. A second reading of a pipe would silently find nothing."""
+        if os.fspath(path) in self._drained:
+            raise InputError(
+                "a pipe can be read only once; keep its pairs with Corpus(ParallelText(...))", path
+            )
+        if os.fspath(path) == "-" or _is_fifo(path):
+            self._drained.add(os.fspath(path))
+        return read_pieces(path, self._encoding)
 
     def _locate(self, pair: int) -> str:
         return f"{self.name}, {self._unit} {pair + 1}"
@@ -130,7 +149,7 @@ class ParallelText(Reader):
 
     def _open(self) -> tuple[str, Iterator[Piece]]:
         """Start reading the one file, and settle its format."""
-        pieces = read_pieces(self._path, self._encoding)
+        pieces = self._pieces(self._path)
         first = next(pieces)
         line, ending = _first_line(first.text[: 1 << 16]), _ENDING.search(str(self._path).lower())
         kind = self._format or (ending and ending[1].replace("ndjson", "jsonl"))
@@ -194,7 +213,7 @@ class ParallelText(Reader):
 
     def _two_files(self, target: PathLike) -> Iterator[list[Chunk]]:
         """Yield two chunks of equally many lines, or none before waiting for input."""
-        files = read_chunks(self._path, self._encoding), read_chunks(target, self._encoding)
+        files = [chunks_of(self._pieces(path), path) for path in (self._path, target)]
         held = [Chunk(b"", 1, 0, False)] * 2
         while True:
             for side, file in enumerate(files):

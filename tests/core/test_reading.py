@@ -7,6 +7,7 @@ import gzip
 import io
 import json
 import lzma
+import os
 import re
 import unicodedata
 import warnings
@@ -283,3 +284,14 @@ def test_long_records_are_not_held_by_the_thousand(tmp_path, aligner):
     (path := tmp_path / "a.jsonl").write_text("".join(json.dumps(pair) + "\n" for pair in pairs))
     batches = [batch.pharaoh() for batch in aligner.align_batches(ParallelText(path))]
     assert len(batches) > 1 and b"".join(batches) == b"0-0\n0-0 1-1\n" * 3
+
+
+def test_a_pipe_is_not_read_twice():
+    reading, writing = os.pipe()
+    os.write(writing, CLEAN.encode())
+    os.close(writing)
+    with open(reading):
+        text = ParallelText(f"/dev/fd/{reading}")
+        assert list(text) == PAIRS
+        with pytest.raises(InputError, match="only once; keep its pairs with Corpus"):
+            list(text)
