@@ -22,7 +22,8 @@ QUOTED = r'"(?<![^\t\n]")(?! (?:[^"\t\n]*"[\t\n]))((?:[^"\t\n]|"")*+)"(?=[\t\n])
 _HEADING = re.compile(
     r"(source|target|src|tgt|trg|original|translation|text|sentence)([ _-]?\w+)?"
     r"|[a-z]{2}[_-][a-z]{2}|ar|cs|de|en|es|fr|it|ja|ko|nl|pl|pt|ru|zh"
-    r"|english|french|german|spanish|chinese",
+    r"|(arabic|chinese|czech|dutch|english|french|german|italian|japanese|korean|polish"
+    r"|portuguese|russian|spanish)([ _-](text|sentence)s?)?",
     re.IGNORECASE,
 )
 _DELIMITERS = "\t;,"
@@ -81,10 +82,17 @@ def _width(cells: list[str]) -> int:
     return max((place for place, cell in enumerate(cells, 1) if cell.strip()), default=0)
 
 
+def _filled(row: Row, chosen: list[int]) -> list[str]:
+    return [cell for column in chosen if (cell := "".join(row[1][column : column + 1]).strip())]
+
+
+def _is_heading(cells: list[str]) -> bool:
+    return len(cells) == 2 and all(map(_HEADING.fullmatch, cells))
+
+
 def _is_header(row: Row, chosen: list[int], path: PathLike) -> bool:
     """Decide about a first row that no option speaks for, and say so if it is doubtful."""
-    cells = [row[1][column].strip() for column in chosen if column < len(row[1])]
-    heading = len(cells) == 2 and all(map(_HEADING.fullmatch, cells))
+    heading = _is_heading(cells := _filled(row, chosen))
     if heading or not any(" " in cell for cell in cells):
         verdict = "a header; pass --no-header" if heading else "a sentence pair; pass --header"
         message = f"{name_of(path)}, line {row[0]}: {cells} is taken as {verdict} if it is not"
@@ -107,6 +115,13 @@ def _choose(
     width = max(_width(cells) for _, cells in head)
     if (columns and not numbered) or (not columns and width != 2):
         shown = ", ".join(repr(cell[:20]) for cell in first[:12])
+        if width == 1:
+            raise InputError(
+                f"there is only one column (the first row is {shown}); if its cells are not told "
+                "apart, name another --format, and otherwise give the target as a second file",
+                path,
+                number,
+            )
         problem = (
             f"no header has the columns {list(columns)}"
             if columns
@@ -119,6 +134,9 @@ def _choose(
             number,
         )
     chosen = [int(column) - 1 for column in columns] if columns else [0, 1]
+    full = next((n for n, row in enumerate(head) if len(_filled(row, chosen)) == 2), start)
+    if _is_heading(_filled(head[full], chosen)):  # what stands above it is a title
+        start = full
     if header is None:
         header = _is_header(head[start], chosen, path)
     return chosen, start + 1 if header else 0
@@ -140,9 +158,13 @@ def table_pairs(
         if not _width(cells):
             yield "", ""
         elif _width(cells) > expected or len(cells) <= max(chosen):
+            problem = (
+                f"this row has {len(cells)} cells, but the first has {expected}"
+                if _width(cells) > expected
+                else f"this row ends before column {max(chosen) + 1}"
+            )
             raise InputError(
-                f"this row has {len(cells)} cells, but the first has {expected} and columns "
-                f"{chosen[0] + 1} and {chosen[1] + 1} are needed; check --columns, and quote cells "
+                f"{problem}; check --columns, remove rows that are not pairs, and quote cells "
                 "that hold the delimiter or a line break (with --format csv)",
                 path,
                 number,

@@ -107,6 +107,7 @@ NUMBERED = [(n, target, source, "note") for n, (source, target) in enumerate(SID
         (table(NUMBERED, delimiter="\t"), "a.txt", {"columns": [3, 2]}),
         (table([("one", "two"), *SIDES], delimiter="\t"), "a.tsv", {"header": True}),
         (table([(s.replace(" ", "\n", 1), t) for s, t in SIDES]), "a", {"format": "csv"}),
+        (table([("my corpus",), (), ("en", "fr"), *SIDES]), "a.csv", {"header": True}),
         (CLEAN, "a.tsv", {}),
         (CLEAN.encode("cp1252"), "a.txt", {"encoding": "cp1252"}),
         (CLEAN.encode("utf-16-be"), "a.txt", {"encoding": "utf-16-be"}),
@@ -127,6 +128,9 @@ def test_exports(read, content, name, options):
 def test_a_guess_about_a_header_is_announced(read):
     with pytest.warns(AlignWarning, match="taken as a header; pass --no-header"):
         assert read(table([("en", "fr"), *SIDES]), "a.csv") == PAIRS
+    titled = [("my corpus", ""), ("", ""), ("English text", "French text"), *SIDES]
+    with pytest.warns(AlignWarning, match="line 3: .* taken as a header"):
+        assert read(table(titled), "a.csv") == PAIRS
     with pytest.warns(AlignWarning, match="taken as a sentence pair; pass --header"):
         assert read(table([("yes", "oui"), *SIDES]), "a.csv")[1:] == PAIRS
 
@@ -167,6 +171,8 @@ ENTITY = '<!DOCTYPE tmx [<!ENTITY e SYSTEM "secret.txt">]>'
         (b"PK\x03\x04...", "a.xlsx", "export the sheet as CSV"),
         ("a ||| b\n" + "x" * (streams.MAX_LINE_BYTES + 1), "a.txt", "line 2: .* longer than 16"),
         (table(NUMBERED), "a.csv", "line 1: there are 4 columns.*--columns"),
+        (table(SIDES), "a.tsv", "line 1: there is only one column.*--format"),
+        ("a b,c\nd\n", "a.csv", "line 2: this row ends before column 2"),
         ('a b,c\n"d,e\nf,g\n', "a.csv", "line 2: this row is not valid CSV"),
         ("a b,c\n" * 20 + "d,e,f\n", "a.csv", "line 21: this row has 3 cells"),
         ('{"a": "x", "b": "y"}\n{"a": "x", "b', "a.jsonl", "line 2: this is not valid JSON"),
