@@ -83,7 +83,7 @@ class _Source(io.RawIOBase):
 
 
 @contextmanager
-def _open(path: PathLike) -> Iterator[_Source]:
+def open_bytes(path: PathLike) -> Iterator[_Source]:
     """Open a file, decompressing it if its first bytes say so."""
     with ExitStack() as stack:
         if not os.fspath(path):
@@ -150,7 +150,7 @@ def read_pieces(path: PathLike, encoding: str | None = None) -> Iterator[Piece]:
     """Read a file once, as UTF-8 that is cut anywhere. There is always at least one piece."""
     line, name = 1, encoding
     try:
-        with _open(path) as source:
+        with open_bytes(path) as source:
             if source.head.startswith(b"PK\x03\x04"):
                 raise InputError(
                     "this is a zip archive, a workbook or a model, not text; "

@@ -3,6 +3,8 @@
 import dataclasses
 import io
 import json
+import os
+import shutil
 import zipfile
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -11,8 +13,8 @@ import numpy as np
 
 from align_plugin.corpus.output import open_output
 from align_plugin.corpus.shard import FACTOR_SEPARATOR
-from align_plugin.corpus.streams import PathLike
-from align_plugin.errors import ModelError
+from align_plugin.corpus.streams import PathLike, open_bytes
+from align_plugin.errors import InputError, ModelError, name_of
 from align_plugin.kernels.layout import KEY_MASK, LABELS, RESERVED
 from align_plugin.settings import STAGE_NAMES, Settings, changed
 from align_plugin.version import __version__
@@ -25,6 +27,8 @@ FORMAT = "align-plugin model"
 VERSION = 1
 
 _HEADER = "model.json"
+_START = 64
+"""The name of the header occurs within this many bytes."""
 _DTYPES = {"keys": "<i8", "counts": "<f4", "jumps": "<f4", "null": "<f8", "labels": "<f8"}
 _SIDES = ("source", "target")
 
@@ -61,21 +65,47 @@ def save(model: Model, path: PathLike, notes: dict[str, Any] | None = None) -> N
 
 def load(path: PathLike) -> tuple[Model, dict[str, Any]]:
     """Read a model file, and the notes saved with it."""
+    name = name_of(path)
     try:
-        with Path(path).open("rb") as file:
-            return read(file if file.seekable() else io.BytesIO(file.read()), str(path))
-    except OSError as error:
-        raise ModelError(
-            f"{path}: cannot be read ({error.strerror}); give a file made by 'align-plugin train'"
-        ) from None
+        if os.fspath(path) != "-" and Path(path).is_file():
+            with Path(path).open("rb") as file:
+                if file.peek(2).startswith(b"PK"):
+                    return read(file, name)
+        return read(_unpacked(path), name)
+    except (ModelError, MemoryError):
+        raise
+    except InputError as error:
+        raise ModelError(str(error)) from None
+    except Exception as error:  # each kind of compression has its own errors
+        if isinstance(error, OSError) and error.strerror:
+            problem = f"cannot be read ({error.strerror}); give a file made by 'align-plugin train'"
+            raise ModelError(f"{name}: {problem}") from None
+        raise _damaged(name, error) from None
+
+
+def _unpacked(path: PathLike) -> BinaryIO:
+    """Read a compressed or piped model into memory. Of any other file, read only the start."""
+    file = io.BytesIO()
+    with open_bytes(path) as source:
+        while file.tell() < _START and (part := source.read(_START - file.tell())):
+            file.write(part)
+        if _HEADER.encode() in file.getvalue():
+            shutil.copyfileobj(source, file)
+    file.seek(0)
+    return file
+
+
+def _damaged(name: str, error: Exception) -> ModelError:
+    return ModelError(
+        f"{name}: the model is cut off or damaged ({error}); copy it again or retrain"
+    )
 
 
 def read(file: BinaryIO, name: str) -> tuple[Model, dict[str, Any]]:
     """Read a model, and check everything that a kernel relies on."""
-    if _HEADER.encode() not in file.read(64):
+    if _HEADER.encode() not in file.read(_START):
         raise ModelError(
-            f"{name}: this is not an align-plugin model; make one with 'align-plugin train', "
-            "and unpack it first if it was compressed"
+            f"{name}: this is not an align-plugin model; make one with 'align-plugin train'"
         )
     try:
         with zipfile.ZipFile(file) as archive:
@@ -93,9 +123,7 @@ def read(file: BinaryIO, name: str) -> tuple[Model, dict[str, Any]]:
     except (ModelError, MemoryError):
         raise
     except Exception as error:  # whatever the bytes made zipfile, json or NumPy raise
-        raise ModelError(
-            f"{name}: the model is cut off or damaged ({error}); copy it again or retrain"
-        ) from None
+        raise _damaged(name, error) from None
 
 
 def _require(condition: object, part: str) -> None:

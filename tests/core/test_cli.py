@@ -209,3 +209,8 @@ def test_no_room_for_a_thread_is_a_lack_of_memory(sample, monkeypatch):
     monkeypatch.setattr("threading.Thread.start", refuse)
     with pytest.raises(MemoryError, match="fewer threads"):
         Aligner(threads=2).fit(sample)
+
+
+def test_a_model_through_a_pipe(expected):
+    model = subprocess.check_output([*COMMAND, "train", SAMPLE, "-o", "-"])
+    assert cli("align", SAMPLE, "--model", "-", stdin=model).stdout == expected

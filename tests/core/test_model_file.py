@@ -1,8 +1,11 @@
 """Saving and loading."""
 
+import bz2
 import contextlib
+import gzip
 import io
 import json
+import lzma
 import pickle
 import zipfile
 
@@ -119,3 +122,16 @@ def test_a_failed_save_keeps_the_old_file(aligner, tmp_path, monkeypatch):
     with pytest.raises(OutputError, match="the disk is full"):
         aligner.save(path)
     assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("module", [gzip, bz2, lzma])
+def test_a_compressed_model(aligner, tmp_path, module):
+    (path := tmp_path / "m").write_bytes(packed := module.compress(aligner.to_bytes()))
+    assert Aligner.load(path).to_bytes() == aligner.to_bytes()
+    for content, message in [
+        (packed[:-20], "cut off or damaged"),
+        (module.compress(b"a ||| b\n" * 100), "not an align-plugin model"),
+    ]:
+        path.write_bytes(content)
+        with pytest.raises(ModelError, match=message):
+            Aligner.load(path)
