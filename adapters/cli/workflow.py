@@ -25,7 +25,7 @@ _ONLY_FOR_TRAINING = ("dictionary", "extra_corpus", "checkpoint", "train_sample"
 
 
 def _weighted(argument: str) -> tuple[str, float]:
-    match = re.fullmatch(r"(.+):([0-9]*\.?[0-9]+)", argument)
+    match = re.fullmatch(r"(.+):([-+]?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?)", argument)
     return (match[1], float(match[2])) if match and not Path(argument).exists() else (argument, 1.0)
 
 
@@ -61,6 +61,9 @@ def _with_hints(text: Pairs, paths: dict[str, str], encoding: str | None) -> Ite
                         "tokens; indices count from 0, source first"
                     )
                     raise InputError(problem, path, line)
+        for i, j in set(links.get("known", ())) & set(links.get("forbidden", ())):
+            problem = f"link {i}-{j} is also in {paths['known']}; remove it from one of the files"
+            raise InputError(problem, paths["forbidden"], line)
         yield Pair(
             source, target, known=links.get("known", ()), forbidden=links.get("forbidden", ())
         )

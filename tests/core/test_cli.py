@@ -46,7 +46,7 @@ def test_train_then_go_on(tmp_path, aligner):
 def test_options_reach_the_model(tmp_path, sample):
     (tmp_path / "d").write_text("cat\tchat\t2\n")
     flags = "--training bijective --stages model2:2 --null-probability 0.2 --threshold 0.3"
-    files = "--dictionary", tmp_path / "d", "--extra-corpus", f"{SAMPLE}:0.5"
+    files = "--dictionary", tmp_path / "d", "--extra-corpus", f"{SAMPLE}:5e-1"
     invoke("train", SAMPLE, "-o", tmp_path / "m", *flags.split(), *files)
     aligner = Aligner(training="bijective", stages="model2:2", null_probability=0.2, threshold=0.3)
     aligner.fit(sample, dictionary=[("cat", "chat", 2)], extra=[(sample, 0.5)])
@@ -60,6 +60,9 @@ def test_known_and_forbidden_links(tmp_path, model_file):
     flags = "--model", model_file, "--known-links", known, "--forbidden-links", forbidden
     lines = [line.split() for line in invoke("align", SAMPLE, *flags).splitlines()]
     assert "0-4" in lines[0] and "0-0" not in lines[1] and "0-0" in lines[2]
+    known.write_text("\n0-0\n")
+    with pytest.raises(InputError, match=r"forbidden, line 2: link 0-0 is also in .*known"):
+        invoke("align", SAMPLE, *flags)
     known.write_text("\n0-40\n")
     with pytest.raises(InputError, match="known, line 2: link 0-40"):
         invoke("align", SAMPLE, *flags)
