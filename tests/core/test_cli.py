@@ -217,3 +217,11 @@ def test_no_room_for_a_thread_is_a_lack_of_memory(sample, monkeypatch):
 def test_a_model_through_a_pipe(expected):
     model = subprocess.check_output([*COMMAND, "train", SAMPLE, "-o", "-"])
     assert cli("align", SAMPLE, "--model", "-", stdin=model).stdout == expected
+
+
+def test_further_training_does_not_inherit_the_sample_size(tmp_path):
+    invoke("train", SAMPLE, "--train-sample", 1, "-o", tmp_path / "a")
+    (tmp_path / "new").write_text("owl ||| hibou\nfox ||| renard\n")
+    invoke("train", tmp_path / "new", "--model", tmp_path / "a", "-o", tmp_path / "b")
+    learned = {entry[:2] for entry in Aligner.load(tmp_path / "b").lexicon()}
+    assert {("owl", "hibou"), ("fox", "renard")} <= learned

@@ -45,6 +45,8 @@ def command(output: str, gold_path: str | None, **given: Any) -> None:
         raise click.UsageError("--one-based and --swapped describe --gold, which is not given")
     check_outputs([output], [gold_path, *workflow.input_paths(given)])
     aligner, pairs = workflow.make_aligner(given), workflow.open_pairs(given)
+    # A model's sample size was chosen for its own corpus, not for this one.
+    aligner = aligner.with_options(train_sample=given["train_sample"])
     watch = None
     if gold_path is not None:
         references = gold.read(given, gold_path)
