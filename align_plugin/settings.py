@@ -141,6 +141,10 @@ class Settings:
                 f"with {stages[-1]} last, choose agreement or independent"
                 + (", bijective or symmetric" if stages[-1] == "model2" else "")
             )
+        if self.tag_priors not in ("", Settings.tag_priors) and "tag" not in self._factor_names:
+            raise SettingsError(
+                "tag_priors has no effect without tags; name them in factors, as in 'word|tag'"
+            )
         if self.loss_weight is not None and self.training not in _SEARCHING:
             raise SettingsError(
                 f"loss_weight has no effect on {self.training} training; "

@@ -202,6 +202,7 @@ def test_nothing_to_train_on(pairs):
         ({"null_probability": "learnt"}, "learned"),
         ({"factors": "lemma|tag"}, "'word' once"),
         ({"tag_priors": "links"}, "link, null, jump"),
+        ({"tag_priors": "link"}, "no effect without tags"),
         ({"treshold": 0.3}, "did you mean 'threshold'"),
         ({"threads": 0}, "from 1 up"),
     ],
