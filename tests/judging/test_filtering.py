@@ -41,3 +41,10 @@ def test_scores_find_shuffled_pairs(data):
         noisy[n] = pairs[n][0], pairs[other][1]
     scores = np.array([each.score for each in score_pairs(Aligner().fit(noisy), noisy)])
     assert (np.delete(scores, moved)[:, None] > scores[moved]).mean() >= 0.98
+
+
+def test_kept_pairs_can_be_read_back(model_file, write):
+    sides = write("the cat\nthe ||| dog\n", "en"), write("le chat\nle chien\n", "fr")
+    with pytest.warns(AlignWarning, match="left out 1 of 2 pairs, first pair 2"):
+        kept = invoke("score", *sides, "--model", model_file, "--min-score=-99")
+    assert kept == "the cat ||| le chat\n"

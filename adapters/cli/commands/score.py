@@ -1,11 +1,14 @@
 """``align-plugin score``."""
 
 import logging
+import math
+import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import click
 
+from align_plugin import AlignWarning
 from align_plugin.evaluation import PairScore, score_pairs
 from align_plugin.files import check_outputs, open_output
 
@@ -38,6 +41,8 @@ def command(output: str, min_score: float | None, **given: Any) -> None:
       align-plugin score corpus.txt -o scores.tsv
       align-plugin score crawl.txt --model en-fr.model --min-score 0 -o clean.txt
     """
+    if min_score is not None and math.isnan(min_score):
+        raise click.UsageError("--min-score takes a number")
     check_outputs([output], workflow.input_paths(given))
     with workflow.open_backend(given) as backend:
         aligner, pairs = workflow.trained(given, workflow.open_pairs(given), backend)
@@ -54,9 +59,22 @@ def command(output: str, min_score: float | None, **given: Any) -> None:
 
 def _kept(pairs: workflow.Pairs, scores: Iterable[PairScore], least: float) -> Iterator[str]:
     kept = seen = 0
+    ambiguous: list[int] = []
     for (source, target), each in zip(pairs, scores, strict=True):
         seen += 1
-        if each.score >= least:
+        if each.score < least:
+            continue
+        sides = " ".join(source), " ".join(target)
+        if any("|||" in side for side in sides):
+            ambiguous.append(seen)
+        else:
             kept += 1
-            yield f"{' '.join(source)} ||| {' '.join(target)}\n"
+            yield "{} ||| {}\n".format(*sides)
+    if ambiguous:
+        warnings.warn(
+            f"left out {len(ambiguous)} of {seen} pairs, first pair {ambiguous[0]}, whose text has "
+            "the separator |||; to keep them, leave out --min-score and filter by the scores",
+            AlignWarning,
+            stacklevel=1,
+        )
     logging.getLogger("align_plugin").info("kept %d of %d pairs", kept, seen)
