@@ -130,3 +130,14 @@ def test_a3_pairs_of_unlike_length_are_unlinked(tmp_path):
     )
     with pytest.warns(AlignWarning, match="1 of 3 pairs, first at pair 2"):
         assert invoke("symmetrize", tmp_path / "f", tmp_path / "r") == "1-0\n\n1-0\n"
+
+
+def test_links_of_the_wrong_direction_are_pointed_out(tmp_path):
+    forward, reverse = tmp_path / "forward", tmp_path / "reverse"
+    forward.write_text("0-0 0-1 1-2\n" * 10)
+    reverse.write_text("0-0 1-0 2-1\n" * 10)
+    assert cli("symmetrize", forward, reverse).stderr == ""
+    notes = cli("symmetrize", forward, forward).stderr
+    assert "REVERSE" in notes
+    assert "FORWARD" not in notes
+    assert cli("symmetrize", reverse, forward).stderr.count("order of the files") == 2

@@ -1,11 +1,35 @@
 """``align-plugin symmetrize``."""
 
-import click
+import warnings
 
+import click
+import numpy as np
+
+from align_plugin import AlignmentBatch, AlignWarning
 from align_plugin.files import check_outputs, open_output, read_directions
 from align_plugin.symmetrization import HEURISTICS, symmetrize_to_pharaoh
 
 from .. import options
+
+_TELLING_REPEATS = 10
+
+
+def _repeats(batch: AlignmentBatch, side: int) -> int:
+    """Count the links whose token on one side has an earlier link."""
+    pairs = np.arange(len(batch), dtype=np.int64).repeat(np.diff(batch.offsets))
+    return len(pairs) - len(np.unique(pairs << 32 | batch.links[:, side]))
+
+
+def _warn_if_turned(batch: AlignmentBatch, name: str, generated: int) -> None:
+    """Point out links that have the shape of the other direction."""
+    if _repeats(batch, generated) >= _TELLING_REPEATS and not _repeats(batch, 1 - generated):
+        warnings.warn(
+            f"{name} links {('source', 'target')[generated]} tokens several times but never "
+            "those of the other side; check the order of the files, or if this one has the target "
+            "index first, mend it with 'align-plugin convert --swapped --to pharaoh'",
+            AlignWarning,
+            stacklevel=1,
+        )
 
 
 @click.command()
@@ -33,5 +57,8 @@ def command(forward: str, reverse: str, heuristic: str, output: str, encoding: s
     """
     check_outputs([output], [forward, reverse])
     with open_output(output) as file:
-        for both in read_directions(forward, reverse, encoding):
+        for number, both in enumerate(read_directions(forward, reverse, encoding)):
+            if number == 0:
+                _warn_if_turned(both[0], f"FORWARD ({forward})", 1)
+                _warn_if_turned(both[1], f"REVERSE ({reverse})", 0)
             file.write(symmetrize_to_pharaoh(*both, heuristic))
