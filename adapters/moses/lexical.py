@@ -1,5 +1,6 @@
 """Lexical translation tables, counted from links as in step 4 of train-model.perl."""
 
+import codecs
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
@@ -44,10 +45,13 @@ def write_tables(
     encoding: str | None = None,
 ) -> None:
     """Write STEM.f2e and STEM.e2f. As in Moses, the token ``NULL`` is counted as null."""
+    # Moses matches bytes, so a code page is kept; a byte-order mark must not start each line.
+    if encoding is None or codecs.lookup(encoding).name.startswith("utf"):
+        encoding = "utf-8"
     counts: Counts = Counter()
     for (source, target), links in zip(pairs, alignments, strict=True):
         count_links(counts, source, target, links, "NULL")
     for given, path in enumerate(table_paths(stem)):
         with open_output(path) as file:
             for word, other, probability in conditional(counts, given):
-                file.write(f"{other} {word} {probability:.7f}\n".encode(encoding or "utf-8"))
+                file.write(f"{other} {word} {probability:.7f}\n".encode(encoding))

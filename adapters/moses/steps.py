@@ -31,7 +31,14 @@ class _PerlOptions(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         doubled = [re.sub(r"^(?=-[a-z][a-z0-9-]+(=|$)|-[fe]=)", "-", each) for each in args]
-        return super().parse_args(ctx, doubled)
+        try:
+            return super().parse_args(ctx, doubled)
+        except click.NoSuchOption as error:
+            raise click.UsageError(
+                f"{error.option_name} is not an option of steps 1 to 3; add those of later steps "
+                "to the train-model.perl command that this one prints",
+                ctx,
+            ) from None
 
 
 def heuristic_of(name: str) -> str | None:

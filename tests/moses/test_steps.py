@@ -3,10 +3,18 @@
 import gzip
 from pathlib import Path
 
+import click
 import pytest
 from helpers import cli, invoke
 
-from align_plugin import AlignWarning, InputError, OutputError, ParallelText, SettingsError
+from align_plugin import (
+    Alignment,
+    AlignWarning,
+    InputError,
+    OutputError,
+    ParallelText,
+    SettingsError,
+)
 from align_plugin.adapters.moses.lexical import write_tables
 from align_plugin.adapters.moses.steps import heuristic_of
 from align_plugin.files import read_links
@@ -116,3 +124,13 @@ def test_recorded_lexical_tables_are_reproduced(fixtures):
     for name in ("lex.f2e", "lex.e2f"):
         ours, theirs = (path.read_bytes().splitlines() for path in (Path(name), fixtures / name))
         assert sorted(ours) == sorted(theirs)
+
+
+def test_an_option_of_later_steps_is_sent_on():
+    with pytest.raises(click.UsageError, match="--lm is not an option of steps 1 to 3"):
+        invoke(*CALL, "-lm", "0:3:lm")
+
+
+def test_lexical_tables_have_no_byte_order_marks(tmp_path):
+    write_tables(str(tmp_path / "lex"), [(["é"], ["e"])], [Alignment([(0, 0)])], "utf-8-sig")
+    assert (tmp_path / "lex.f2e").read_bytes() == "e é 1.0000000\n".encode()
