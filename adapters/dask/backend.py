@@ -47,7 +47,7 @@ class DaskBackend(Backend):
         except ImportError as error:
             raise AlignError(
                 f"running on a cluster needs Dask ({error}); install the 'dask' extra, "
-                "as in: pip install '.[dask]' in align-plugin's folder"
+                "as in: pip install 'align-plugin[dask]'"
             ) from None
         self._cluster = cluster.Cluster(address_or_client, timeout)
         self._placements: dict[int, tuple[Placement, object]] = {}
