@@ -4,6 +4,7 @@ import dataclasses
 import io
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from numbers import Real
 from typing import Any, Self, TypeVar, Unpack
 
 from .alignment import Alignment, AlignmentBatch, Link, Posteriors
@@ -16,7 +17,7 @@ from .corpus.shard import MAX_TOKENS, Block
 from .corpus.streams import PathLike
 from .decoding import decoder
 from .decoding.streaming import Function, decoder_for, stream
-from .errors import AlignWarning, ModelError, SettingsError
+from .errors import AlignWarning, InputError, ModelError, SettingsError
 from .inference.engine import Engine
 from .inference.projection import warn_capped
 from .model import format as model_format
@@ -105,9 +106,8 @@ class Aligner:
         earlier = dataclasses.replace(self._trained(), classifier=None) if warm_start else None
         entries = as_entries(dictionary)
         saver = None if checkpoint is None else Checkpoint(checkpoint)
-        corpora = [
-            (self._corpus(each, temp_dir), weight) for each, weight in [(pairs, 1.0), *extra]
-        ]
+        weighted = [(pairs, 1.0), *map(_weighted, extra)]
+        corpora = [(self._corpus(each, temp_dir), weight) for each, weight in weighted]
         self._model, self.history = train(
             Material(self._settings, corpora, entries, earlier),
             backend or Backend(self.threads),
@@ -266,6 +266,14 @@ class Aligner:
         reader = as_reader(pairs) if backend is None else self._corpus(pairs, None)
         backend = backend or Backend(self.threads)
         return stream(function, *self._ready(), reader, backend, self.progress)
+
+
+def _weighted(extra: tuple[Pairs, float]) -> tuple[Pairs, float]:
+    if not (isinstance(extra, tuple | list) and len(extra) == 2 and isinstance(extra[1], Real)):
+        raise InputError(
+            f"extra must list (pairs, weight), as in extra=[(more_pairs, 0.5)], not {extra!r:.60}"
+        )
+    return extra[0], float(extra[1])
 
 
 def _fields(settings: Settings) -> dict[str, Any]:

@@ -38,7 +38,10 @@ def project_posteriors(
     2007). Warns if the cap is reached, which it is when the constraints cannot be met.
     """
     settings = Settings(slack=slack, precision=precision, max_iterations=max_iterations)
-    table = np.asarray(posteriors, np.float64)
+    try:
+        table = np.asarray(posteriors, np.float64)
+    except (TypeError, ValueError):
+        raise InputError("posteriors must be a table of numbers, with rows of one length") from None
     if (
         table.ndim != 2
         or not (table >= 0).all()

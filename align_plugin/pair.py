@@ -56,14 +56,23 @@ class Hints(NamedTuple):
 
 
 def _terms(constraint: Constraint, shape: tuple[int, int]) -> dict[Link, float]:
-    weights = constraint.weights
-    if not isinstance(weights, Mapping):
-        matrix = np.asarray(weights, np.float64)
-        if matrix.shape != shape:
-            raise InputError(f"a constraint's weights have shape {matrix.shape}, not {shape}")
-        weights = {(i, j): matrix[i, j] for i, j in np.argwhere(matrix).tolist()}
-    terms = {link: float(weights[link]) for link in Alignment(weights)}
-    if not all(map(math.isfinite, [constraint.bound, *terms.values()])):
+    try:
+        weights = constraint.weights
+        if not isinstance(weights, Mapping):
+            matrix = np.asarray(weights, np.float64)
+            if matrix.shape != shape:
+                raise InputError(f"a constraint's weights have shape {matrix.shape}, not {shape}")
+            weights = {(i, j): matrix[i, j] for i, j in np.argwhere(matrix).tolist()}
+        terms = {link: float(weights[link]) for link in Alignment(weights)}
+        finite = all(map(math.isfinite, [constraint.bound, *terms.values()]))
+    except InputError:
+        raise
+    except (AttributeError, TypeError, ValueError):
+        problem = (
+            f"expected a Constraint with numbers for weights and bound, not {constraint!r:.60}"
+        )
+        raise InputError(problem) from None
+    if not finite:
         raise InputError("a constraint's weights and bound must be finite numbers")
     return terms
 

@@ -4,7 +4,7 @@ import csv
 import os
 import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -170,8 +170,12 @@ def as_entries(dictionary: Entries | PathLike) -> list[Entry]:
     """Check a dictionary given as a path or as tuples."""
     if isinstance(dictionary, str | os.PathLike):
         return read_dictionary(dictionary)
+    if not isinstance(dictionary, Iterable):
+        raise InputError(
+            f"a dictionary must be a path or a list of entries, not {dictionary!r:.60}"
+        )
     entries = []
-    for entry in dictionary.items() if isinstance(dictionary, dict) else dictionary:
+    for entry in dictionary.items() if isinstance(dictionary, Mapping) else dictionary:
         try:
             fields = entry[:3] if isinstance(entry, Translation) else entry
             entries.append(_entry(*(() if isinstance(fields, str) else fields)))

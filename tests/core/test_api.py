@@ -10,7 +10,16 @@ import numpy as np
 import pytest
 
 import align_plugin.aligner
-from align_plugin import Aligner, Alignment, AlignmentBatch, Backend, InputError, ModelError
+from align_plugin import (
+    Aligner,
+    Alignment,
+    AlignmentBatch,
+    Backend,
+    Constraint,
+    InputError,
+    ModelError,
+    project_posteriors,
+)
 
 
 def test_an_alignment():
@@ -119,3 +128,19 @@ def test_importing_and_loading_stay_light(model_file):
         "print({'numba', 'spacy', 'sacremoses', 'align_plugin.adapters'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda pairs: Aligner().fit(pairs, extra=[pairs]), r"extra must list \(pairs, weight"),
+        (lambda pairs: Aligner().fit(pairs, extra=[pairs[:2]]), "extra must list"),
+        (lambda pairs: Aligner().fit(pairs, dictionary=3), "a path or a list of entries"),
+        (lambda _: project_posteriors([[1], [0.5, 0.5]], []), "rows of one length"),
+        (lambda _: project_posteriors([[1]], [([[1]], 1)]), "expected a Constraint"),
+        (lambda _: project_posteriors([[1]], [Constraint([[1]], "1")]), "expected a Constraint"),
+    ],
+)
+def test_misshapen_knowledge_is_explained(sample, call, message):
+    with pytest.raises(InputError, match=message):
+        call(sample)
