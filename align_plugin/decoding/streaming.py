@@ -1,5 +1,6 @@
 """Runs a decoding function over pairs of any origin, lazily and in order."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
@@ -7,6 +8,8 @@ from align_plugin.backend import Backend
 from align_plugin.corpus.corpus import Corpus
 from align_plugin.corpus.reading import Reader, map_blocks
 from align_plugin.corpus.shard import Block, Shard
+from align_plugin.corpus.text import ParallelText
+from align_plugin.errors import AlignWarning
 from align_plugin.inference.engine import Engine
 from align_plugin.inference.projection import warn_capped
 from align_plugin.model.factors import locating
@@ -42,7 +45,7 @@ def stream(
             return block, function(decoder_for(model, engine, block), block.shard)
 
     results: Iterator[tuple[Block, tuple[T, int]]]
-    total, capped = None, 0
+    total, capped, empty = None, 0, True
     if not isinstance(reader, Corpus):
         results = map_blocks(reader, on_block, backend.threads)
     elif total := len(reader):
@@ -53,7 +56,10 @@ def stream(
         return
     with Progress("aligning", total, progress) as bar:
         for block, (result, short) in results:
-            capped += short
+            capped, empty = capped + short, False
             bar.advance(block.shard.size)
             yield block, result
     warn_capped(capped, engine.settings)
+    if empty and isinstance(reader, ParallelText):
+        message = f"{reader.name}: there are no pairs to align; check that this is the right input"
+        warnings.warn(message, AlignWarning, stacklevel=2)

@@ -225,3 +225,8 @@ def test_further_training_does_not_inherit_the_sample_size(tmp_path):
     invoke("train", tmp_path / "new", "--model", tmp_path / "a", "-o", tmp_path / "b")
     learned = {entry[:2] for entry in Aligner.load(tmp_path / "b").lexicon()}
     assert {("owl", "hibou"), ("fox", "renard")} <= learned
+
+
+def test_an_empty_input_with_a_model_is_a_warning(model_file):
+    done = cli("align", "-", "--model", model_file)
+    assert not done.stdout and "warning: standard input: there are no pairs" in done.stderr
