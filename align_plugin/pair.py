@@ -68,9 +68,7 @@ def _terms(constraint: Constraint, shape: tuple[int, int]) -> dict[Link, float]:
     except InputError:
         raise
     except (AttributeError, TypeError, ValueError):
-        problem = (
-            f"expected a Constraint with numbers for weights and bound, not {constraint!r:.60}"
-        )
+        problem = f"expected a Constraint with numeric weights and bound, not {constraint!r:.60}"
         raise InputError(problem) from None
     if not finite:
         raise InputError("a constraint's weights and bound must be finite numbers")

@@ -296,7 +296,7 @@ def test_a_pipe_is_not_read_twice():
     reading, writing = os.pipe()
     os.write(writing, CLEAN.encode())
     os.close(writing)
-    with open(reading):
+    with os.fdopen(reading):
         text = ParallelText(f"/dev/fd/{reading}")
         assert list(text) == PAIRS
         with pytest.raises(InputError, match="only once; keep its pairs with Corpus"):
