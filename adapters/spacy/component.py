@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain, islice
+from numbers import Real
 from pathlib import Path
 from typing import Any, Self
 
@@ -69,6 +70,8 @@ class WordAligner(Pipe):
 
     @aligner.setter
     def aligner(self, aligner: Aligner) -> None:
+        if not isinstance(aligner, Aligner):
+            raise SettingsError(f"expected an Aligner, not {aligner!r:.60}; for a file, use load")
         configured = aligner.with_options(**self._options)
         configured.threads = self._threads
         self._factors(configured)  # refuses factors that Tokens cannot supply
@@ -93,7 +96,13 @@ class WordAligner(Pipe):
         extra: further corpora of any of these kinds, each with the weight of its counts.
         keywords: those of ``Aligner.fit``, such as ``dictionary`` and ``warm_start``.
         """
-        weighted = [(self._reader().pairs(corpus), weight) for corpus, weight in extra]
+        weighted: list[tuple[Any, Any]] = []
+        for each in extra:
+            if not (
+                isinstance(each, tuple | list) and len(each) == 2 and isinstance(each[1], Real)
+            ):
+                raise SettingsError(f"extra takes (corpus, weight) tuples, not {each!r:.60}")
+            weighted.append((self._reader().pairs(each[0]), each[1]))
         self._aligner.fit(self._reader().pairs(pairs), extra=weighted, **keywords)
         return self
 

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import Any
 
 from spacy.language import Language
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span
 
 from align_plugin import InputError
 
@@ -17,8 +17,8 @@ _REMEDY = "give two streams whose items translate each other"
 
 
 def pair_docs(
-    sources: Iterable[str | Doc],
-    targets: Iterable[str | Doc],
+    sources: Iterable[str | Doc | Span],
+    targets: Iterable[str | Doc | Span],
     nlp: Language,
     target_nlp: Language | None = None,
     *,
@@ -35,11 +35,13 @@ def pair_docs(
     """
     register_extensions()
     for name, stream in ("sources", sources), ("targets", targets):
-        if isinstance(stream, str | bytes | Doc) or not isinstance(stream, Iterable):
+        if isinstance(stream, str | bytes | Doc | Span) or not isinstance(stream, Iterable):
             raise InputError(
                 f"{name} must be a list or stream of texts or Docs, not a {type(stream).__name__}; "
                 "for a single pair, set doc._.translation"
             )
+    if not isinstance(nlp, Language) or not isinstance(target_nlp, Language | None):
+        raise InputError("nlp and target_nlp must be pipelines, such as spacy.blank('fr')")
     if isinstance(sources, Sized) and isinstance(targets, Sized) and len(sources) != len(targets):
         raise InputError(f"there are {len(sources)} sources but {len(targets)} targets; {_REMEDY}")
     pairs: Iterable[tuple[str | Doc, str | Doc | None]] = _in_step(sources, targets)
@@ -65,9 +67,10 @@ def _in_step(sources: Iterable[Any], targets: Iterable[Any]) -> Iterator[tuple[A
                 raise InputError(
                     f"the {side}s end after {number} items but the {other}s go on; {_REMEDY}"
                 )
-            if not isinstance(item, str | Doc):
+            if not isinstance(item, str | Doc | Span):
                 raise InputError(f"{side} {number + 1} must be a string or a Doc, not {item!r:.60}")
-        yield pair
+        source, target = (item.as_doc() if isinstance(item, Span) else item for item in pair)
+        yield source, target
 
 
 def _with_processed_targets(

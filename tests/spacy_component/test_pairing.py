@@ -32,6 +32,12 @@ def test_the_target_pipeline_runs_on_texts_and_docs(nlp):
     assert [doc._.translation.ents[0]._.aligned.text for doc in docs] == ["cat", "cat"]
 
 
+def test_sentences_become_docs(nlp, fr):
+    source, target = nlp.make_doc("a dog the black cat"), fr("le chat noir un chien")
+    [doc] = nlp.pipe(pair_docs([source[2:]], [target[:3]], nlp, fr))
+    assert (doc.text, str(doc._.alignment)) == ("the black cat", "0-0 1-2 2-1")
+
+
 def test_streams_are_read_lazily(en, fr):
     docs = pair_docs(map(str, count()), map(str, count(5)), en, fr, batch_size=2)
     assert [(doc.text, doc._.translation.text) for doc in islice(docs, 2)] == [
@@ -53,6 +59,8 @@ def test_unequal_lengths_are_refused(en, fr):
 def test_other_things_are_refused(en):
     with pytest.raises(InputError, match="sources must be a list or stream"):
         pair_docs("cat", "cha", en)
+    with pytest.raises(InputError, match="must be pipelines"):
+        pair_docs(["a"], ["b"], en, "fr")
     with pytest.raises(InputError, match="target 2 must be a string or a Doc"):
         list(pair_docs(["a", "b"], ["c", None], en))
 

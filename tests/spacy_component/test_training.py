@@ -3,6 +3,7 @@ import gzip
 import zlib
 
 import pytest
+import spacy
 from helpers import SAMPLE, invoke
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -266,3 +267,12 @@ def test_any_docbin_file_gives_our_error(nlp, tmp_path_factory, content, compres
     path.write_bytes(zlib.compress(content) if compressed else content)
     with pytest.raises(InputError, match=r"random\.spacy"):
         fit(nlp, path)
+
+
+def test_a_path_is_neither_an_aligner_nor_a_weighted_corpus():
+    component = spacy.blank("en").add_pipe("word_aligner")
+    with pytest.raises(SettingsError, match="for a file, use load"):
+        component.aligner = "en-fr.model"
+    for extra in "more.txt", [("a", "b"), ("c", "d")]:
+        with pytest.raises(SettingsError, match=r"\(corpus, weight\)"):
+            component.fit([("a", "b")], extra=[extra])
