@@ -236,3 +236,8 @@ document.body.classList.toggle("no-gold", !pairs.some((pair) => pair.gold));
 arrange();
 setThreshold(null);
 for (const pair of pairs) watcher.observe(pair.card);
+// The watcher first reports after the first paint, which is all that a screenshot gets.
+for (const card of main.querySelectorAll("section")) {
+  if (card.getBoundingClientRect().top > innerHeight) break;
+  card.pair.open();
+}

@@ -157,3 +157,10 @@ def test_notebook_displays(visit, graded):
     assert page.locator("svg text").all_text_contents() == [*MARKUP, "x"]
     assert page.locator("svg path").count() == 2
     assert page.frame_locator("iframe").locator(".score").inner_text().endswith("AER 50.0")
+
+
+def test_the_first_paint_has_the_first_pairs(browser, graded):
+    with browser.new_page() as page:
+        page.evaluate("() => { IntersectionObserver.prototype.observe = () => {}; }")
+        page.set_content(graded.html())
+        assert page.locator("section .curve.made").count() == 1
