@@ -96,3 +96,4 @@ def batches(
         )
         kernels.emissions.emit(batch, lexicon, workspace.sentences(longest), False)
         yield Work(batch, chosen, size, room)
+    workspace.trim()

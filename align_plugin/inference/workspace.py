@@ -9,9 +9,12 @@ from numpy.typing import NDArray
 from align_plugin import kernels
 from align_plugin.kernels.layout import Floats, aligned
 
+_LONG = 1024
+_KEPT_BYTES = 32 << 20
+
 
 class Workspace(threading.local):
-    """Named buffers that only grow. What they hold is left over from their last use."""
+    """Named buffers. What they hold is left over from their last use."""
 
     def __init__(self) -> None:
         self._buffers: dict[str, NDArray[Any]] = {}
@@ -26,6 +29,11 @@ class Workspace(threading.local):
         if name not in self._buffers or len(self._buffers[name]) < size:
             self._buffers[name] = np.empty(size + size // 8, dtype)
         return self._buffers[name]
+
+    def trim(self) -> None:
+        """Give back what only a very long pair needed."""
+        if self._longest > _LONG:
+            self._buffers = {k: v for k, v in self._buffers.items() if v.nbytes <= _KEPT_BYTES}
 
     def sentences(self, longest: int) -> Any:
         if longest > self._longest:

@@ -23,20 +23,24 @@ def _append(
 
 @kernel
 def collect(
-    batch: Batch, shared: bool, floor: float, keys: Longs, values: Floats, size: int
-) -> int:
-    """Append the posteriors above ``floor`` to ``keys`` and ``values``; return the new size.
+    batch: Batch, shared: bool, floor: float, keys: Longs, values: Floats, size: int, skip: int
+) -> tuple[int, int]:
+    """Append the posteriors above ``floor`` to ``keys`` and ``values``.
 
+    Returns the new size, and -1 or, if the arrays are full, the rows to ``skip`` in the next call.
     If ``shared``, both directions count the product of their posteriors. A negative ``floor``
     is relative to what a cell would get if all were equally likely.
     """
     source_ids, target_ids = batch.source_words.ids, batch.target_words.ids
-    stride = source_ids.shape[1]
+    stride, done = source_ids.shape[1], 0
     for pair in range(len(batch.shape)):
         source_start, rows, target_start, columns, cells = batch.shape[pair]
         width = padded(columns)
         least = floor if floor >= 0 else -floor / (rows * columns)
-        for row in range(rows):
+        first, done = max(skip - done, 0), done + rows
+        for row in range(first, rows):
+            if size + 2 * width + 2 > len(keys):
+                return size, done - rows + row
             source = get(source_ids, get(batch.source, source_start + row) * stride + TYPE) << 32
             for at in range(0, width, LANES):
                 cell = cells + row * width + at
@@ -57,12 +61,12 @@ def collect(
             null = get(batch.reverse, cells + rows * width + row)
             _append(keys, values, size, source | NULL, 0.0, null)
             size += null > least
-        for column in range(columns):
+        for column in range(columns if first < rows else 0):
             null = get(batch.forward, cells + rows * width + column)
             target = get(target_ids, get(batch.target, target_start + column) * stride + TYPE)
             _append(keys, values, size, NULL << 32 | target, null, 0.0)
             size += null > least
-    return size
+    return size, -1
 
 
 @kernel

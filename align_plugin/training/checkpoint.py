@@ -27,10 +27,10 @@ class Checkpoint:
     def resume(self, material: Material) -> tuple[Model, int]:
         """Return the model to go on from, and the number of passes that it has made."""
         self._fingerprint = material.fingerprint()
-        if not self._path.exists():
-            return material.start, 0
         for draft in self._path.parent.glob(f".{self._path.name}.*.part"):
             draft.unlink(missing_ok=True)  # left by a run that was killed while saving
+        if not self._path.exists():
+            return material.start, 0
         model, notes = model_format.load(self._path)
         then, now = dataclasses.asdict(model.settings), dataclasses.asdict(material.settings)
         differences = [

@@ -61,15 +61,15 @@ class Collector:
         self._counts, self._size = Counts.none(), 0
 
     def add(self, work: Work) -> None:
-        needed = 2 * work.size
-        if self._size + needed > _BUFFER:
-            self._flush()
-        room = max(needed, _BUFFER)
-        keys = workspace.array("keys", room, np.int64)
-        values = workspace.array("values", room, np.int64).view(np.float32)
-        self._size = kernels.counts.collect(
-            work.batch, self._shared, self._floor, keys, values, self._size
-        )
+        keys = workspace.array("keys", _BUFFER, np.int64)[:_BUFFER]
+        values = workspace.array("values", _BUFFER, np.int64).view(np.float32)
+        skip = 0
+        while skip >= 0:
+            self._size, skip = kernels.counts.collect(
+                work.batch, self._shared, self._floor, keys, values, self._size, skip
+            )
+            if skip >= 0:
+                self._flush()
 
     def _flush(self) -> None:
         size, self._size = self._size, 0
