@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import dataclasses
 import gzip
 import subprocess
 import sys
@@ -249,3 +250,15 @@ def test_accuracy_of_syntax(data, language, bars):
 @pytest.mark.parametrize(("language", "bar"), [("pt", 0.83), ("de", 0.75)])
 def test_accuracy_of_entities(data, language, bar):
     assert _scores(data, f"{language}.iob2").span_f1 >= bar
+
+
+def test_accuracy_in_another_direction_and_a_caseless_script(data):
+    def syllables(word):
+        return "".join(chr(0x1200 + ord(c) % 64) if c.isalpha() else c for c in word.lower())
+
+    gold = [
+        dataclasses.replace(each, words=list(map(syllables, each.words)))
+        for each in read_sentences(data / "pud" / "pt.iob2.gz")
+    ]
+    results = project(read_sentences(data / "pud" / "de.iob2.gz"), [each.words for each in gold])
+    assert evaluate(results, gold).span_f1 >= 0.65
