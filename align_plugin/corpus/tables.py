@@ -28,12 +28,23 @@ _HEADING = re.compile(
 )
 _DELIMITERS = "\t;,"
 _SNIFFED_LINES = 50
+_MOST_DELIMITERS = 20_000
+"""In one line. A spreadsheet has at most 16,384 columns."""
 _STRAY_CR = "\ufdd0"  # a noncharacter, which hides it from the csv module
 
 
-def tsv_rows(lines: Iterable[str]) -> Iterator[Row]:
-    """Split lines at tabs. A quotation mark never joins lines."""
+def _narrow(lines: Iterable[str], delimiters: str, path: PathLike) -> Iterator[str]:
+    """Refuse a line of very many cells before they take up memory."""
     for number, line in enumerate(lines, 1):
+        if len(line) > _MOST_DELIMITERS and max(map(line.count, delimiters)) > _MOST_DELIMITERS:
+            problem = f"the line has over {_MOST_DELIMITERS:,} delimiters; put one pair on a line"
+            raise InputError(problem, path, number)
+        yield line
+
+
+def tsv_rows(lines: Iterable[str], path: PathLike) -> Iterator[Row]:
+    """Split lines at tabs. A quotation mark never joins lines."""
+    for number, line in enumerate(_narrow(lines, "\t", path), 1):
         plain = re.sub(QUOTED, lambda cell: cell[1].replace('""', '"'), line + "\n")
         yield number, plain[:-1].split("\t")
 
@@ -53,7 +64,7 @@ def _delimiter(lines: list[str]) -> str:
 
 def csv_rows(lines: Iterable[str], path: PathLike) -> Iterator[Row]:
     """Parse CSV whose delimiter is a comma, a semicolon or a tab."""
-    ended = (line.replace("\r", _STRAY_CR) + "\n" for line in lines)
+    ended = (line.replace("\r", _STRAY_CR) + "\n" for line in _narrow(lines, _DELIMITERS, path))
     head, skipped = list(islice(ended, _SNIFFED_LINES)), 0
     if head and (declared := re.fullmatch('sep=([^"\n])\n', head[0])):
         delimiter, skipped = declared[1], 1
@@ -95,7 +106,8 @@ def _is_header(row: Row, chosen: list[int], path: PathLike) -> bool:
     heading = _is_heading(cells := _filled(row, chosen))
     if heading or not any(" " in cell for cell in cells):
         verdict = "a header; pass --no-header" if heading else "a sentence pair; pass --header"
-        message = f"{name_of(path)}, line {row[0]}: {cells} is taken as {verdict} if it is not"
+        shown = [cell[:40] for cell in cells]
+        message = f"{name_of(path)}, line {row[0]}: {shown} is taken as {verdict} if it is not"
         warnings.warn(message, AlignWarning, stacklevel=2)
     return heading
 
@@ -148,7 +160,11 @@ def table_pairs(
     """Yield one pair for each row below the header. A blank row is an empty pair."""
     head = list(islice(rows, 10))
     if not any(_width(cells) for _, cells in head):
-        head += islice(rows, 10_000)
+        for number, cells in islice(rows, 10_000):
+            head.append((number, cells if _width(cells) else []))
+            if _width(cells):
+                head += islice(rows, 9)
+                break
         if not any(_width(cells) for _, cells in head) and next(rows, None) is None:
             yield from [("", "")] * len(head)
             return

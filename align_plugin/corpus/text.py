@@ -194,7 +194,7 @@ class ParallelText(Reader):
             return tmx_pairs((piece.text for piece in pieces), names, path)
         if kind == "jsonl":
             return jsonl_pairs(lines, names, path)
-        rows = csv_rows(lines, path) if kind == "csv" else tsv_rows(lines)
+        rows = csv_rows(lines, path) if kind == "csv" else tsv_rows(lines, path)
         return table_pairs(rows, names, self._header, path)
 
     def _record_jobs(self, kind: str, pieces: Iterator[Piece]) -> Iterator[Job | None]:

@@ -172,6 +172,8 @@ ENTITY = '<!DOCTYPE tmx [<!ENTITY e SYSTEM "secret.txt">]>'
         ("a ||| b\n" + "x" * (streams.MAX_LINE_BYTES + 1), "a.txt", "line 2: .* longer than 16"),
         (table(NUMBERED), "a.csv", "line 1: there are 4 columns.*--columns"),
         (table(SIDES), "a.tsv", "line 1: there is only one column.*--format"),
+        ("a b,c\n" + "," * 20_001, "a.csv", "line 2: the line has over 20,000 delimiters"),
+        ("a b\tc\n" + "\t" * 20_001, "a.tsv", "line 2: the line has over 20,000 delimiters"),
         ("a b,c\nd\n", "a.csv", "line 2: this row ends before column 2"),
         ('a b,c\n"d,e\nf,g\n', "a.csv", "line 2: this row is not valid CSV"),
         ("a b,c\n" * 20 + "d,e,f\n", "a.csv", "line 21: this row has 3 cells"),
@@ -301,3 +303,8 @@ def test_a_pipe_is_not_read_twice():
         assert list(text) == PAIRS
         with pytest.raises(InputError, match="only once; keep its pairs with Corpus"):
             list(text)
+
+
+def test_blank_rows_keep_their_place(read):
+    assert read(",\n" * 30 + table(SIDES), "a.csv") == [([], [])] * 30 + PAIRS
+    assert read(",\n" * 30 + table([("source", "target"), *SIDES]), "a.csv") == PAIRS
