@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain
@@ -9,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from align_plugin.errors import InputError, SettingsError, name_of
+from align_plugin.errors import AlignWarning, InputError, SettingsError, name_of
 
 from .jsonl import jsonl_pairs
 from .reading import Job, Reader
@@ -223,6 +224,9 @@ class ParallelText(Reader):
             if not lines:
                 break
             (left, held[0]), (right, held[1]) = (_take(chunk, lines) for chunk in held)
+            if left.first_line == 1:
+                _warn_if_joined(left, self._path)
+                _warn_if_joined(right, target)
             yield [left, right]
             if any(chunk.waiting and not chunk.lines for chunk in held):
                 yield []
@@ -236,6 +240,15 @@ class ParallelText(Reader):
                 f"{counts[1]}, so line {min(counts) + 1} has no partner; "
                 "give two files whose lines translate each other"
             )
+
+
+def _warn_if_joined(chunk: Chunk, path: PathLike) -> None:
+    if b" ||| " in _first_line(chunk.text):
+        message = (
+            f"{name_of(path)} seems to hold both sides, but each of two files is read as one "
+            "language; give a file of pairs by itself"
+        )
+        warnings.warn(message, AlignWarning, stacklevel=2)
 
 
 def _take(chunk: Chunk, lines: int) -> tuple[Chunk, Chunk]:

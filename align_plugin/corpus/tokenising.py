@@ -26,6 +26,11 @@ def _split(chunk: Chunk, separator: bytes, path: PathLike | None = None) -> tupl
                 "'source<TAB>target' on every line, give the two languages as two files, "
                 "or name another --format"
             )
+        elif b"\r" in chunk.text.split(b"\n", line + 1)[line]:
+            problem = (
+                f"more than one {name}, and a CR, which ends no line in a file that has LF; "
+                "if it should, convert the line ends to LF, or else remove the extra separator"
+            )
         else:
             problem = (
                 f"more than one {name}, so the sides are ambiguous; "

@@ -161,6 +161,7 @@ ENTITY = '<!DOCTYPE tmx [<!ENTITY e SYSTEM "secret.txt">]>'
         ("a ||| b\nc\td\n", "a.txt", r"line 2: no '\|\|\|'"),
         ("a\tb\nc d\n", "a.txt", "line 2: no tab"),
         ("a ||| b\n\nc ||| d ||| e\n", "a.txt", "line 3: more than one"),
+        ("a ||| b\nc ||| d\re ||| f\n", "a.txt", "line 2: .* CR.*convert the line ends"),
         ("1\ta\tb\n", "a.txt", "line 1: more than one tab.*--columns"),
         (b"a ||| b\ncaf\xe9 ||| x\n", "a.txt", "line 2: byte 0xe9.*--encoding"),
         (b"a ||| b\nx ||| caf\xc3", "a.txt", "line 2:.*cut off"),
@@ -308,3 +309,11 @@ def test_a_pipe_is_not_read_twice():
 def test_blank_rows_keep_their_place(read):
     assert read(",\n" * 30 + table(SIDES), "a.csv") == [([], [])] * 30 + PAIRS
     assert read(",\n" * 30 + table([("source", "target"), *SIDES]), "a.csv") == PAIRS
+
+
+def test_a_file_of_pairs_as_one_of_two_files(tmp_path):
+    (tmp_path / "pairs").write_text("a ||| b\n")
+    (tmp_path / "links").write_text("0-0\n")
+    with pytest.warns(AlignWarning, match="pairs seems to hold both sides") as caught:
+        list(ParallelText(tmp_path / "pairs", tmp_path / "links"))
+    assert len(caught) == 1
