@@ -94,7 +94,9 @@ def decoding(function: F) -> F:
     """The settings that can differ from those saved with a model."""
     return _together(
         click.option(
-            "--threshold", type=float, help="Link above this confidence [0.5]; lower it for recall."
+            "--threshold",
+            type=float,
+            help="Link above this confidence [0.5]; lower it for recall. Viterbi rules ignore it.",
         ),
         click.option(
             "--decode", metavar="RULE", help=f"{', '.join(Settings.DECODINGS)} [soft-union]."
