@@ -76,7 +76,7 @@ def command(first: str, second: str | None, name: str) -> None:
     """
     if (name in _SINGLE) != (second is None):
         raise click.UsageError(f"{name} takes {'only -i' if name in _SINGLE else '-i and -j'}")
-    check_outputs(["-"], [first, second])
+    check_outputs(["-"], {first, second})  # both may be standard input
     results: Iterable[bytes]
     if second is None:
         results = _single(name, first)

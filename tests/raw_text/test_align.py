@@ -114,7 +114,7 @@ def test_heuristics(aligner, sample, model_file):
     [
         (["--pieces", "a", "b", "--links-over", "words"], click.UsageError, "leave out"),
         ([*TOKENIZE, "--factors", "word|tag"], click.UsageError, "no factors"),
-        (["--pieces", "-", "-"], click.UsageError, "standard input"),
+        (["--pieces", "-", "-"], InputError, "standard input"),
         (["--pieces", "absent", "one"], InputError, "absent: no such file"),
         (["--save-tokens", "raw", "b"], OutputError, "also an input"),
         (["--pieces", "one", "one", "-o", "one"], OutputError, "also an input"),

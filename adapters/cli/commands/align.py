@@ -76,8 +76,6 @@ def _check_combination(given: workflow.Given) -> None:
         raise click.UsageError("--pieces gives links over pieces; leave out --links-over")
     if given["tokenize"] and given["factors"]:
         raise click.UsageError("raw text has no factors; leave out --tokenize or --factors")
-    if [*(given["pieces"] or ()), given["corpus"], given["target"]].count("-") > 1:
-        raise click.UsageError("only one of the files can be standard input")
 
 
 @click.command()

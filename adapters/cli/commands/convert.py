@@ -34,8 +34,6 @@ def command(links: str, to: str, reverse: bool, output: str, **given: Any) -> No
     """
     if to == "a3" and given["corpus"] is None:
         raise click.UsageError("A3 holds the text too; give CORPUS after LINKS")
-    if links == "-" and "-" in (given["corpus"], given["target"]):
-        raise click.UsageError("only one of the files can be standard input")
     check_outputs([output], [links, *workflow.input_paths(given)])
     text = workflow.open_text(given, given["corpus"], given["target"]) if given["corpus"] else None
     reading = {name: given[name] for name in ("one_based", "swapped")}
