@@ -88,7 +88,7 @@ def _pieces_of_tokens(
     texts = min(forms, key=lambda form: abs("".join(form).count(";") - theirs.count(";")))
     if (partners := _partners("".join(texts), theirs)) is None:
         raise InputError(
-            f"the {side} pieces {' '.join(pieces)!r:.60} do not spell {' '.join(tokens)!r:.60}; "
+            f"the {side} pieces {' '.join(pieces)[:60]!r} do not spell {' '.join(tokens)[:60]!r}; "
             "give the same sentence, cut into pieces and not into their ids"
         )
     token_at = [n for n, text in enumerate(texts) for _ in text]
