@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from numbers import Integral
 from typing import TypeVar
 
 from .errors import SettingsError
@@ -18,9 +19,9 @@ def thread_count(threads: int | None) -> int:
         if hasattr(os, "sched_getaffinity"):
             return len(os.sched_getaffinity(0))
         return os.cpu_count() or 1
-    if not isinstance(threads, int) or threads < 1:
+    if not isinstance(threads, Integral) or threads < 1:
         raise SettingsError(f"threads must be a whole number from 1 up, not {threads!r}")
-    return threads
+    return int(threads)
 
 
 def ordered_map(function: Callable[[T], R], items: Iterable[T | None], threads: int) -> Iterator[R]:

@@ -144,3 +144,8 @@ def test_importing_and_loading_stay_light(model_file):
 def test_misshapen_knowledge_is_explained(sample, call, message):
     with pytest.raises(InputError, match=message):
         call(sample)
+
+
+def test_numpy_numbers_serve_as_settings(sample, aligner):
+    trained = Aligner(threads=np.int64(2), max_iterations=np.int32(50)).fit(sample)
+    assert trained.to_bytes() == aligner.to_bytes()
