@@ -4,7 +4,7 @@
 
 DATA has one folder for each set, with corpus.txt[.gz] and gold.txt. Peers are used if they are
 on PATH or beside this Python. They get lowercased text, and the best of three symmetrisations
-for each set; symmetrising is not counted in their time.
+for each set; symmetrising is not counted in their time. Ours is the median of three runs.
 """
 
 import argparse
@@ -20,6 +20,7 @@ from measure import ALIGN_PLUGIN, Cost, machine, print_header, print_row, run, u
 
 from align_plugin.evaluation import Gold, evaluate, read_gold
 from align_plugin.files import read_links
+from align_plugin.symmetrization import symmetrize
 
 _HEURISTICS = ("intersect", "grow-diag", "grow-diag-final-and")
 _TUNED = ("--source-prefix", "4", "--target-prefix", "4")
@@ -30,16 +31,11 @@ def _find(name: str) -> str | None:
 
 
 def _best_aer(gold: list[Gold], forward: Path, reverse: Path) -> float:
-    rates = []
-    for path in (forward, reverse):
-        with path.open() as file:
-            path.with_suffix(".head").write_text("".join(islice(file, len(gold))))
-    for heuristic in _HEURISTICS:
-        both = forward.with_name("both")
-        heads = forward.with_suffix(".head"), reverse.with_suffix(".head")
-        run(["atools", "-i", heads[0], "-j", heads[1], "-c", heuristic], both)
-        rates.append(evaluate(gold, read_links(both)).aer)
-    return min(rates)
+    both = list(islice(zip(read_links(forward), read_links(reverse), strict=True), len(gold)))
+    return min(
+        evaluate(gold, (symmetrize(*directions, f"atools-{name}") for directions in both)).aer
+        for name in _HEURISTICS
+    )
 
 
 def _peers(corpus: Path, gold: list[Gold], scratch: Path) -> Iterator[tuple[str, float, Cost]]:
@@ -83,6 +79,8 @@ def main() -> None:
                 print_row(
                     [name, aligner, 100 * aer, *cost[:2], round(cost.memory), cost.wall / ours.wall]
                 )
+        cold = warm_up(scratch, "env", f"NUMBA_CACHE_DIR={scratch / 'empty'}")
+        print(f"\nA first run, which compiles, takes {cold.wall:.0f} s.")
 
 
 if __name__ == "__main__":

@@ -58,10 +58,10 @@ def unpack(folder: Path, scratch: Path) -> Path:
     return plain
 
 
-def warm_up(scratch: Path) -> None:
+def warm_up(scratch: Path, *prefix: str) -> Cost:
     """Fill the cache of compiled kernels."""
     (scratch / "warm.txt").write_text("a b ||| c d\n" * 60_000)
-    run([*ALIGN_PLUGIN, "align", scratch / "warm.txt"])
+    return run([*prefix, *ALIGN_PLUGIN, "align", scratch / "warm.txt"])
 
 
 def machine() -> str:

@@ -106,7 +106,7 @@ def vocabulary(_data: Path, scratch: Path) -> None:
     )
     for pairs in (200_000, 2_000_000):
         words = _generate(corpus, pairs)
-        for table in (8_000_000, 500_000):
+        for table in (8_000_000, 100_000):
             cost = run([*ALIGN_PLUGIN, "train", corpus, "-o", model, "--max-table", table])
             print_row(
                 [pairs, words, table, cost.wall, round(cost.memory), model.stat().st_size >> 20]
