@@ -53,6 +53,15 @@ def _terminate(number: int, _frame: FrameType | None) -> None:
     raise SystemExit(128 + number)  # unwinding removes unfinished outputs
 
 
+def _spare_scipy(arguments: list[str]) -> None:
+    """Keep numba from importing ``scipy.linalg``, which is slow; no kernel uses BLAS.
+
+    Nothing else can import it afterwards, so runs that may load spaCy or Dask are exempt.
+    """
+    if {"project", "--scheduler"}.isdisjoint(each.partition("=")[0] for each in arguments):
+        sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
+
+
 def run(command: click.Command, arguments: Sequence[str] | None, name: str) -> NoReturn:
     """Run a command as the whole process: notes go to standard error, and faults are one line."""
     handler = logging.StreamHandler()
@@ -65,9 +74,11 @@ def run(command: click.Command, arguments: Sequence[str] | None, name: str) -> N
     if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
         signal.signal(signal.SIGHUP, _terminate)
     gc.set_threshold(100_000)  # importing numba makes many objects and no garbage
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    _spare_scipy(arguments)
     status, problem = 0, None
     try:
-        context = command.make_context(name, list(sys.argv[1:] if arguments is None else arguments))
+        context = command.make_context(name, arguments)
         with context:
             command.invoke(context)
         if sys.stdout is not None:

@@ -230,3 +230,9 @@ def test_further_training_does_not_inherit_the_sample_size(tmp_path):
 def test_an_empty_input_with_a_model_is_a_warning(model_file):
     done = cli("align", "-", "--model", model_file)
     assert not done.stdout and "warning: standard input: there are no pairs" in done.stderr
+
+
+def test_aligning_does_not_wait_for_scipy(model_file, expected):
+    done = cli("align", SAMPLE, "--model", model_file, env=os.environ | {"PYTHONVERBOSE": "1"})
+    assert done.stdout == expected
+    assert "import 'numba'" in done.stderr and "import 'scipy.linalg'" not in done.stderr
