@@ -273,15 +273,20 @@ def _fill_rows(batch: Batch, pair: int, lexicon: Lexicon, work: Scratch) -> None
     source_start, rows, _, columns, cells = batch.shape[pair]
     height, width, fixed = padded(rows), padded(columns), lexicon.fixed_cognates
     source, target = work.source.reals, work.target.reals
+    for at in range(0, width, LANES):  # a loop of its own, so that the cache misses overlap
+        ranks = load(work.target.ints, _RANK * width + at)
+        for row in range(rows):
+            block_row = get(work.source.ints, _RANK * height + row) * lexicon.block.shape[1]
+            forward, reverse = gather_two(lexicon.block, ranks, 2, block_row)
+            store(batch.forward, cells + row * width + at, forward)
+            store(batch.reverse, cells + row * width + at, reverse)
     for row in range(rows):
         spelling = get(batch.source, source_start + row) * MAX_LETTERS
         letters = get(source, _LETTERS * height + row)
-        block_row = get(work.source.ints, _RANK * height + row) * lexicon.block.shape[1]
         for at in range(0, width, LANES):
-            ranks = load(work.target.ints, _RANK * width + at)
-            forward, reverse = gather_two(lexicon.block, ranks, 2, block_row)
-            forward = forward + get(source, _BASE * height + row)
-            reverse = reverse + load(target, _BASE * width + at)
+            cell = cells + row * width + at
+            forward = load(batch.forward, cell) + get(source, _BASE * height + row)
+            reverse = load(batch.reverse, cell) + load(target, _BASE * width + at)
             state = subsequence_start()
             for first in range(spelling, spelling + int(letters), 8):
                 for place in range(8):
@@ -300,7 +305,6 @@ def _fill_rows(batch: Batch, pair: int, lexicon: Lexicon, work: Scratch) -> None
                 back = load(target, _COGNATE_SHARE * width + at)
                 back = back * get(source, _COGNATE_RARITY * height + row)
             forward, reverse = fma(score * score, ahead, forward), fma(score * score, back, reverse)
-            cell = cells + row * width + at
             store(batch.forward, cell, if_less(lane_numbers(), columns - at, forward, 0))
             store(batch.reverse, cell, if_less(lane_numbers(), columns - at, reverse, 0))
 
@@ -323,15 +327,34 @@ def _prefetch_words(tokens: Ints, start: int, length: int, words: Words) -> None
         prefetch(words.letters, get(tokens, position) * MAX_LETTERS)
 
 
+@inline
+def _prefetch_tables(batch: Batch, pair: int, lexicon: Lexicon) -> None:
+    """Start loading what a pair will need; its words must be in the cache already."""
+    source_start, rows, target_start, columns, _ = batch.shape[pair]
+    source, target = batch.source_words.ids, batch.target_words.ids
+    stride = source.shape[1]
+    for position in range(target_start, target_start + columns):
+        word = get(batch.target, position) * stride
+        for view in range(len(lexicon.alphas)):
+            prefetch(lexicon.target.weights, 4 * get(target, word + VIEWS + view))
+    for position in range(source_start, source_start + rows):
+        word = get(batch.source, position) * stride
+        for view in range(len(lexicon.alphas)):
+            group = get(source, word + VIEWS + view)
+            prefetch(lexicon.source.weights, 4 * group)
+            prefetch(lexicon.table.rows, 2 * group)
+
+
 @kernel
 def emit(batch: Batch, lexicon: Lexicon, work: Scratch, counts_only: bool) -> None:
     """Fill a batch with emission weights, or with just the count terms that a block holds."""
     forward, reverse, alphas = batch.forward, batch.reverse, lexicon.alphas
     last = len(batch.shape) - 1
     for pair in range(last + 1):
-        source_start, rows, target_start, columns, _ = batch.shape[min(pair + 1, last)]
+        source_start, rows, target_start, columns, _ = batch.shape[min(pair + 2, last)]
         _prefetch_words(batch.source, source_start, rows, batch.source_words)
         _prefetch_words(batch.target, target_start, columns, batch.target_words)
+        _prefetch_tables(batch, min(pair + 1, last), lexicon)
         source_start, rows, target_start, columns, cells = batch.shape[pair]
         ids, width = batch.source_words.ids, padded(columns)
         back = _describe(batch.source, source_start, rows, ids, lexicon.source, alphas, work.source)
