@@ -8,7 +8,7 @@ from align_plugin.corpus.shard import Shard
 from align_plugin.kernels.layout import MODEL1, Longs
 from align_plugin.settings import STAGE_NAMES, Settings
 
-_EARLY_PASSES = ((4e6, 64), (8e6, 32), (30e6, 8))
+_EARLY_PASSES = ((4e6, 64), (8e6, 32), (20e6, 2), (20e6, 2))
 """For the first passes of the default schedule: the least cells to see, and the widest stride."""
 
 
@@ -58,6 +58,7 @@ def choose(shard: Shard, step: Pass, sample: int, total: int) -> Longs:
         pairs, rank = pairs[chosen], drawn[chosen]
     if step.stride > 1:
         # Each run of pairs gives one at a varying place, in case the corpus has a rhythm.
-        place = ((rank // step.stride + 97 * step.number) * 0x9E3779B1 >> 16) % step.stride
+        # Successive passes with one stride see different pairs.
+        place = ((rank // step.stride * 0x9E3779B1 >> 16) + step.number) % step.stride
         pairs = pairs[rank % step.stride == place]
     return pairs

@@ -104,8 +104,14 @@ def test_learned_null_follows_the_data(sample):
 
 def test_only_the_default_schedule_samples():
     assert [step.stride for step in plan(Settings(), 1e6, False)] == [1] * 5
-    assert [step.stride for step in plan(Settings(), 1e12, False)] == [64, 32, 8, 1, 1]
+    assert [step.stride for step in plan(Settings(), 1e12, False)] == [64, 32, 2, 2, 1]
     assert {step.stride for step in plan(Settings(stages="model1:2,hmm:3"), 1e12, False)} == {1}
+
+
+def test_the_two_half_passes_see_each_pair_once(sample):
+    (shard,) = Corpus(sample)._shards
+    halves = [choose(shard, step, 1, 1) for step in plan(Settings(), 1e9, False)[2:4]]
+    assert sorted(np.concatenate(halves)) == list(range(len(sample)))
 
 
 def test_a_sample_is_even_and_exact(sample, small_shards):
