@@ -50,9 +50,10 @@ def estimate(old: Floats, counts: Longs, settings: Settings) -> Floats:
     totals = counts @ (buckets[:, None] == buckets).astype(np.int64) / JUMP_UNIT
     totals[:, POOLED] = totals[:, POOLED:].sum(1)
     seen, expected = totals[:, :, 0], totals[:, :, 1]
-    if settings.classic:
+    if settings.classic and "agreement" not in settings.training:
         # Weights are normalised over the offsets that a position has room for, so relative
-        # frequencies can lower the likelihood. This minorise-maximise step cannot.
+        # frequencies can lower the likelihood. This minorise-maximise step cannot. Agreement
+        # has no objective to protect, and does as well or better with relative frequencies.
         weights = np.where(expected > 0, old * seen / np.maximum(expected, 1e-30), old)
     else:
         weights = seen.copy()
