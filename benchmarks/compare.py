@@ -4,7 +4,8 @@
 
 DATA has one folder for each set, with corpus.txt[.gz] and gold.txt. Peers are used if they are
 on PATH or beside this Python. They get lowercased text, and the best of three symmetrisations
-for each set; symmetrising is not counted in their time. Ours is the median of three runs.
+for each set; symmetrising is not counted in their time. Ours is the median of two runs before
+the peers and one after each, since a shared machine's speed drifts.
 """
 
 import argparse
@@ -71,10 +72,13 @@ def main() -> None:
         for name in names:
             corpus, links = unpack(arguments.data / name, scratch), scratch / "links"
             gold = read_gold(arguments.data / name / "gold.txt")
-            costs = sorted(run([*ALIGN_PLUGIN, "align", corpus, "-o", links]) for _ in range(3))
-            ours = costs[1]
-            rows = [("align-plugin", evaluate(gold, read_links(links)).aer, ours)]
-            rows += [] if arguments.no_peers else _peers(corpus, gold, scratch)
+            command = [*ALIGN_PLUGIN, "align", corpus, "-o", links]
+            costs, rows = [run(command), run(command)], []
+            for row in () if arguments.no_peers else _peers(corpus, gold, scratch):
+                rows.append(row)
+                costs.append(run(command))
+            ours = sorted(costs)[len(costs) // 2]
+            rows.insert(0, ("align-plugin", evaluate(gold, read_links(links)).aer, ours))
             for aligner, aer, cost in rows:
                 print_row(
                     [name, aligner, 100 * aer, *cost[:2], round(cost.memory), cost.wall / ours.wall]
