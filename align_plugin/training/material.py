@@ -14,7 +14,7 @@ from align_plugin.corpus.dictionary import Entry
 from align_plugin.errors import InputError, SettingsError
 from align_plugin.inference.hints import check_constrainable
 from align_plugin.kernels.layout import COUNT_UNIT, TYPE, Words
-from align_plugin.model.factors import locating, type_forms
+from align_plugin.model.factors import locating
 from align_plugin.model.model import Model
 from align_plugin.model.vocabulary import Vocabulary
 from align_plugin.settings import Settings
@@ -64,11 +64,10 @@ class Material:
             vocabulary = (self.earlier.source, self.earlier.target)[side]
         for corpus, weight in self.corpora:
             spellings = (corpus._source, corpus._target)[side]
-            with locating(corpus, corpus._blocks()):
-                type_forms(spellings.tokens if self.settings.factors else [], self.settings)
             seen = spellings.frequency > 0  # not only in pairs that are skipped
             tokens = list(compress(spellings.tokens, seen.tolist()))
-            vocabulary = vocabulary.extended(tokens, spellings.frequency[seen] * weight)
+            with locating(corpus, corpus._blocks()):
+                vocabulary = vocabulary.extended(tokens, spellings.frequency[seen] * weight)
         if self.dictionary:
             vocabulary = vocabulary.extended(self._entries(side), np.zeros(len(self.dictionary)))
         return vocabulary
@@ -100,11 +99,12 @@ class Material:
     @cached_property
     def words(self) -> list[tuple[Words, Words]]:
         """The description of each corpus's tokens."""
+        return [self._describe(corpus) for corpus, _ in self.corpora]
+
+    def _describe(self, corpus: Corpus) -> tuple[Words, Words]:
         source, target = self.start.source, self.start.target
-        return [
-            (source.describe(corpus._source.tokens), target.describe(corpus._target.tokens))
-            for corpus, _ in self.corpora
-        ]
+        with locating(corpus, corpus._blocks()):
+            return source.describe(corpus._source.tokens), target.describe(corpus._target.tokens)
 
     def fingerprint(self) -> str:
         """Return a digest of everything but the settings."""

@@ -96,6 +96,13 @@ def test_a_token_with_too_many_factors_is_located(tmp_path):
         list(aligner.align_many(ParallelText(path)))
 
 
+@pytest.mark.filterwarnings("ignore:.*empty side")
+def test_a_bad_token_in_a_skipped_pair_is_located_too(tmp_path):
+    (path := tmp_path / "f.txt").write_text("a|a ||| b|b\ne|e|e |||\n")
+    with pytest.raises(InputError, match=r"f.txt, line 2: the token 'e\|e\|e' has 3 factors"):
+        Aligner(factors="word|lemma").fit(ParallelText(path))
+
+
 def test_a_dictionary_links_unseen_words_and_yields_to_evidence(sample):
     aligner = Aligner(**LEXICAL).fit(sample)
     probe = "owl fox = renard hibou"
