@@ -60,7 +60,7 @@ def project_posteriors(
     words = Words(np.zeros((0, 0), np.int32), np.zeros((0, 0), np.uint8))
     shape, buffer = np.array([[0, rows, 0, columns, 0]], np.int64), aligned(size)
     batch = Batch(shape, tokens, tokens, words, words, buffer, buffer, np.zeros((1, 2)))
-    work = Work(batch, np.zeros(1, np.int64), size, chain_room(rows, columns))
+    work = Work(batch, np.zeros(1, np.int64), size, max(rows, columns), chain_room(rows, columns))
     weights = work.matrix(buffer, 0)
     weights[:] = table
     jumps = Jumps(MODEL1, np.zeros((2, 0), np.float32), MAX_RADIUS, 0.0)

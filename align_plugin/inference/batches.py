@@ -32,6 +32,8 @@ class Work(NamedTuple):
     """The position in the shard of each of the batch's pairs."""
     size: int
     """How many floats of ``batch.forward`` and ``batch.reverse`` are in use."""
+    longest: int
+    """The length of its longest sentence."""
     room: int
     """Enough floats for any one of its chains."""
 
@@ -95,5 +97,5 @@ def batches(
             np.empty((len(shape), 2)),
         )
         kernels.emissions.emit(batch, lexicon, workspace.sentences(longest), False)
-        yield Work(batch, chosen, size, room)
+        yield Work(batch, chosen, size, longest, room)
     workspace.trim()

@@ -3,14 +3,7 @@
 import numpy as np
 
 from align_plugin import kernels
-from align_plugin.kernels.layout import (
-    LABELS,
-    NO_LOSS,
-    SEGMENTATION_LOSS,
-    SOURCE_LENGTH,
-    TARGET_LENGTH,
-    Phrases,
-)
+from align_plugin.kernels.layout import LABELS, NO_LOSS, SEGMENTATION_LOSS, Phrases
 
 from .batches import Work
 from .engine import Run
@@ -36,8 +29,7 @@ def find_paths(
         *(run.labels or (_NO_LABELS, _NO_LABELS)),
         run.label_counts,
     )
-    longest = int(work.batch.shape[:, (SOURCE_LENGTH, TARGET_LENGTH)].max())
-    size = kernels.search.ROWS * (longest + 16)
+    size = kernels.search.ROWS * (work.longest + 16)
     state = workspace.array("paths", size, np.int64)[:size].reshape(kernels.search.ROWS, -1)
     kernels.search.search(
         work.batch, engine.jumps, loss, weight, moves, phrases, work.scratch(3), state,

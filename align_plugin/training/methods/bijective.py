@@ -4,19 +4,18 @@ from align_plugin import kernels
 from align_plugin.inference.batches import Work
 from align_plugin.inference.engine import Run
 from align_plugin.inference.projection import dual_scratch, solver
-from align_plugin.kernels.layout import MODEL2, SOURCE_LENGTH, TARGET_LENGTH
+from align_plugin.kernels.layout import MODEL2
 
 from .method import Method
 
 
 def _project(run: Run, work: Work) -> None:
-    longest = int(work.batch.shape[:, (SOURCE_LENGTH, TARGET_LENGTH)].max())
     run.capped += kernels.projections.bijective(
         work.batch,
         run.engine.jumps,
         solver(run.engine.settings, slack=0.0, precision=0.005),
         work.scratch(2),
-        dual_scratch(longest),
+        dual_scratch(work.longest),
     )
 
 
