@@ -8,16 +8,14 @@ DATA holds the set hansards. PAIRS is the size of the training set [10000 100000
 import argparse
 import time
 import warnings
-from collections import Counter
-from collections.abc import Iterable
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 from measure import machine, print_header, print_row
 
 from align_plugin import Aligner, Alignment, AlignWarning, Corpus, ParallelText
-from align_plugin.evaluation import evaluate, read_gold
+from align_plugin.evaluation import evaluate, read_gold, report
 
 STAGES = {"Model 1": "model1:5", "Model 2": "model1:5,model2:5", "HMM": "model1:5,hmm:5"}
 
@@ -59,6 +57,10 @@ class Experiment:
     def aer(self, aligner: Aligner, decode: str) -> float:
         return 100 * evaluate(self.gold, self.links(aligner, decode)).aer
 
+    def one_to_one(self, *runs: list[Alignment]) -> float:
+        """Return the percentage of links, over all runs, whose tokens have no other link."""
+        return 100 * report(self.gold * len(runs), list(chain(*runs))).one_to_one
+
     def best_aer(self, aligner: Aligner, decode: str) -> float:
         """Return the AER at the best threshold, which is how Liang et al. report it."""
         found = list(aligner.with_options(decode=decode).posteriors_many(self.pairs))
@@ -66,16 +68,6 @@ class Experiment:
             evaluate(self.gold, (Alignment(np.argwhere(p.matrix > t).tolist()) for p in found)).aer
             for t in np.arange(0.05, 1, 0.05)
         )
-
-
-def _one_to_one(alignments: Iterable[Alignment]) -> float:
-    """Return the percentage of links whose tokens have no other link."""
-    single = links = 0
-    for alignment in alignments:
-        rows, columns = Counter(i for i, _ in alignment), Counter(j for _, j in alignment)
-        single += sum(rows[i] == columns[j] == 1 for i, j in alignment)
-        links += len(alignment)
-    return 100 * single / links
 
 
 def liang(experiments: list[Experiment]) -> None:
@@ -114,7 +106,7 @@ def graca(experiments: list[Experiment]) -> None:
             print_row([
                 experiment.size, training,
                 *(experiment.aer(aligner, rule) for rule in ("forward", "reverse", "soft-union")),
-                f"{_one_to_one(forward + reverse):.1f} ({published[0]})",
+                f"{experiment.one_to_one(forward, reverse):.1f} ({published[0]})",
                 f"{symmetry:.1f} ({published[1]})",
                 seconds / experiment.train("independent")[1],
             ])  # fmt: skip
@@ -126,7 +118,7 @@ def liu(experiments: list[Experiment]) -> None:
     for experiment in experiments:
         for training in ("hard-matching", "soft-matching", "segmentation"):
             aligner, _ = experiment.train(training)
-            many = 100 - _one_to_one(experiment.links(aligner, "viterbi-union"))
+            many = 100 - experiment.one_to_one(experiment.links(aligner, "viterbi-union"))
             print_row([experiment.size, training, experiment.aer(aligner, "viterbi-union"), many])
 
 

@@ -41,15 +41,13 @@ def command(output: str, gold_path: str | None, **given: Any) -> None:
       align-plugin train more.txt --model en-fr.model -o en-fr.2.model
       align-plugin train corpus.txt --gold gold.txt --stages model1:2,hmm:20 -o en-fr.model
     """
-    if gold_path is None and (given["one_based"] or given["swapped"]):
-        raise click.UsageError("--one-based and --swapped describe --gold, which is not given")
     check_outputs([output], [gold_path, *workflow.input_paths(given)])
+    references = gold.read(given, gold_path)
     aligner, pairs = workflow.make_aligner(given), workflow.open_pairs(given)
     # A model's sample size was chosen for its own corpus, not for this one.
     aligner = aligner.with_options(train_sample=given["train_sample"])
     watch = None
     if gold_path is not None:
-        references = gold.read(given, gold_path)
         pairs = workflow.read_once(given, pairs)
         watch = _Watch(pairs, references)
     with workflow.open_backend(given) as backend:
