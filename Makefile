@@ -1,21 +1,27 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-all lint
 
 demo: .venv/.installed
 	$(BIN)/python examples/demo.py
 
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m 'not slow'
 
-# mypy cannot follow the move of adapters/ into the package, so it checks a copy laid out as installed.
+# CI has just run `test`, so it asks for the rest alone: make test-all TESTS='-m slow'
+test-all: .venv/.installed-dev
+	$(BIN)/python -m pytest $(TESTS)
+
+# mypy and import-linter cannot follow the move of adapters/ into the package, so they check a copy
+# laid out as installed.
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	typed=$$(mktemp -d) && trap 'rm -rf "$$typed"' EXIT && \
 	cp -R pyproject.toml align_plugin benchmarks examples "$$typed" && \
 	cp -R adapters "$$typed/align_plugin" && cd "$$typed" && \
+	"$(CURDIR)/$(BIN)/lint-imports" --no-cache && \
 	"$(CURDIR)/$(BIN)/mypy" --cache-dir "$(CURDIR)/.mypy_cache"
 
 $(BIN)/python:

@@ -9,10 +9,10 @@ from .alignment import Alignment, AlignmentBatch, Posteriors
 from .backend import Backend
 from .constraints import project_posteriors
 from .corpus.corpus import Corpus
-from .corpus.dictionary import Translation
-from .corpus.shard import MAX_TOKENS
-from .corpus.text import ParallelText
+from .entries import Translation
 from .errors import AlignError, AlignWarning, InputError, ModelError, OutputError, SettingsError
+from .formats.text import ParallelText
+from .kernels.layout import MAX_TOKENS
 from .pair import Constraint, Pair
 from .settings import Settings
 from .version import __version__

@@ -3,30 +3,32 @@
 import dataclasses
 import io
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from numbers import Real
 from typing import Any, Self, TypeVar, Unpack
 
-from .alignment import Alignment, AlignmentBatch, Link, Posteriors
+from .alignment import Alignment, AlignmentBatch, Link, Posteriors, with_tokens
 from .backend import Backend
 from .corpus.checks import warn_too_long
-from .corpus.corpus import Corpus
-from .corpus.dictionary import Entries, Translation, as_entries
-from .corpus.pairs import Pairs, as_reader, check_pair, encode_pairs
-from .corpus.shard import MAX_TOKENS, Block
-from .corpus.streams import PathLike
+from .corpus.corpus import Corpus, encoded
+from .corpus.pairs import Pairs, as_feed, check_pair, encode_pairs
+from .corpus.shard import Block
 from .decoding import decoder
-from .decoding.streaming import Function, decoder_for, stream
+from .decoding.streaming import Function, Trained
+from .entries import Translation
 from .errors import AlignWarning, InputError, ModelError, SettingsError
-from .inference.engine import Engine
-from .inference.projection import warn_capped
-from .model import format as model_format
+from .formats.dictionary import Entries, as_entries
+from .formats.text import ParallelText
+from .io.streams import PathLike
+from .kernels.layout import MAX_TOKENS
 from .model.model import Model
 from .model.translations import translations
 from .pair import Constraint, Pair, Tokens
 from .parallel import thread_count
-from .settings import Options, Settings, changed
+from .settings import Options, Settings, changed, resolve
+from .storage import model_file
 from .training.checkpoint import Checkpoint
+from .training.from_table import from_table
 from .training.loop import PassReport, train
 from .training.material import Material
 
@@ -55,8 +57,7 @@ class Aligner:
         self.history: list[PassReport] = []
         """The passes that the last ``fit`` made."""
         self._settings = changed(Settings(), options)
-        self._model: Model | None = None
-        self._engine: Engine | None = None
+        self._trained: Trained | None = None
 
     @property
     def settings(self) -> Settings:
@@ -66,12 +67,12 @@ class Aligner:
     @property
     def is_trained(self) -> bool:
         """Whether there is a model to align with."""
-        return self._model is not None
+        return self._trained is not None
 
     @property
     def has_classifier(self) -> bool:
         """Whether tuning gave the model a link classifier, which ``soft-union`` decoding uses."""
-        return self._model is not None and self._model.classifier is not None
+        return self._trained is not None and self._trained.model.classifier is not None
 
     def fit(
         self,
@@ -91,8 +92,8 @@ class Aligner:
         dictionary: ``(source word, target word[, weight])`` tuples, or a file of them.
         warm_start: add to what the current model has learned, instead of starting afresh.
             A link classifier is dropped, as it was fitted to the old posteriors.
-        validate: scores the aligner after each pass of the last stage. Training stops when the
-            score no longer rises, and keeps the best pass.
+        validate: scores the aligner after each pass of the last stage that sees all the pairs.
+            Training stops when the score no longer rises, and keeps the best pass.
         checkpoint: a folder to save to after each pass, and to resume from.
         temp_dir: where a large corpus is kept during training.
         backend: where the work runs, if not on this machine's threads.
@@ -103,20 +104,22 @@ class Aligner:
                 AlignWarning,
                 stacklevel=2,
             )
-        earlier = dataclasses.replace(self._trained(), classifier=None) if warm_start else None
+        earlier = dataclasses.replace(model_of(self), classifier=None) if warm_start else None
         entries = as_entries(dictionary)
         saver = None if checkpoint is None else Checkpoint(checkpoint)
         weighted = [(pairs, 1.0), *map(_weighted, extra)]
-        corpora = [(self._corpus(each, temp_dir), weight) for each, weight in weighted]
-        self._model, self.history = train(
-            Material(self._settings, corpora, entries, earlier),
+        corpora = [(encoded(self._corpus(each, temp_dir)), weight) for each, weight in weighted]
+        _check_tokenization(self, tokenization := corpora[0][0].tokenization)
+        settings = changed(self._settings, {"tokenization": tokenization} if tokenization else {})
+        recipe = earlier.config.recipe if earlier else saver.recipe if saver else None
+        model, self.history = train(
+            Material(resolve(settings, recipe), corpora, entries, earlier),
             backend or Backend(self.threads),
             saver,
-            validate and (lambda model: validate(self._holding(model))),
+            validate and (lambda model: validate(_holding(self.threads, Trained(model)))),
             self.progress,
         )
-        self._engine = None
-        return self
+        return self._adopt(Trained(model))
 
     def align(
         self,
@@ -130,28 +133,33 @@ class Aligner:
         """Align one pair of token lists. See ``Pair`` for the keywords."""
         pair = Pair(source, target, known=known, forbidden=forbidden, constraints=constraints)
         block, batch = self._one(decoder.decode, pair)
-        return next(batch._with_tokens(block.pairs()))
+        return next(with_tokens(batch, block.pairs()))
 
     def align_many(self, pairs: Pairs, *, backend: Backend | None = None) -> Iterator[Alignment]:
         """Yield one alignment for each pair, in order, reading ahead only a few batches."""
-        results = self._many(decoder.decode, pairs, backend)
-        return (each for block, batch in results for each in batch._with_tokens(block.pairs()))
+        results = decode_many(self, decoder.decode, pairs, backend)
+        return (each for block, batch in results for each in with_tokens(batch, block.pairs()))
 
     def align_batches(
-        self, pairs: Pairs, *, backend: Backend | None = None
+        self, pairs: Pairs, *, backend: Backend | None = None, read_ahead: bool = True
     ) -> Iterator[AlignmentBatch]:
-        """Like ``align_many``, with no Python work for each pair."""
-        return (batch for _, batch in self._many(decoder.decode, pairs, backend))
+        """Like ``align_many``, with no Python work for each pair.
+
+        Without ``read_ahead``, each pair of an iterable is answered before the next is asked for.
+        """
+        results = decode_many(self, decoder.decode, pairs, backend, read_ahead)
+        return (batch for _, batch in results)
 
     def align_directions(
-        self, pairs: Pairs, *, backend: Backend | None = None
+        self, pairs: Pairs, *, backend: Backend | None = None, read_ahead: bool = True
     ) -> Iterator[tuple[AlignmentBatch, AlignmentBatch]]:
         """Like ``align_batches``, but yield the forward and the reverse links apart.
 
         With Viterbi decoding or a threshold of at least 0.5, each target token has at most one
         forward link and each source token at most one reverse link.
         """
-        return (both for _, both in self._many(decoder.decode_directions, pairs, backend))
+        results = decode_many(self, decoder.decode_directions, pairs, backend, read_ahead)
+        return (both for _, both in results)
 
     def posteriors(self, source: Tokens, target: Tokens) -> Posteriors:
         """Return the probability of every link of one pair."""
@@ -159,7 +167,7 @@ class Aligner:
 
     def posteriors_many(self, pairs: Pairs) -> Iterator[Posteriors]:
         """Yield the ``posteriors`` of each pair, lazily and in order."""
-        results = self._many(decoder.decode_posteriors, pairs, None)
+        results = decode_many(self, decoder.decode_posteriors, pairs, None)
         return (each for _, matrices in results for each in matrices)
 
     def lexicon(
@@ -174,50 +182,70 @@ class Aligner:
                 "min_count must be a number from 0 up and min_probability one from 0 to 1, "
                 f"not {min_count!r} and {min_probability!r}"
             )
-        return translations(self._trained(), min_count, min_probability)
+        return translations(model_of(self), min_count, min_probability)
 
     def with_options(self, **options: Unpack[Options]) -> "Aligner":
         """Return a copy with other settings. A trained copy shares this aligner's model."""
         settings = changed(self._settings, options)
-        if self._model is None:
+        if self._trained is None:
             return Aligner(threads=self.threads, progress=self.progress, **_fields(settings))
-        free = (*Settings.DECODING_FIELDS, "train_sample", "max_table")
+        free = (*Settings.DECODING_FIELDS, "train_sample", "max_table", "tokenization")
         for name, value in _fields(settings).items():
             if name not in free and value != getattr(self._settings, name):
                 raise SettingsError(
                     f"the model was trained with {name}={getattr(self._settings, name)!r}, "
                     f"which cannot change now; train a new one, or set only {', '.join(free)}"
                 )
-        copy = self._holding(dataclasses.replace(self._model, settings=settings))
+        config = resolve(settings, self._trained.model.config.recipe)
+        copy = _holding(self.threads, self._trained.configured(config))
         copy.progress = self.progress
-        copy._engine = self._engine and dataclasses.replace(self._engine, settings=settings)
         return copy
 
     def save(self, path: PathLike) -> None:
         """Write the model and its settings to one file, which is whole or absent."""
-        model_format.save(self._trained(), path)
+        model_file.save(model_of(self), path)
 
     @classmethod
     def load(cls, path: PathLike, *, threads: int | None = None, progress: bool = False) -> Self:
         """Read a model file. Raises ``ModelError`` if it is missing, damaged or too new."""
-        return cls(threads=threads, progress=progress)._adopt(model_format.load(path)[0])
+        return cls(threads=threads, progress=progress)._adopt(Trained(model_file.load(path)[0]))
+
+    @classmethod
+    def from_table(
+        cls,
+        table: Entries | PathLike,
+        *,
+        jumps: tuple[Mapping[int, float], Mapping[int, float]] | None = None,
+        threads: int | None = None,
+        **options: Unpack[Options],
+    ) -> Self:
+        """Make a model from another aligner's counts, to align with or to train further.
+
+        table: ``(source word, target word, number of links)``. An empty word stands for null.
+        jumps: the forward and the reverse weight of each offset; by default, mostly one step on.
+        """
+        config = resolve(changed(Settings(), options))
+        return cls(threads=threads)._adopt(Trained(from_table(config, as_entries(table), jumps)))
 
     def to_bytes(self) -> bytes:
         """Return what ``save`` would write."""
         file = io.BytesIO()
-        model_format.write(self._trained(), file)
+        model_file.write(model_of(self), file)
         return file.getvalue()
 
     @classmethod
     def from_bytes(cls, data: bytes, *, threads: int | None = None) -> Self:
         """Read what ``to_bytes`` or ``save`` wrote."""
-        return cls(threads=threads)._adopt(model_format.read(io.BytesIO(data), "model data")[0])
+        model = model_file.read(io.BytesIO(data), "model data")[0]
+        return cls(threads=threads)._adopt(Trained(model))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_model": self._model and self.to_bytes(), "_engine": None}
+        state = vars(self).copy()
+        return state | {"_model": state.pop("_trained") and self.to_bytes(), "_trained": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _model=state["_model"] and self.from_bytes(state["_model"])._model)
+        data, _ = state.pop("_model"), state.pop("_engine", None)
+        vars(self).update(state, _trained=data and self.from_bytes(data)._trained)
 
     def __repr__(self) -> str:
         defaults = _fields(Settings())
@@ -226,25 +254,16 @@ class Aligner:
         state += ", with a link classifier" if self.has_classifier else ""
         return f"<Aligner({', '.join(chosen)}), {state}>"
 
-    def _adopt(self, model: Model) -> Self:
-        self._settings, self._model = model.settings, model
+    def _adopt(self, trained: Trained) -> Self:
+        self._settings, self._trained = Settings(**trained.model.config.given), trained
         return self
 
-    def _holding(self, model: Model) -> "Aligner":
-        return Aligner(threads=self.threads)._adopt(model)
-
-    def _trained(self) -> Model:
-        if self._model is None:
+    def _ready(self) -> Trained:
+        if self._trained is None:
             raise ModelError(
                 "this Aligner has no model; call fit(pairs), or use Aligner.load(path)"
             )
-        return self._model
-
-    def _ready(self) -> tuple[Model, Engine]:
-        model = self._trained()
-        if self._engine is None:
-            self._engine = Engine.of(model, thread_count(self.threads))
-        return model, self._engine
+        return self._trained
 
     def _corpus(self, pairs: Pairs, temp_dir: PathLike | None) -> Corpus:
         if isinstance(pairs, Corpus):
@@ -256,16 +275,56 @@ class Aligner:
         if (longest := max(len(checked.source), len(checked.target))) > MAX_TOKENS:
             warn_too_long("pair 1", longest)
         block = encode_pairs([checked], 0)
-        result, capped = function(decoder_for(*self._ready(), block), block.shard)
-        warn_capped(capped, self._settings)
-        return block, result
+        return block, self._ready().one(function, block, thread_count(self.threads))
 
-    def _many(
-        self, function: Function[T], pairs: Pairs, backend: Backend | None
-    ) -> Iterator[tuple[Block, T]]:
-        reader = as_reader(pairs) if backend is None else self._corpus(pairs, None)
-        backend = backend or Backend(self.threads)
-        return stream(function, *self._ready(), reader, backend, self.progress)
+
+def model_of(aligner: Aligner) -> Model:
+    """Return an aligner's model. Raises ``ModelError`` if it has none."""
+    return aligner._ready().model
+
+
+def with_model(aligner: Aligner, model: Model) -> Aligner:
+    """Return a copy of an aligner that holds another model."""
+    return aligner.with_options()._adopt(Trained(model))
+
+
+def decode_many(
+    aligner: Aligner,
+    function: Function[T],
+    pairs: Pairs,
+    backend: Backend | None = None,
+    read_ahead: bool = True,
+) -> Iterator[tuple[Block, T]]:
+    """Apply a decoding function to each block of pairs, lazily and in order."""
+    trained, kept = aligner._ready(), backend is not None or isinstance(pairs, Corpus)
+    source = encoded(aligner._corpus(pairs, None)) if kept else as_feed(pairs, read_ahead)
+    _check_tokenization(aligner, source.tokenization)
+    results = trained.many(function, source, backend or Backend(aligner.threads), aligner.progress)
+    return _warning_if_empty(results, pairs.name) if isinstance(pairs, ParallelText) else results
+
+
+def _check_tokenization(aligner: Aligner, used: str | None) -> None:
+    recorded = aligner.settings.tokenization
+    if used and recorded not in (None, used):
+        warnings.warn(
+            f"the model's text was tokenised as {recorded!r}, but this text is as {used!r}; "
+            "tokenise both alike, or links will be worse",
+            AlignWarning,
+            stacklevel=4,
+        )
+
+
+def _warning_if_empty(results: Iterator[T], name: str) -> Iterator[T]:
+    if (first := next(results, None)) is None:
+        message = f"{name}: there are no pairs to align; check that this is the right input"
+        warnings.warn(message, AlignWarning, stacklevel=2)
+        return
+    yield first
+    yield from results
+
+
+def _holding(threads: int | None, trained: Trained) -> Aligner:
+    return Aligner(threads=threads)._adopt(trained)
 
 
 def _weighted(extra: tuple[Pairs, float]) -> tuple[Pairs, float]:

@@ -100,9 +100,9 @@ class Alignment:
         return f"Alignment({list(self.links)})"
 
     def _repr_html_(self) -> str | None:
-        from .viewer.figure import figure
+        from .drawing.figure import figure
 
-        return figure(self)
+        return figure(self.links, self.confidences, self.source or (), self.target or ())
 
 
 class Cuts(NamedTuple):
@@ -145,21 +145,7 @@ class AlignmentBatch:
         return len(self.offsets) - 1
 
     def __iter__(self) -> Iterator[Alignment]:
-        return self._with_tokens(repeat((None, None)))
-
-    def _with_tokens(self, pairs: Iterable[Sequence[Sequence[str] | None]]) -> Iterator[Alignment]:
-        links = tuple(zip(*self.links.T.tolist(), strict=True))
-        confidences = tuple(self.confidences.tolist())
-        phrases: Iterable[object] = repeat(None)
-        if self._cuts:
-            phrases = zip(*(side.spans() for side in self._cuts), strict=True)
-        for (start, stop), pair, spans in zip(
-            pairwise(self.offsets.tolist()), pairs, phrases, strict=False
-        ):
-            sides = (None if side is None else tuple(side) for side in pair)
-            yield object.__new__(Alignment)._set(
-                links[start:stop], confidences[start:stop], *sides, spans
-            )
+        return with_tokens(self, repeat((None, None)))
 
     def pharaoh(self) -> bytes:
         """Return one line of ``i-j`` links for each pair."""
@@ -174,6 +160,24 @@ class AlignmentBatch:
         digits = len(str(links.max(initial=10)))
         text = np.empty(len(links) * (2 * digits + 2) + len(offsets), np.uint8)
         return text[: kernels.links.write_pharaoh(offsets, links, text)].tobytes()
+
+
+def with_tokens(
+    batch: AlignmentBatch, pairs: Iterable[Sequence[Sequence[str] | None]]
+) -> Iterator[Alignment]:
+    """Yield a batch's alignments, each with its tokens."""
+    links = tuple(zip(*batch.links.T.tolist(), strict=True))
+    confidences = tuple(batch.confidences.tolist())
+    phrases: Iterable[object] = repeat(None)
+    if batch._cuts:
+        phrases = zip(*(side.spans() for side in batch._cuts), strict=True)
+    for (start, stop), pair, spans in zip(
+        pairwise(batch.offsets.tolist()), pairs, phrases, strict=False
+    ):
+        sides = (None if side is None else tuple(side) for side in pair)
+        yield object.__new__(Alignment)._set(
+            links[start:stop], confidences[start:stop], *sides, spans
+        )
 
 
 @dataclass(frozen=True, eq=False)

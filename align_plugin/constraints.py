@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .errors import InputError
 from .inference.batches import Work
-from .inference.projection import constrain, warn_capped
+from .inference.regularisation import constrain, warn_capped
 from .kernels.layout import (
     LANES,
     MAX_RADIUS,
@@ -20,7 +20,7 @@ from .kernels.layout import (
     chain_room,
 )
 from .pair import Constraint, Pair, check_hints
-from .settings import Settings
+from .settings import Settings, resolve
 
 
 def project_posteriors(
@@ -37,7 +37,9 @@ def project_posteriors(
     constraint's weights have the same shape. Use it as the E-step of constrained EM (Graça et al.
     2007). Warns if the cap is reached, which it is when the constraints cannot be met.
     """
-    settings = Settings(slack=slack, precision=precision, max_iterations=max_iterations)
+    solver = resolve(
+        Settings(slack=slack, precision=precision, max_iterations=max_iterations)
+    ).solver
     try:
         table = np.asarray(posteriors, np.float64)
     except (TypeError, ValueError):
@@ -65,7 +67,5 @@ def project_posteriors(
     weights[:] = table
     jumps = Jumps(MODEL1, np.zeros((2, 0), np.float32), MAX_RADIUS, 0.0)
     terms = np.array(hints.terms, np.float64).reshape(-1, 4)
-    warn_capped(
-        constrain(work, 0, [1], jumps, terms, np.array(hints.bounds), settings, precision), settings
-    )
+    warn_capped(constrain(work, 0, [1], jumps, terms, np.array(hints.bounds), solver), solver)
     return np.asarray(weights / weights.sum(1, keepdims=True, dtype=np.float64))

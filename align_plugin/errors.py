@@ -1,6 +1,7 @@
 """Everything that align-plugin raises or warns of."""
 
 import os
+from collections.abc import Collection
 
 
 class AlignError(Exception):
@@ -38,3 +39,15 @@ class AlignWarning(UserWarning):
 def name_of(path: str | os.PathLike[str]) -> str:
     """Return what to call an input file in a message."""
     return "standard input" if os.fspath(path) == "-" else os.fspath(path)
+
+
+def choose(what: str, value: object, choices: Collection[str], other: str = "") -> None:
+    """Raise ``SettingsError`` unless a value is one of the choices."""
+    if not isinstance(value, str) or value not in choices:
+        import difflib
+
+        close = difflib.get_close_matches(str(value), choices, 1)
+        guess = f" (did you mean {close[0]!r}?)" if close else ""
+        raise SettingsError(
+            f"unknown {what} {value!r}{guess}; choose from{other} {', '.join(choices)}"
+        )

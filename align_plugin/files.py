@@ -1,14 +1,18 @@
 """Reading and writing files the way every align-plugin command does."""
 
-from .corpus.a3 import format_a3
-from .corpus.dictionary import read_dictionary, write_dictionary
-from .corpus.link_batches import read_directions, read_link_batches
-from .corpus.links import read_links
-from .corpus.output import check_outputs, open_output
-from .corpus.streams import read_lines
+from .bounds import check_links
+from .formats.a3 import format_a3
+from .formats.conversion import convert_links
+from .formats.dictionary import read_dictionary, write_dictionary
+from .formats.link_files import read_directions, read_link_batches
+from .formats.pharaoh import read_links
+from .io.output import check_outputs, open_output
+from .io.streams import read_lines
 
 __all__ = [
+    "check_links",
     "check_outputs",
+    "convert_links",
     "format_a3",
     "open_output",
     "read_dictionary",

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .alignment import Alignment, Link
+from .bounds import check_links
 from .errors import InputError
 
 Token = str | tuple[str, ...]
@@ -40,6 +41,11 @@ class Pair:
     """Links that must not be made."""
     constraints: Iterable[Constraint] = ()
     """Obeyed by each direction's posterior."""
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, Iterator):  # such as zip(...), which could be read only once
+                object.__setattr__(self, name, tuple(value))
 
     def __iter__(self) -> Iterator[Tokens]:
         return iter((self.source, self.target))
@@ -84,12 +90,7 @@ def check_hints(pair: Pair, shape: tuple[int, int]) -> Hints | None:
         for number, constraint in enumerate(constraints)
         for (i, j), weight in _terms(constraint, shape).items()
     )
-    for i, j in (*known, *forbidden, *(term[1:3] for term in terms)):
-        if i >= shape[0] or j >= shape[1]:
-            raise InputError(
-                f"link {i}-{j} lies outside its {shape[0]} source and {shape[1]} target tokens; "
-                "indices count from 0, source first"
-            )
+    check_links((*known, *forbidden, *(term[1:3] for term in terms)), shape)
     for i, j in set(known) & set(forbidden):
         raise InputError(f"link {i}-{j} is both known and forbidden; remove it from one list")
     hints = Hints(known, forbidden, terms, tuple(float(each.bound) for each in constraints))

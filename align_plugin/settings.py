@@ -1,23 +1,20 @@
 """The settings of training and decoding, which are saved with a model."""
 
 import dataclasses
-import difflib
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar, TypedDict
 
-from .errors import SettingsError
-from .kernels.layout import MAX_VIEWS
+from .errors import SettingsError, choose
+from .kernels.layout import Solver
+from .methods import METHODS
+from .model.config import STAGE_NAMES, Config
+from .model.recipe import CLASSIC, Recipe
 
-STAGE_NAMES = ("model1", "model2", "hmm")
-"""In the order of the kernels' MODEL1, MODEL2 and HMM."""
-
-_PROJECTING = ("bijective", "symmetric", "agreement+bijective")
-_SEARCHING = ("hard-matching", "soft-matching", "segmentation")
 _TAG_PRIORS = ("link", "null", "jump")
+_MOST_FACTORS = 5
 
 
 class Options(TypedDict, total=False):
@@ -38,6 +35,14 @@ class Options(TypedDict, total=False):
     precision: float | None
     max_iterations: int
     loss_weight: float | None
+    tokenization: str | None
+
+
+class _Trainings:
+    """The names in the registry of methods."""
+
+    def __get__(self, instance: object, owner: type) -> tuple[str, ...]:
+        return tuple(METHODS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +52,7 @@ class Settings:
     None stands for a default that depends on the other settings.
     """
 
-    TRAININGS: ClassVar = ("agreement", "independent", *_PROJECTING, *_SEARCHING)
+    TRAININGS: ClassVar = _Trainings()
     DECODINGS: ClassVar = (
         "soft-union", "product", "forward", "reverse",
         "viterbi", "viterbi-union", "viterbi-forward", "viterbi-reverse",
@@ -87,11 +92,13 @@ class Settings:
     """The most steps that one projection may take."""
     loss_weight: float | None = None
     """The weight of the loss in generalised agreement."""
+    tokenization: str | None = None
+    """How the training text was tokenised. ``fit`` notes it from a reader with a tokeniser."""
 
     def __post_init__(self) -> None:
-        _choose("training", self.training, self.TRAININGS)
+        choose("training", self.training, self.TRAININGS)
         if self.decode is not None:
-            _choose("decode", self.decode, self.DECODINGS)
+            choose("decode", self.decode, self.DECODINGS)
         for name in ("classic", "project"):
             if not isinstance(getattr(self, name), bool):
                 raise SettingsError(f"{name} must be True or False, not {getattr(self, name)!r}")
@@ -105,11 +112,13 @@ class Settings:
             if getattr(self, name) is not None:
                 self._check_number(name, kind, least, math.inf)
         if isinstance(self.null_probability, str):
-            _choose("null_probability", self.null_probability, ("learned", "length"), " a number,")
+            choose("null_probability", self.null_probability, ("learned", "length"), " a number,")
         elif self.null_probability is not None:
             self._check_number("null_probability", float, 0.0001, 0.99)
         for prior in filter(None, _text("tag_priors", self.tag_priors).split(",")):
-            _choose("tag prior", prior, _TAG_PRIORS)
+            choose("tag prior", prior, _TAG_PRIORS)
+        if self.tokenization is not None:
+            _text("tokenization", self.tokenization)
         self._check_factors()
         self._check_combination()
 
@@ -123,7 +132,7 @@ class Settings:
         object.__setattr__(self, name, kind(value))
 
     def _check_factors(self) -> None:
-        names, most = self._factor_names, MAX_VIEWS - 3
+        names, most = self._factor_names, _MOST_FACTORS
         named = [name for name in names if name != "_"]
         views = set(named) - {"word", "tag"}
         if "word" not in names or "" in names or len(set(named)) < len(named) or len(views) > most:
@@ -133,58 +142,92 @@ class Settings:
             )
 
     def _check_combination(self) -> None:
-        stages = [name for name, _ in self._schedule]
-        needed = ("hmm",) if self.training in _SEARCHING else ("model2", "hmm")
-        if self.training in _PROJECTING + _SEARCHING and stages[-1] not in needed:
+        method = METHODS[self.training]
+        last = _stages(_recipe(self).stages if self.stages is None else self.stages)[-1][0]
+        if last < method.first_stage:
+            others = [name for name, each in METHODS.items() if each.first_stage <= last]
             raise SettingsError(
-                f"{self.training} training needs the stages to end in {' or '.join(needed)}; "
-                f"with {stages[-1]} last, choose agreement or independent"
-                + (", bijective or symmetric" if stages[-1] == "model2" else "")
+                f"{self.training} training needs the stages to end in "
+                f"{' or '.join(STAGE_NAMES[method.first_stage :])}; "
+                f"with {STAGE_NAMES[last]} last, choose {_either(others)}"
             )
         if self.tag_priors not in ("", Settings.tag_priors) and "tag" not in self._factor_names:
             raise SettingsError(
                 "tag_priors has no effect without tags; name them in factors, as in 'word|tag'"
             )
-        if self.loss_weight is not None and self.training not in _SEARCHING:
+        if self.loss_weight is not None and "loss_weight" not in method.defaults:
+            weighing = [name for name, each in METHODS.items() if "loss_weight" in each.defaults]
             raise SettingsError(
                 f"loss_weight has no effect on {self.training} training; "
-                f"leave it out, or choose from {', '.join(_SEARCHING)}"
+                f"leave it out, or choose from {', '.join(weighing)}"
             )
 
-    @cached_property
-    def _schedule(self) -> list[tuple[str, int]]:
-        default = "model1:5,hmm:5" if self.classic else "model1:2,hmm:3"
-        schedule = []
-        for stage in _text("stages", default if self.stages is None else self.stages).split(","):
-            name, _, passes = stage.strip().partition(":")
-            _choose("stage", name, STAGE_NAMES)
-            if not re.fullmatch("[1-9][0-9]{0,3}", passes):
-                raise SettingsError(f"stage {stage!r} needs a number of passes, as in {name}:5")
-            schedule.append((name, int(passes)))
-        return schedule
-
-    @cached_property
+    @property
     def _factor_names(self) -> list[str]:
         return ["word"] if self.factors is None else _text("factors", self.factors).split("|")
 
-    def _uses_tags(self, prior: str) -> bool:
-        return "tag" in self._factor_names and prior in self.tag_priors.split(",")
 
-    @property
-    def _null(self) -> float | str:
-        if self.null_probability is not None:
-            return self.null_probability
-        return "length" if self.classic else 0.1
+def _either(names: list[str]) -> str:
+    return f"{', '.join(names[:-1])} or {names[-1]}"
 
-    @property
-    def _decode(self) -> str:
-        return self.decode or ("viterbi-union" if self.training in _SEARCHING else "soft-union")
+
+def _stages(text: str) -> tuple[tuple[int, int], ...]:
+    stages = []
+    for stage in _text("stages", text).split(","):
+        name, _, passes = stage.strip().partition(":")
+        choose("stage", name, STAGE_NAMES)
+        if not re.fullmatch("[1-9][0-9]{0,3}", passes):
+            raise SettingsError(f"stage {stage!r} needs a number of passes, as in {name}:5")
+        stages.append((STAGE_NAMES.index(name), int(passes)))
+    return tuple(stages)
+
+
+def _recipe(settings: Settings) -> Recipe:
+    """Return the recipe for a new model."""
+    method = METHODS[settings.training]
+    if settings.classic:
+        return dataclasses.replace(CLASSIC, **{**method.defaults, **method.classic_defaults})
+    return dataclasses.replace(Recipe(), **method.defaults)
+
+
+def resolve(settings: Settings, recipe: Recipe | None = None) -> Config:
+    """Fill in the defaults, from a model's recipe or else from that for new models."""
+    method, recipe = METHODS[settings.training], recipe or _recipe(settings)
+    given = dataclasses.asdict(settings)
+
+    def chosen(name: str) -> Any:
+        return getattr(recipe, name) if given[name] is None else given[name]
+
+    factors = None if settings.factors is None else tuple(settings.factors.split("|"))
+    plain = _either([name for name, each in METHODS.items() if each.is_plain])
+    refusal = f"constraints cannot be combined with {settings.training} training; choose {plain}"
+    return Config(
+        given=given,
+        recipe=recipe,
+        classic=settings.classic,
+        training=settings.training,
+        stages=_stages(chosen("stages")),
+        sampled=settings.stages is None and not settings.classic,
+        null=settings.null_probability or recipe.null,
+        factors=factors,
+        tag_priors=frozenset(settings.tag_priors.split(",") if "tag" in (factors or ()) else ()),
+        train_sample=settings.train_sample,
+        max_table=settings.max_table,
+        decode=chosen("decode"),
+        threshold=settings.threshold,
+        regularise=settings.project,
+        solver=Solver(chosen("slack"), chosen("precision"), settings.max_iterations),
+        loss_weight=chosen("loss_weight"),
+        phrases=method.phrases,
+        monotone_jumps=settings.classic and method.monotone_jumps,
+        refusal=None if method.is_plain else refusal,
+    )
 
 
 def changed(settings: Settings, options: Mapping[str, Any]) -> Settings:
     """Return ``settings`` with some fields replaced, refusing unknown names."""
     for name in options:
-        _choose("setting", name, Options.__annotations__)
+        choose("setting", name, Options.__annotations__)
     return dataclasses.replace(settings, **options)
 
 
@@ -192,12 +235,3 @@ def _text(name: str, value: object) -> str:
     if not isinstance(value, str):
         raise SettingsError(f"{name} must be a string, not {value!r}")
     return value
-
-
-def _choose(what: str, value: object, choices: Collection[str], other: str = "") -> None:
-    if not isinstance(value, str) or value not in choices:
-        close = difflib.get_close_matches(str(value), choices, 1)
-        guess = f" (did you mean {close[0]!r}?)" if close else ""
-        raise SettingsError(
-            f"unknown {what} {value!r}{guess}; choose from{other} {', '.join(choices)}"
-        )

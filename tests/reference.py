@@ -40,7 +40,7 @@ VIEWS = [(lambda w: fold(w)[:3], 3.0), (lambda w: fold(w)[:5], 8.0), (lambda w: 
 def _tables(model, direction):
     sides = (model.source, model.target)
     given, generated = sides[direction], sides[1 - direction]
-    views = [(lambda w: w, 1e-7)] if model.settings.classic else VIEWS
+    views = [(lambda w: w, 1e-7)] if model.config.classic else VIEWS
     tables, nulls = [(Counter(), Counter(), Counter()) for _ in views], Counter()
     for key, count in zip(model.keys.tolist(), model.counts[:, direction].tolist(), strict=True):
         e, f = (key & 0xFFFFFFFF, key >> 32) if direction else (key >> 32, key & 0xFFFFFFFF)
@@ -65,7 +65,7 @@ class Chain:
         given, generated = [w.casefold() for w in given], [w.casefold() for w in generated]
         self.model, self.direction, self.uniform = model, direction, uniform
         self.states, self.steps = len(given), len(generated)
-        classic = model.settings.classic
+        classic = model.config.classic
         views, tables, nulls, tokens = _tables(model, direction)
         p0 = 1 / (self.states + 1) if classic else 0.1
         self.emission = np.zeros((self.steps, self.states + 1))
@@ -87,7 +87,7 @@ class Chain:
         self.jump = np.array([self._distribution(self.rows[s], positions - s) for s in positions])
 
     def _distribution(self, row, offsets):
-        radius = 5 if self.model.settings.classic else 7
+        radius = 5 if self.model.config.classic else 7
         buckets = np.clip(offsets, -radius, radius)
         weights = self.model.jumps[self.direction, row, buckets + 7].astype(float)
         weights /= (buckets[:, None] == buckets).sum(1)

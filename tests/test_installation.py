@@ -61,6 +61,7 @@ def test_the_wheel_has_every_source_file(installed):
     assert {path.name.split("-")[0] for path in installed.iterdir()} == {"align_plugin"}
 
 
+@pytest.mark.slow
 def test_two_first_runs_at_once_leave_a_good_cache(installed, tmp_path, aligner, sample):
     expected = "".join(f"{alignment}\n" for alignment in aligner.align_many(sample))
     command = "-m", "align_plugin.adapters.cli", "align", SAMPLE
@@ -70,6 +71,7 @@ def test_two_first_runs_at_once_leave_a_good_cache(installed, tmp_path, aligner,
     assert start(installed, *command, NUMBA_CACHE_DIR=str(tmp_path)).communicate() == (expected, "")
 
 
+@pytest.mark.slow
 def test_it_runs_with_no_cache_folder(installed, tmp_path):
     # Files stand where the folders would go, which stops even root.
     shutil.copytree(installed, tmp_path / "site", ignore=shutil.ignore_patterns("__pycache__"))
@@ -78,7 +80,7 @@ def test_it_runs_with_no_cache_folder(installed, tmp_path):
     code = f"import align_plugin; print(len(list(align_plugin.ParallelText({str(SAMPLE)!r}))))"
     names = "HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"
     process = start(tmp_path / "site", "-c", code, **dict.fromkeys(names, str(blocked)))
-    assert process.communicate()[0] == "256\n" and not list(tmp_path.rglob("*.nbi"))
+    assert process.communicate()[0] == "256\n" and not list(tmp_path.rglob("*.kernel"))
 
 
 def imports(folder):

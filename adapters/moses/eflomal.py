@@ -9,7 +9,7 @@ import click
 from align_plugin import Aligner, Corpus, OutputError, ParallelText, SettingsError
 from align_plugin.files import check_outputs, open_output
 
-from ..cli import options
+from ..commandline import options
 from . import directions, flags
 from .paths import is_stream
 

@@ -10,7 +10,7 @@ import numpy as np
 from align_plugin import Aligner, Alignment, AlignmentBatch, Corpus, ParallelText, Posteriors
 from align_plugin.files import check_outputs, open_output
 
-from ..cli import options
+from ..commandline import options
 from . import directions, flags, parameters
 from .frequencies import Tokens
 from .lexical import Counts, count_links

@@ -1,11 +1,13 @@
 """Lexical translation tables, counted from links as in step 4 of train-model.perl."""
 
 import codecs
+import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import zip_longest
 
-from align_plugin import Alignment
-from align_plugin.files import open_output
+from align_plugin import Alignment, InputError
+from align_plugin.files import check_links, open_output
 
 from .frequencies import Tokens
 
@@ -38,20 +40,28 @@ def table_paths(stem: str) -> list[str]:
     return [f"{stem}.f2e", f"{stem}.e2f"]
 
 
-def write_tables(
-    stem: str,
+def write_lexical_tables(
+    stem: str | os.PathLike[str],
     pairs: Iterable[tuple[Tokens, Tokens]],
     alignments: Iterable[Alignment],
+    *,
     encoding: str | None = None,
 ) -> None:
-    """Write STEM.f2e and STEM.e2f. As in Moses, the token ``NULL`` is counted as null."""
+    """Write Moses' STEM.f2e and STEM.e2f from pairs of token lists and their links.
+
+    As in Moses, the token ``NULL`` is counted as null. Raises ``InputError`` on a misfit.
+    """
     # Moses matches bytes, so a code page is kept; a byte-order mark must not start each line.
     if encoding is None or codecs.lookup(encoding).name.startswith("utf"):
         encoding = "utf-8"
     counts: Counts = Counter()
-    for (source, target), links in zip(pairs, alignments, strict=True):
+    for number, (pair, links) in enumerate(zip_longest(pairs, alignments), 1):
+        if pair is None or links is None:
+            raise InputError(f"pair {number} lacks its text or its links; give one for each other")
+        source, target = pair
+        check_links(links, (len(source), len(target)), name=f"pair {number}: link")
         count_links(counts, source, target, links, "NULL")
-    for given, path in enumerate(table_paths(stem)):
+    for given, path in enumerate(table_paths(os.fspath(stem))):
         with open_output(path) as file:
             for word, other, probability in conditional(counts, given):
                 file.write(f"{other} {word} {probability:.7f}\n".encode(encoding))

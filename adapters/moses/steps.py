@@ -16,7 +16,7 @@ from align_plugin import AlignWarning, InputError, ParallelText, Settings
 from align_plugin.files import check_outputs, open_output, read_link_batches
 from align_plugin.symmetrization import HEURISTICS, symmetrize_to_pharaoh
 
-from ..cli import options, workflow
+from ..commandline import options, workflow
 from . import factors, flags, lexical
 from .paths import make_folder
 
@@ -160,7 +160,9 @@ def command(write_lex: bool, save_model: str | None, **given: Any) -> None:
             file.writelines(batch.pharaoh() for batch in aligner.align_batches(corpus))
     for stem, choice in tables.items() if write_lex else ():
         links = chain.from_iterable(read_link_batches(output))
-        lexical.write_tables(stem, selected(choice, text), links, given["encoding"])
+        lexical.write_lexical_tables(
+            stem, selected(choice, text), links, encoding=given["encoding"]
+        )
     _warn_of_old_tables(lexicon, table_paths)
     flags.note(f"wrote {output}; add your options for steps 4 to 9 to this command:")
     click.echo(shlex.join(["train-model.perl", *chain(*passed), "-first-step", "4"]))

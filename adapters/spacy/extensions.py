@@ -9,6 +9,7 @@ from spacy.tokens import Doc, Span, Token
 
 from align_plugin import Alignment, InputError, SettingsError
 from align_plugin.evaluation import Gold
+from align_plugin.files import check_links
 
 from . import storage
 from .storage import Identity, Links, Translation, words_of
@@ -82,12 +83,7 @@ def set_links(name: str, doc: Doc, value: Gold | Iterable[tuple[int, int]] | Non
         possible, value = sorted(value.possible - value.sure), value.sure
     alignment = value if isinstance(value, Alignment) else Alignment(value)
     source, target = words_of(doc), translation.words()
-    for i, j in (*alignment, *possible):
-        if i >= len(source) or j >= len(target):
-            raise InputError(
-                f"link {i}-{j} lies outside the Doc's {len(source)} tokens and the translation's "
-                f"{len(target)}; indices count from 0, source first"
-            )
+    check_links((*alignment, *possible), (len(source), len(target)))
     links = Links.of(source, target, alignment, alignment.confidences, alignment.phrases, possible)
     storage.write(doc, name, links)
 

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from align_plugin import Alignment, InputError
+from align_plugin import Alignment
+from align_plugin.files import check_links
 
 Span = tuple[int, int]
 
@@ -29,12 +30,8 @@ class Sentence:
 
 
 def _check(alignment: Alignment, sources: int, targets: int) -> None:
-    for i, j in alignment:
-        if i >= sources or j >= targets:
-            raise InputError(
-                f"link {i}-{j} lies outside the {sources} source and {targets} target tokens; "
-                "give the sentences that were aligned, source first"
-            )
+    advice = "give the sentences that were aligned, source first"
+    check_links(alignment, (sources, targets), advice=advice)
 
 
 def relink(

@@ -13,10 +13,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 from align_plugin import Aligner, Alignment, InputError
 
 from .corpus import Links, project
-from .formats.conllu import Rows
 from .links import check_links
 from .projector import LAYERS, Options, Rules
-from .sentence import ROOT, Projection, Sentence, Span
+from .sentence import ROOT, Projection, Sentence, Span, origin_of
 
 if TYPE_CHECKING:
     from spacy.tokens import Doc, Token
@@ -107,10 +106,14 @@ def _bare_doc(projection: Projection, vocab: Vocab) -> tuple[Doc, list[int], fro
     """Return a Doc with the parse and what the target keeps, its words, and the layers to set."""
     from spacy.tokens import Doc
 
-    sentence, origin, layers = projection.sentence, projection.sentence._origin, projection.layers
+    sentence, origin, layers = (
+        projection.sentence,
+        origin_of(projection.sentence),
+        projection.layers,
+    )
     if not isinstance(origin, Doc):
         places = list(range(len(sentence)))
-        spaces = origin.spaces() if isinstance(origin, Rows) else [True] * len(places)
+        spaces = origin.spaces() if hasattr(origin, "spaces") else [True] * len(places)
         spaces[-1:] = [False] * bool(places)
         lemmas = [lemma or "" for lemma in sentence.lemmas]
         parse = _parse(sentence, places, len(places))
@@ -204,8 +207,8 @@ def project_docs(
         links = given = [each if isinstance(each, Alignment) else Alignment(each) for each in links]
         for index, (source, target) in enumerate(zip(annotated, bare[: len(given)], strict=False)):
             try:
-                given[index] = word_links(given[index], source._origin, target._origin)
+                given[index] = word_links(given[index], origin_of(source), origin_of(target))
             except InputError as error:
                 raise InputError(f"pair {index + 1}: {error}") from None
     projections = project(annotated, bare, aligner=aligner, links=links, **options)
-    return [to_doc(each, each.sentence._origin.vocab) for each in projections]
+    return [to_doc(each, origin_of(each.sentence).vocab) for each in projections]

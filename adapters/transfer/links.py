@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from align_plugin import Aligner, Alignment, InputError
+from align_plugin.files import check_links as check_fit
 
 from .sentence import Sentence
 
@@ -79,12 +80,7 @@ def soft_links(
 
 def check_links(links: Alignment, sources: int, targets: int) -> None:
     """Raise ``InputError`` if the links do not fit a pair with so many words."""
-    for i, j in links:
-        if i >= sources or j >= targets:
-            raise InputError(
-                f"link {i}-{j} lies outside the pair's {sources} source and {targets} target "
-                "words; indices count from 0, source first"
-            )
+    check_fit(links, (sources, targets))
     if not all(0 <= confidence <= 1.001 for confidence in links.confidences):
         raise InputError("the confidences of links must be between 0 and 1")
 

@@ -155,3 +155,8 @@ class Projection:
     """The share of words with a transferred edge or, if edges are not projected, with a link."""
     confidence: float
     """The mean confidence of those edges or links."""
+
+
+def origin_of(sentence: Sentence) -> Any:
+    """Return the Doc or the rows that a sentence was read from, if any."""
+    return sentence._origin

@@ -1,1 +1,1 @@
-"""From text to flat arrays of token ids."""
+"""Sentence pairs as token ids."""

@@ -8,8 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from align_plugin.errors import AlignWarning
+from align_plugin.kernels.layout import MAX_TOKENS
 
-from .shard import MAX_TOKENS, Block
+from .shard import Block
 
 _NAMED_EMPTY, _NAMED_LONG = 5, 20
 _INSPECTED = 200

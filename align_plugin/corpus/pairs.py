@@ -11,7 +11,7 @@ import numpy as np
 from align_plugin.errors import InputError
 from align_plugin.pair import Hints, Pair, Tokens, check_hints
 
-from .reading import Job, Reader
+from .reading import Feed, Job, Reader, feed_of
 from .shard import FACTOR_SEPARATOR, Block, Shard, Side
 
 Pairs = Iterable[tuple[Tokens, Tokens] | Pair]
@@ -19,35 +19,46 @@ Pairs = Iterable[tuple[Tokens, Tokens] | Pair]
 _FIRST_BLOCK, _LARGEST_BLOCK = 16, 4096
 
 
-class _Objects(Reader):
+_EVIDENCE = 20
+"""A caller who passes token lists has usually tokenised."""
+
+
+class _Objects:
     """Can be read once."""
 
-    _evidence = 20  # a caller who passes token lists has usually tokenised
+    def __init__(self, pairs: Pairs, read_ahead: bool) -> None:
+        self._pairs, self._read_ahead = pairs, read_ahead
 
-    def __init__(self, pairs: Pairs) -> None:
-        self._pairs = pairs
-
-    def _jobs(self) -> Iterator[Job | None]:
+    def jobs(self) -> Iterator[Job | None]:
         # Blocks start small, so that the first results of a slow generator come early.
         size = _LARGEST_BLOCK // 4 if isinstance(self._pairs, Sized) else _FIRST_BLOCK
+        size = size if self._read_ahead else 1
         pairs, first, self._pairs = iter(self._pairs), 0, ()  # a Corpus must not keep them alive
         while taken := [check_pair(pair, first + n) for n, pair in enumerate(islice(pairs, size))]:
             yield partial(encode_pairs, taken, first)
-            if size == _FIRST_BLOCK:
+            if size <= _FIRST_BLOCK:
                 yield None
-            first, size = first + len(taken), min(2 * size, _LARGEST_BLOCK)
+            first, size = (
+                first + len(taken),
+                min(2 * size, _LARGEST_BLOCK) if self._read_ahead else 1,
+            )
 
 
-def as_reader(pairs: Pairs) -> Reader:
+def _by_number(pair: int) -> str:
+    return f"pair {pair + 1}"
+
+
+def as_feed(pairs: Pairs, read_ahead: bool = True) -> Feed:
     """Wrap pairs of token lists, unless they already come from a reader."""
     if isinstance(pairs, Reader):
-        return pairs
+        return feed_of(pairs)
     if isinstance(pairs, str | bytes | os.PathLike) or not isinstance(pairs, Iterable):
         raise InputError(
             f"expected pairs of token lists, not {pairs!r:.60}; "
             "to read a file, pass ParallelText(path)"
         )
-    return _Objects(pairs)
+    jobs = _Objects(pairs, read_ahead).jobs
+    return Feed(Reader.name, jobs, _by_number, _EVIDENCE)
 
 
 class Checked(NamedTuple):

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from align_plugin.parallel import ordered_map
 
@@ -13,37 +13,49 @@ T = TypeVar("T")
 Job = Callable[[], Block]
 
 
+class Feed(NamedTuple):
+    """A ``Reader`` as the inside sees it."""
+
+    name: str
+    jobs: Callable[[], Iterator[Job | None]]
+    """Yields functions that any thread may call, and None before waiting for input."""
+    locate: Callable[[int], str]
+    """Names the place of a pair."""
+    evidence: int | None = 1
+    """See ``Inspector``. None if the pairs were read, and warned of, before."""
+    tokenization: str | None = None
+    """The name of the tokeniser, if the reader has one."""
+
+
 class Reader(ABC):
     """A source of sentence pairs. Iterating over it gives pairs of token lists."""
 
     name = "the corpus"
-    _evidence = 1
-    _encoded = False
-    """Whether the pairs were read, and warned of, before."""
 
     @abstractmethod
-    def _jobs(self) -> Iterator[Job | None]:
-        """Yield functions that any thread may call, and None before waiting for input."""
-
-    def _locate(self, pair: int) -> str:
-        return f"pair {pair + 1}"
+    def _feed(self) -> Feed: ...
 
     def __iter__(self) -> Iterator[tuple[list[str], list[str]]]:
-        for job in self._jobs():
+        for job in self._feed().jobs():
             if job is not None:
                 yield from job().pairs()
 
 
-def map_blocks(reader: Reader, function: Callable[[Block], T], threads: int) -> Iterator[T]:
+def feed_of(reader: Reader) -> Feed:
+    """Return the inside of a reader."""
+    return reader._feed()
+
+
+def map_blocks(feed: Feed, function: Callable[[Block], T], threads: int) -> Iterator[T]:
     """Apply ``function`` to each block in order, and warn of pairs that cannot be aligned."""
 
     def work(job: Job) -> tuple[Block, T]:
         block = job()
         return block, function(block)
 
-    inspector = Inspector(reader.name, reader._locate, reader._evidence)
-    for block, result in ordered_map(work, reader._jobs(), threads):
-        if not reader._encoded:
+    inspector = Inspector(feed.name, feed.locate, feed.evidence or 1)
+    for block, result in ordered_map(work, feed.jobs(), threads):
+        if feed.evidence is not None:
             inspector.inspect(block)
         yield result
     inspector.finish()

@@ -7,11 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from align_plugin.kernels.layout import Ints, Longs
+from align_plugin.kernels.layout import MAX_TOKENS, Ints, Longs
 from align_plugin.pair import Hints
 
-MAX_TOKENS = 4096
-"""A pair with more tokens than this on a side is left unaligned."""
 FACTOR_SEPARATOR = "\x1f"
 """Joins the parts of a token that was given as a tuple."""
 

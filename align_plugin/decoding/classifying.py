@@ -1,6 +1,6 @@
 """Runs the link classifier's kernels on a batch of posteriors."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,7 +8,8 @@ from align_plugin import kernels
 from align_plugin.inference.batches import Work
 from align_plugin.inference.workspace import workspace
 from align_plugin.kernels.layout import SOURCE_LENGTH, TARGET_LENGTH, Floats, Ints, Lexicon
-from align_plugin.model.classifier import CELL_FEATURES, FEATURES, HIDDEN, TOKEN_FEATURES
+from align_plugin.kernels.network import CELL_FEATURES, FEATURES, HIDDEN, TOKEN_FEATURES
+from align_plugin.kernels.scratch import Classifying
 
 
 class Candidates(NamedTuple):
@@ -24,9 +25,9 @@ class Candidates(NamedTuple):
         return cls(np.empty((size, 4), np.int32), np.empty((size, FEATURES), np.float32))
 
 
-def _scratch(work: Work) -> Any:
+def _scratch(work: Work) -> Classifying:
     tokens = int((work.batch.shape[:, SOURCE_LENGTH] + work.batch.shape[:, TARGET_LENGTH]).max())
-    return kernels.classifier.Scratch(
+    return Classifying(
         work.scratch(),  # inference is over, and a chain's room is larger than the grid
         workspace.array("links", work.size, np.int32),
         workspace.floats("token features", tokens * TOKEN_FEATURES),

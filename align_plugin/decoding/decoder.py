@@ -14,8 +14,8 @@ from align_plugin.inference.hints import hinted
 from align_plugin.inference.paths import find_paths
 from align_plugin.inference.workspace import workspace
 from align_plugin.kernels.layout import BOTH, FORWARD, MEAN, PRODUCT, REVERSE, Floats, Ints, Words
+from align_plugin.methods import method_for
 from align_plugin.pair import Hints
-from align_plugin.training.methods import method_for
 
 from .classifying import Candidates, candidates, classify
 
@@ -41,12 +41,12 @@ class Decoder(NamedTuple):
 
 def _batches(run: Run) -> Iterator[Work]:
     """Yield batches of posteriors, which Viterbi decoding zeroes off its paths."""
-    settings = run.engine.settings
-    method = method_for(settings.training, run.engine.jumps.kind)
+    config = run.engine.config
+    method = method_for(config, run.engine.jumps.kind)
     for work in run.emissions(np.flatnonzero(run.shard.cells)):
-        if method.project and settings.project:
-            method.project(run, work)
-        if settings._decode.startswith("viterbi"):
+        if method.regularise and config.regularise:
+            method.regularise(run, work)
+        if config.viterbi:
             (method.search or find_paths)(run, work)
         else:
             run.infer(work)
@@ -56,7 +56,7 @@ def _batches(run: Run) -> Iterator[Work]:
 def _confidences(run: Run, work: Work, classifier: Floats | None) -> Floats:
     """Return the confidence of each cell, laid out like the batch."""
     matrices = workspace.floats("confidences", work.size)
-    rule = run.engine.settings._decode
+    rule = run.engine.config.decode
     kernels.links.combine(work.batch, _RULES[rule], matrices)
     classifier = classifier if rule == "soft-union" else None
     if classifier is not None:
@@ -85,10 +85,10 @@ class _Links:
     """Gathers the cells above the threshold, batch by batch."""
 
     def __init__(self, run: Run) -> None:
-        settings, self._run = run.engine.settings, run
+        config, self._run = run.engine.config, run
         # Just under 1, so that certain links survive the strictest threshold.
-        self._threshold = min(settings.threshold, 1 - 1e-6)
-        if settings._decode.startswith("viterbi"):
+        self._threshold = min(config.threshold, 1 - 1e-6)
+        if config.viterbi:
             self._threshold = 0.0
         self._sizes = np.zeros(run.shard.size + 1, np.int64)
         self._scores = np.zeros((run.shard.size, 2))
@@ -123,7 +123,7 @@ class _Links:
 
 
 def decode(decoder: Decoder, shard: Shard) -> tuple[AlignmentBatch, int]:
-    """Return a shard's links, and how many projections ran out of iterations."""
+    """Return a shard's links, and how many KL steps ran out of iterations."""
     run = Run(decoder.engine, shard, decoder.words)
     links = _Links(run)
     for work in _batches(run):

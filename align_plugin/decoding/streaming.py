@@ -1,17 +1,17 @@
 """Runs a decoding function over pairs of any origin, lazily and in order."""
 
-import warnings
+import dataclasses
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import TypeVar
 
 from align_plugin.backend import Backend
-from align_plugin.corpus.corpus import Corpus
-from align_plugin.corpus.reading import Reader, map_blocks
+from align_plugin.corpus.encoded import EncodedCorpus
+from align_plugin.corpus.reading import Feed, map_blocks
 from align_plugin.corpus.shard import Block, Shard
-from align_plugin.corpus.text import ParallelText
-from align_plugin.errors import AlignWarning
 from align_plugin.inference.engine import Engine
-from align_plugin.inference.projection import warn_capped
+from align_plugin.inference.regularisation import warn_capped
+from align_plugin.model.config import Config
 from align_plugin.model.factors import locating
 from align_plugin.model.model import Model
 from align_plugin.progress import Progress
@@ -22,44 +22,58 @@ T = TypeVar("T")
 Function = Callable[[Decoder, Shard], tuple[T, int]]
 
 
-def decoder_for(model: Model, engine: Engine, block: Block) -> Decoder:
-    """Describe a block's tokens."""
-    source = model.source.describe(block.source_spellings)
-    return Decoder(
-        engine, (source, model.target.describe(block.target_spellings)), model.classifier
-    )
+@dataclass(eq=False)
+class Trained:
+    """A model, and the tables for decoding with it once they are needed."""
 
+    model: Model
+    _engine: Engine | None = None
 
-def stream(
-    function: Function[T],
-    model: Model,
-    engine: Engine,
-    reader: Reader,
-    backend: Backend,
-    progress: bool,
-) -> Iterator[tuple[Block, T]]:
-    """Yield each block with its result. Only a ``Corpus`` is handed to the backend."""
+    def configured(self, config: Config) -> "Trained":
+        """Return a copy that decodes in another way, and shares the tables."""
+        engine = self._engine and dataclasses.replace(self._engine, config=config)
+        return Trained(dataclasses.replace(self.model, config=config), engine)
 
-    def on_block(block: Block) -> tuple[Block, tuple[T, int]]:
-        with locating(reader, [block]):
-            return block, function(decoder_for(model, engine, block), block.shard)
+    def engine(self, threads: int) -> Engine:
+        if self._engine is None:
+            self._engine = Engine.of(self.model, threads)
+        return self._engine
 
-    results: Iterator[tuple[Block, tuple[T, int]]]
-    total, capped, empty = None, 0, True
-    if not isinstance(reader, Corpus):
-        results = map_blocks(reader, on_block, backend.threads)
-    elif total := len(reader):
-        with locating(reader, reader._blocks()):
-            decoder = decoder_for(model, engine, next(reader._blocks()))
-        results = zip(reader._blocks(), backend.map(function, decoder, reader._shards), strict=True)
-    else:
-        return
-    with Progress("aligning", total, progress) as bar:
-        for block, (result, short) in results:
-            capped, empty = capped + short, False
-            bar.advance(block.shard.size)
-            yield block, result
-    warn_capped(capped, engine.settings)
-    if empty and isinstance(reader, ParallelText):
-        message = f"{reader.name}: there are no pairs to align; check that this is the right input"
-        warnings.warn(message, AlignWarning, stacklevel=2)
+    def _decoder(self, engine: Engine, block: Block) -> Decoder:
+        model = self.model
+        source = model.source.describe(block.source_spellings)
+        words = source, model.target.describe(block.target_spellings)
+        return Decoder(engine, words, model.classifier)
+
+    def one(self, function: Function[T], block: Block, threads: int) -> T:
+        """Return the result for one block."""
+        result, capped = function(self._decoder(self.engine(threads), block), block.shard)
+        warn_capped(capped, self.model.config.solver)
+        return result
+
+    def many(
+        self, function: Function[T], pairs: Feed | EncodedCorpus, backend: Backend, progress: bool
+    ) -> Iterator[tuple[Block, T]]:
+        """Yield each block with its result. Only an encoded corpus is handed to the backend."""
+        engine = self.engine(backend.threads)
+
+        def on_block(block: Block) -> tuple[Block, tuple[T, int]]:
+            with locating(pairs.locate, [block]):
+                return block, function(self._decoder(engine, block), block.shard)
+
+        results: Iterator[tuple[Block, tuple[T, int]]]
+        total, capped = None, 0
+        if isinstance(pairs, Feed):
+            results = map_blocks(pairs, on_block, backend.threads)
+        elif total := pairs.pairs:
+            with locating(pairs.locate, pairs.blocks()):
+                decoder = self._decoder(engine, next(pairs.blocks()))
+            results = zip(pairs.blocks(), backend.map(function, decoder, pairs.shards), strict=True)
+        else:
+            return
+        with Progress("aligning", total, progress) as bar:
+            for block, (result, short) in results:
+                capped += short
+                bar.advance(block.shard.size)
+                yield block, result
+        warn_capped(capped, self.model.config.solver)

@@ -7,9 +7,9 @@ import numpy as np
 
 from align_plugin import kernels
 from align_plugin.alignment import Alignment, AlignmentBatch
-from align_plugin.errors import InputError
+from align_plugin.errors import InputError, choose
 from align_plugin.kernels.layout import Floats, Ints, Longs
-from align_plugin.settings import _choose
+from align_plugin.kernels.scratch import NEIGHBOUR_SLOTS, SYMMETRIZE_ROWS
 
 Links = TypeVar("Links", Alignment, AlignmentBatch)
 
@@ -95,7 +95,7 @@ def _arrays(batch: AlignmentBatch) -> tuple[Longs, Ints, Floats]:
 
 
 def _merge(forward: object, reverse: object, heuristic: str, tool_order: bool) -> AlignmentBatch:
-    _choose("heuristic", heuristic, HEURISTICS)
+    choose("heuristic", heuristic, HEURISTICS)
     if not (isinstance(forward, AlignmentBatch) and isinstance(reverse, AlignmentBatch)):
         raise InputError(
             f"cannot symmetrize a {type(forward).__name__} with a {type(reverse).__name__}; "
@@ -107,17 +107,16 @@ def _merge(forward: object, reverse: object, heuristic: str, tool_order: bool) -
             f"the forward batch has {len(forward)} pairs but the reverse one has {len(reverse)}; "
             "give the two directions of the same pairs"
         )
-    kernel = kernels.symmetrize
     longest = np.diff(sides[0][0] + sides[1][0]).max(initial=0)
     most = len(forward.links) + len(reverse.links)
     offsets = np.zeros(len(forward) + 1, np.int64)
     links, confidences = np.empty((most, 2), np.int32), np.empty(most, np.float32)
-    kernel.symmetrize(
+    kernels.symmetrize.symmetrize(
         *sides,
         tuple(_RULES[heuristic]),
         tool_order,
-        np.empty((kernel.SCRATCH_ROWS, longest), np.int64),
-        np.empty(kernel.NEIGHBOUR_SLOTS * longest, np.int64),
+        np.empty((SYMMETRIZE_ROWS, longest), np.int64),
+        np.empty(NEIGHBOUR_SLOTS * longest, np.int64),
         (offsets, links, confidences),
     )
     size = offsets[-1]

@@ -1,11 +1,13 @@
 """Judging and improving alignments: scores against gold, curves, tuning and filtering."""
 
+from align_plugin.formats.gold import read_gold
+from align_plugin.gold import Gold
+
 from .curves import Curve, curve_area, precision_recall_curve
 from .filtering import PairScore, score_pairs
-from .gold import Gold, read_gold
 from .matching import gold_pairs
 from .plot import plot_curves
-from .reports import Report, report
+from .reports import Report, report, signature
 from .scores import Score, evaluate
 from .tuning import Tuning, tune
 
@@ -24,5 +26,6 @@ __all__ = [
     "read_gold",
     "report",
     "score_pairs",
+    "signature",
     "tune",
 ]

@@ -8,16 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from align_plugin.aligner import Aligner
+from align_plugin.aligner import Aligner, model_of
 from align_plugin.corpus.pairs import Pairs
 from align_plugin.errors import InputError
-from align_plugin.kernels.layout import Floats, Longs
+from align_plugin.gold import Gold, check_fit
+from align_plugin.kernels.layout import Floats, Longs, pack_key
 
-from .gold import Gold, check_fit
 from .matching import gold_pairs
 
 THRESHOLDS = np.arange(1, 100) / 100
-_KEY = np.array([1 << 32, 1])
 
 
 class Cells(NamedTuple):
@@ -30,11 +29,11 @@ class Cells(NamedTuple):
     @classmethod
     def at(cls, places: NDArray[np.integer], confidences: Floats, gold: Gold) -> "Cells":
         """Look up (cells, 2) indices in the gold."""
-        keys = places.astype(np.int64) @ _KEY
+        keys = pack_key(*places.astype(np.int64).T)
         kinds = (
             np.array(list(kind), np.int64).reshape(-1, 2) for kind in (gold.sure, gold.possible)
         )
-        return cls(confidences, *(np.isin(keys, links @ _KEY) for links in kinds))
+        return cls(confidences, *(np.isin(keys, pack_key(*links.T)) for links in kinds))
 
     @classmethod
     def of(cls, matrix: Floats, gold: Gold) -> "Cells":
@@ -85,7 +84,7 @@ def precision_recall_curve(gold: Iterable[Gold], matrices: Iterable[ArrayLike]) 
 
 def thresholded(aligner: Aligner) -> Aligner:
     """Return the aligner, with a rule that has a threshold in place of Viterbi decoding."""
-    if aligner.settings._decode.startswith("viterbi"):
+    if model_of(aligner).config.viterbi:
         return aligner.with_options(decode="soft-union")
     return aligner
 

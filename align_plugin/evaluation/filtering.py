@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from align_plugin.aligner import Aligner
+from align_plugin.aligner import Aligner, decode_many
 from align_plugin.backend import Backend
 from align_plugin.corpus.pairs import Pairs
 from align_plugin.corpus.shard import Shard
@@ -42,5 +42,5 @@ def score_pairs(
     aligner: Aligner, pairs: Pairs, *, backend: Backend | None = None
 ) -> Iterator[PairScore]:
     """Yield a score and each side's coverage for each pair, lazily and in order."""
-    results = aligner._many(_score_shard, pairs, backend)
+    results = decode_many(aligner, _score_shard, pairs, backend)
     return (PairScore(*row) for _, rows in results for row in rows.tolist())

@@ -7,7 +7,7 @@ import numpy as np
 from align_plugin import kernels
 from align_plugin.decoding.classifying import Candidates
 from align_plugin.kernels.layout import Floats
-from align_plugin.model.classifier import BIAS, FEATURES, HIDDEN, MOST_WEIGHT, OUTPUT, ROWS
+from align_plugin.kernels.network import BIAS, FEATURES, HIDDEN, MOST_WEIGHT, OUTPUT, ROWS
 
 from .curves import Cells
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from align_plugin.alignment import Link
-from align_plugin.corpus.pairs import Pairs, as_reader, check_pair
+from align_plugin.corpus.pairs import Pairs, as_feed, check_pair
 from align_plugin.errors import AlignWarning
+from align_plugin.gold import Gold, check_fit, misreadings
 from align_plugin.pair import Tokens
 
-from .gold import Gold, check_fit, misreadings
 from .scores import evaluate
 
 _TELLING_GAIN = 0.1
@@ -21,7 +21,7 @@ def gold_pairs(pairs: Pairs, gold: Sequence[Gold]) -> list[tuple[Tokens, Tokens]
 
     Raises ``InputError``, naming the likely cause, if the gold does not fit them.
     """
-    as_reader(pairs)  # refuses a path or a string
+    as_feed(pairs)  # refuses a path or a string
     first = [check_pair(pair, n)[:2] for n, pair in enumerate(islice(pairs, len(gold)))]
     check_fit(gold, [(len(source), len(target)) for source, target in first])
     return first

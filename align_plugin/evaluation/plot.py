@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from itertools import cycle
 from pathlib import Path
 
-from align_plugin.corpus.output import open_output
-from align_plugin.corpus.streams import PathLike
 from align_plugin.errors import OutputError
+from align_plugin.io.output import open_output
+from align_plugin.io.streams import PathLike
 
 from .curves import Curve
 

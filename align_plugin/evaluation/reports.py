@@ -7,19 +7,21 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from align_plugin.aligner import Aligner
+from align_plugin.aligner import Aligner, model_of
 from align_plugin.alignment import Alignment, Link
-from align_plugin.corpus.corpus import Corpus
+from align_plugin.bounds import check_links
+from align_plugin.corpus.corpus import Corpus, encoded
 from align_plugin.corpus.pairs import Pairs
 from align_plugin.corpus.shard import FACTOR_SEPARATOR
-from align_plugin.errors import InputError, SettingsError
+from align_plugin.errors import SettingsError
+from align_plugin.gold import Gold
 from align_plugin.kernels.layout import VIEWS, Doubles
 from align_plugin.model.vocabulary import Vocabulary
 from align_plugin.pair import Tokens
-from align_plugin.settings import Settings
+from align_plugin.settings import Settings, resolve
+from align_plugin.version import __version__
 
 from .curves import Curve, precision_recall_curve, thresholded
-from .gold import Gold
 from .matching import gold_pairs, warn_if_misread
 from .scores import Score, evaluate
 
@@ -129,6 +131,21 @@ def report(
     return dataclasses.replace(result, curves=curves, symmetry=_symmetry(aligner, text))
 
 
+def signature(
+    score: Score, aligner: Aligner | None = None, *, one_based: bool = False, swapped: bool = False
+) -> str:
+    """Return one line that says how a score came about, to publish beside it.
+
+    ``one_based`` and ``swapped`` are as they were given to ``read_gold``.
+    """
+    marks = [f"pairs:{score.pairs}", f"base:{int(one_based)}", *["swapped:yes"] * swapped]
+    if aligner:
+        settings = aligner.settings
+        marks += [f"decode:{settings.decode or 'default'}", f"threshold:{settings.threshold:g}"]
+        marks += ["classifier:yes"] * aligner.has_classifier
+    return "|".join([*marks, f"version:{__version__}"])
+
+
 def _one_to_one(alignments: Sequence[Iterable[Link]]) -> float:
     alone = total = 0
     for links in alignments:
@@ -149,10 +166,10 @@ def _symmetry(aligner: Aligner, text: _Text) -> float:
 
 def _vocabularies(aligner: Aligner | None, pairs: Pairs | None) -> list[Vocabulary]:
     if aligner:
-        return [aligner._trained().source, aligner._trained().target]
+        return [model_of(aligner).source, model_of(aligner).target]
     assert isinstance(pairs, Corpus)
-    empty = Vocabulary.empty(Settings(classic=True))
-    return [empty.extended(side.tokens, side.frequency) for side in (pairs._source, pairs._target)]
+    empty, corpus = Vocabulary.empty(resolve(Settings(classic=True))), encoded(pairs)
+    return [empty.extended(side.tokens, side.frequency) for side in (corpus.source, corpus.target)]
 
 
 def _frequencies(vocabulary: Vocabulary, tokens: Tokens) -> Doubles:
@@ -173,12 +190,8 @@ def _by_rarity(
         source, target = (
             _frequencies(side, tokens) < below for side, tokens in zip(sides, pair, strict=True)
         )
-        for i, j in links:
-            if i >= len(source) or j >= len(target):
-                raise InputError(
-                    f"link {i}-{j} of pair {number} lies outside its {len(source)} source and "
-                    f"{len(target)} target tokens; give the corpus that was aligned"
-                )
+        shape, advice = (len(source), len(target)), "give the corpus that was aligned"
+        check_links(links, shape, name=f"pair {number}: link", advice=advice)
         for rare, (references, found) in parts.items():
             sure, possible, kept = (
                 [(i, j) for i, j in each if (source[i] or target[j]) == rare]

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from align_plugin.alignment import Link
 from align_plugin.errors import InputError, SettingsError
-
-from .gold import Gold
+from align_plugin.gold import Gold
 
 
 @dataclass(frozen=True)

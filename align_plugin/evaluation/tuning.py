@@ -9,17 +9,16 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from align_plugin.aligner import Aligner
+from align_plugin.aligner import Aligner, decode_many, model_of, with_model
 from align_plugin.corpus.pairs import Pairs
-from align_plugin.corpus.shard import MAX_TOKENS
 from align_plugin.decoding.decoder import decode_candidates
 from align_plugin.errors import InputError
-from align_plugin.kernels.layout import Floats, Longs
-from align_plugin.model.classifier import OUTPUT_BIAS
+from align_plugin.gold import Gold
+from align_plugin.kernels.layout import MAX_TOKENS, Floats, Longs
+from align_plugin.kernels.network import OUTPUT_BIAS
 from align_plugin.pair import Tokens
 
 from .curves import THRESHOLDS, Cells, thresholded
-from .gold import Gold
 from .learning import fit_classifier, predict
 from .matching import gold_pairs, warn_if_misread
 from .scores import Score, evaluate
@@ -78,7 +77,7 @@ def tune(
         return result
 
     soft = plain.with_options(threshold=0.5)
-    if soft.settings._decode != "soft-union":
+    if model_of(soft).config.decode != "soft-union":
         soft = soft.with_options(decode="soft-union")
     weights, counts = _tune_classifier(soft, text, references, sure)
     result = dataclasses.replace(result, with_classifier=_score(counts, sure))
@@ -100,8 +99,8 @@ def _alignable(pair: tuple[Tokens, Tokens]) -> bool:
 
 
 def _with_classifier(aligner: Aligner, weights: Floats | None) -> Aligner:
-    model = dataclasses.replace(aligner._trained(), classifier=weights)
-    return aligner.with_options()._adopt(model)
+    model = dataclasses.replace(model_of(aligner), classifier=weights)
+    return with_model(aligner, model)
 
 
 def _folds(pairs: int) -> Iterator[tuple[Longs, Longs]]:
@@ -136,7 +135,7 @@ def _tune_classifier(
     aligner: Aligner, text: Pairs, gold: list[Gold], sure: Longs
 ) -> tuple[Floats, Longs]:
     """Return weights whose best threshold is 0.5, and each pair's cross-validated counts."""
-    found = [each for _, some in aligner._many(decode_candidates, text, None) for each in some]
+    found = [each for _, some in decode_many(aligner, decode_candidates, text) for each in some]
     cells = [
         Cells.at(each.places[:, :2], np.zeros(len(each.places), np.float32), reference)
         for each, reference in zip(found, gold, strict=True)

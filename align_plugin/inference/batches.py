@@ -8,16 +8,7 @@ import numpy as np
 
 from align_plugin import kernels
 from align_plugin.corpus.shard import Shard
-from align_plugin.kernels.layout import (
-    LANES,
-    Batch,
-    Floats,
-    Length,
-    Lexicon,
-    Longs,
-    Words,
-    chain_room,
-)
+from align_plugin.kernels.layout import LANES, Batch, Floats, Lexicon, Longs, Words, chain_room, pad
 
 from .workspace import workspace
 
@@ -43,17 +34,13 @@ class Work(NamedTuple):
     def matrix(self, buffer: Floats, index: int) -> Floats:
         """Return a (source, target) view of one pair in a buffer laid out like the batch."""
         _, rows, _, columns, cells = self.batch.shape[index].tolist()
-        width = _padded(columns)
+        width = pad(columns)
         return buffer[cells : cells + rows * width].reshape(rows, width)[:, :columns]
 
     def nulls(self, buffer: Floats, index: int) -> Floats:
         """Return a view that starts with one pair's null values."""
         _, rows, _, columns, cells = self.batch.shape[index].tolist()
-        return buffer[cells + rows * _padded(columns) :]
-
-
-def _padded(length: Length) -> Length:
-    return (length + LANES - 1) & -LANES
+        return buffer[cells + rows * pad(columns) :]
 
 
 def _plan(shard: Shard, pairs: Longs) -> Iterator[tuple[Longs, Longs, int, int, int]]:
@@ -66,7 +53,7 @@ def _plan(shard: Shard, pairs: Longs) -> Iterator[tuple[Longs, Longs, int, int, 
         return
     rows, columns = shard.source.lengths[pairs], shard.target.lengths[pairs]
     longest = np.maximum(rows, columns)
-    ends = np.cumsum(rows * _padded(columns) + _padded(longest))
+    ends = np.cumsum(rows * pad(columns) + pad(longest))
     starts = np.concatenate([[0], ends])
     shape = np.stack([source[pairs], rows, target[pairs], columns, starts[:-1]], 1)
     cuts = np.flatnonzero(np.diff(ends // _BATCH_FLOATS, prepend=-1, append=-1))

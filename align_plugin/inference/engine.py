@@ -8,10 +8,10 @@ import numpy as np
 from align_plugin import kernels
 from align_plugin.corpus.shard import Shard
 from align_plugin.kernels.layout import LABELS, LANES, Bytes, Floats, Jumps, Lexicon, Longs, Words
-from align_plugin.model import distortion, priors
+from align_plugin.model import priors
+from align_plugin.model.config import Config
 from align_plugin.model.lexicon import build_lexicon
 from align_plugin.model.model import Model
-from align_plugin.settings import Settings
 
 from .batches import Work, batches
 from .hints import apply_hints
@@ -19,9 +19,9 @@ from .hints import apply_hints
 
 @dataclass(frozen=True)
 class Engine:
-    """Arrays and settings only, so it can be sent to another machine."""
+    """Arrays and numbers only, so it can be sent to another machine."""
 
-    settings: Settings
+    config: Config
     lexicon: Lexicon
     jumps: Jumps
     tag_weights: Floats | None
@@ -32,8 +32,8 @@ class Engine:
     @classmethod
     def of(cls, model: Model, threads: int, training: int | None = None) -> "Engine":
         """Prepare for decoding or, given the kind of a stage, for a pass of training."""
-        settings, phrase_weights = model.settings, None
-        if settings.training == "segmentation":
+        config, phrase_weights = model.config, None
+        if config.phrases:
             transitions = np.log(np.maximum(model.labels, 1e-30)).astype(np.float32)
             phrase_weights = (
                 priors.label_weights(model, 0), priors.label_weights(model, 1), transitions
@@ -41,11 +41,11 @@ class Engine:
         jumps = Jumps(
             model.kind if training is None else training,
             model.jumps.reshape(2, -1),
-            distortion.radius(settings),
-            distortion.uniform_share(settings, training is not None),
+            config.recipe.radius,
+            0.0 if training is None else config.recipe.uniform_share,
         )
         lexicon, tag_weights = build_lexicon(model, threads), priors.tag_weights(model)
-        return cls(settings, lexicon, jumps, tag_weights, phrase_weights, training is not None)
+        return cls(config, lexicon, jumps, tag_weights, phrase_weights, training is not None)
 
 
 @dataclass
@@ -56,7 +56,7 @@ class Run:
     shard: Shard
     words: tuple[Words, Words]
     capped: int = 0
-    """How many projections ran out of iterations."""
+    """How many KL steps ran out of iterations."""
     jump_counts: Longs = field(init=False)
     label_counts: Longs = field(init=False)
     labels: tuple[Bytes, Bytes] | None = None
@@ -73,9 +73,7 @@ class Run:
             if self.engine.tag_weights is not None:
                 kernels.tags.weigh(work.batch, self.engine.tag_weights)
             if self.shard.hints:
-                self.capped += apply_hints(
-                    work, self.shard, self.engine.settings, self.engine.jumps
-                )
+                self.capped += apply_hints(work, self.shard, self.engine.config, self.engine.jumps)
             yield work
 
     def infer(self, work: Work) -> None:

@@ -7,13 +7,11 @@ import numpy as np
 from align_plugin.corpus.shard import Shard
 from align_plugin.errors import SettingsError
 from align_plugin.kernels.layout import Jumps
+from align_plugin.model.config import Config
 from align_plugin.pair import Hints
-from align_plugin.settings import Settings
 
 from .batches import Work
-from .projection import constrain
-
-_PRECISION = 1e-4
+from .regularisation import constrain
 
 
 def hinted(work: Work, shard: Shard) -> Iterator[tuple[int, Hints]]:
@@ -24,17 +22,14 @@ def hinted(work: Work, shard: Shard) -> Iterator[tuple[int, Hints]]:
                 yield index, hints
 
 
-def check_constrainable(settings: Settings) -> None:
+def check_constrainable(config: Config) -> None:
     """Refuse a user's constraints beside a method that would undo them."""
-    if settings.training not in ("agreement", "independent"):
-        raise SettingsError(
-            f"constraints cannot be combined with {settings.training} training; "
-            "choose agreement or independent"
-        )
+    if config.refusal:
+        raise SettingsError(config.refusal)
 
 
-def apply_hints(work: Work, shard: Shard, settings: Settings, jumps: Jumps) -> int:
-    """Reweigh the emissions; return how many projections ran out of iterations."""
+def apply_hints(work: Work, shard: Shard, config: Config, jumps: Jumps) -> int:
+    """Reweigh the emissions; return how many KL steps ran out of iterations."""
     capped, batch = 0, work.batch
     for index, hints in hinted(work, shard):
         forward, reverse = work.matrix(batch.forward, index), work.matrix(batch.reverse, index)
@@ -47,9 +42,9 @@ def apply_hints(work: Work, shard: Shard, settings: Settings, jumps: Jumps) -> i
             forward[rows, columns] = reverse[rows, columns] = 1
             work.nulls(batch.forward, index)[columns] = work.nulls(batch.reverse, index)[rows] = 0
         if hints.bounds:
-            check_constrainable(settings)
+            check_constrainable(config)
             terms = np.array(hints.terms, np.float64).reshape(-1, 4)
             capped += constrain(
-                work, index, (0, 1), jumps, terms, np.array(hints.bounds), settings, _PRECISION
+                work, index, (0, 1), jumps, terms, np.array(hints.bounds), config.solver
             )
     return capped

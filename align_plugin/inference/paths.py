@@ -4,6 +4,7 @@ import numpy as np
 
 from align_plugin import kernels
 from align_plugin.kernels.layout import LABELS, NO_LOSS, SEGMENTATION_LOSS, Phrases
+from align_plugin.kernels.scratch import SEARCH_ROWS
 
 from .batches import Work
 from .engine import Run
@@ -29,8 +30,8 @@ def find_paths(
         *(run.labels or (_NO_LABELS, _NO_LABELS)),
         run.label_counts,
     )
-    size = kernels.search.ROWS * (work.longest + 16)
-    state = workspace.array("paths", size, np.int64)[:size].reshape(kernels.search.ROWS, -1)
+    size = SEARCH_ROWS * (work.longest + 16)
+    state = workspace.array("paths", size, np.int64)[:size].reshape(SEARCH_ROWS, -1)
     kernels.search.search(
         work.batch, engine.jumps, loss, weight, moves, phrases, work.scratch(3), state,
         engine.training, run.jump_counts,

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from align_plugin import kernels
 from align_plugin.kernels.layout import Floats, aligned
+from align_plugin.kernels.scratch import Emitting, emitting
 
 _LONG = 1024
 _KEPT_BYTES = 32 << 20
@@ -35,10 +35,10 @@ class Workspace(threading.local):
         if self._longest > _LONG:
             self._buffers = {k: v for k, v in self._buffers.items() if v.nbytes <= _KEPT_BYTES}
 
-    def sentences(self, longest: int) -> Any:
+    def sentences(self, longest: int) -> Emitting:
         if longest > self._longest:
             self._longest = max(2 * longest, 256)
-            self._sentences = kernels.emissions.scratch(self._longest)
+            self._sentences = emitting(self._longest)
         return self._sentences
 
 

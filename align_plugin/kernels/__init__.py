@@ -1,15 +1,17 @@
 """Compiled code: arrays and numbers in, arrays filled.
 
-Kernels check nothing and allocate nothing; their callers do both. Reach them as attributes
-(``kernels.hmm.infer``) so that numba is imported on first use.
+Kernels check nothing and allocate nothing; their callers do both. Reach one as an attribute, as in
+``kernels.hmm.infer``: that loads its machine code, and imports neither its module nor numba.
+Callers import only ``layout``, ``network`` and ``scratch``, which are plain NumPy.
 """
 
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
+
+from .native import loader, sources
 
 
 def __getattr__(name: str) -> Any:
-    if name.startswith("_") or find_spec(f"{__name__}.{name}") is None:
+    if not sources.kernels_in(name):
         raise AttributeError(name)
-    return import_module(f"{__name__}.{name}")
+    globals()[name] = module = loader.module(name)
+    return module

@@ -23,8 +23,10 @@ from .layout import (
     Batch,
     Floats,
     Jumps,
+    LongRows,
     Longs,
     Vector,
+    pad,
 )
 from .simd import (
     add_rounded,
@@ -41,43 +43,57 @@ from .simd import (
 
 
 class Chain(NamedTuple):
-    """Sizes, then offsets into the scratch array."""
+    """Sizes, then the offsets at which a chain's arrays start in scratch memory."""
 
     pair: int
     direction: int
     states: int
     steps: int
     width: int
+    """``padded(states)``"""
     stride: int
-    """Between the rows of ``band`` and ``flow``: one row per offset, one column per state."""
+    """Between the rows of ``band`` and ``flow``: ``width``, and a vector of zeros."""
     band: int
+    """(LANES, stride): the probability of each offset from each state; see ``lane_of``."""
     flow: int
+    """(LANES, stride): the expected jumps, once multiplied by ``band``."""
     rows: int
-    """``band`` transposed."""
+    """(states, LANES): ``band`` transposed."""
     first: int
+    """(width,): the probability that the first link is to a state."""
     last: int
+    """(width,): the probability of ending from a state."""
     first_counts: int
+    """(width,): the expected first links, once multiplied by ``first``."""
     last_counts: int
+    """(width,): the expected last links."""
     tail: int
-    emitted: int
+    """(width,): one step's running sums over far jumps; elsewhere, spare room."""
     beta: int
+    """(width,): the backward weights of the current step."""
+    emitted: int
+    """(width + LANES,): ``beta`` times the current step's emissions."""
     null: int
+    """(steps,): the weight of null."""
     null_posterior: int
+    """(steps,)"""
     scale: int
+    """(steps,): what keeps each step's weights near 1."""
     unstarted: int
+    """(steps,): the forward weight of having made no link before a step."""
     emission: int
+    """(steps, width)"""
     posterior: int
+    """(steps, width)"""
     alpha: int
+    """(steps + 1, width): the forward weights, by the state of the last link."""
+
+
+padded = inline(pad)
 
 
 @inline
-def padded(length: int) -> int:
-    """Round up to whole vectors."""
-    return (length + LANES - 1) & -LANES
-
-
-@inline
-def plan(shape: Longs, pair: int, direction: int, start: int) -> Chain:
+def plan(shape: LongRows, pair: int, direction: int, start: int) -> Chain:
     """Lay a chain out from ``start``; it takes at most ``chain_room`` floats."""
     states = shape[pair, TARGET_LENGTH if direction else SOURCE_LENGTH]
     steps = shape[pair, SOURCE_LENGTH if direction else TARGET_LENGTH]
@@ -90,11 +106,15 @@ def plan(shape: Longs, pair: int, direction: int, start: int) -> Chain:
     null = first + 7 * width + LANES
     emission = null + 4 * depth
     return Chain(
-        pair, direction, states, steps, width, stride, band, flow, rows,
-        first, first + width, first + 2 * width, first + 3 * width,
-        first + 4 * width, first + 6 * width, first + 5 * width,
-        null, null + depth, null + 2 * depth, null + 3 * depth,
-        emission, emission + steps * width, emission + 2 * steps * width,
+        pair=pair, direction=direction, states=states, steps=steps, width=width, stride=stride,
+        band=band, flow=flow, rows=rows,
+        first=first, last=first + width,
+        first_counts=first + 2 * width, last_counts=first + 3 * width,
+        tail=first + 4 * width, beta=first + 5 * width, emitted=first + 6 * width,
+        null=null, null_posterior=null + depth, scale=null + 2 * depth, unstarted=null + 3 * depth,
+        emission=emission,
+        posterior=emission + steps * width,
+        alpha=emission + 2 * steps * width,
     )  # fmt: skip
 
 

@@ -1,26 +1,13 @@
 """The link classifier: which cells it judges, what it sees of them, and how it learns.
 
-``model.classifier`` gives the layout of the weights. Only *candidates* are judged: cells with
+``network`` gives the layout of the weights. Only *candidates* are judged: cells with
 some posterior of their own, or beside a likely link. A token's share of the hidden layer is
 computed once, however many candidates it has.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
-
-from align_plugin.model.classifier import (
-    BIAS,
-    CELL_FEATURES,
-    FEATURES,
-    HIDDEN,
-    OUTPUT,
-    OUTPUT_BIAS,
-    PUNCTUATION,
-    TOKEN_FEATURES,
-    WORDS,
-)
 
 from .chain import clear, copy, padded
 from .jit import helper, inline, kernel
@@ -32,12 +19,27 @@ from .layout import (
     POOLED,
     VIEWS,
     Batch,
+    FloatRows,
     Floats,
+    IntRows,
     Ints,
     Longs,
     Vector,
     Words,
 )
+from .network import (
+    BIAS,
+    CELL_FEATURES,
+    FEATURES,
+    HIDDEN,
+    OUTPUT,
+    OUTPUT_BIAS,
+    PUNCTUATION,
+    TOKEN_FEATURES,
+    WORDS,
+)
+from .packing import first_lanes, pack_cell, unpack_cell
+from .scratch import Classifying
 from .simd import fma, get, if_less, lanes_above, load, lowest_bit, put, splat, store, total
 
 _OWN, _BESIDE = 0.01, 0.3
@@ -49,30 +51,13 @@ _FREQUENCY, _NULL, _PUNCTUATION, _LINKED, _SHARED = range(5)
 _LENGTH, _SHARPNESS, _LINKED_BEFORE, _LINKED_AFTER = range(3 * _SHARED, TOKEN_FEATURES)
 
 
-class Scratch(NamedTuple):
-    """Room for the largest pair of a batch. Source tokens come before target tokens."""
-
-    grid: Floats
-    """The mean posteriors with a border of zeros: (rows + 4) * (padded(columns) + 16) + 16."""
-    candidates: Ints
-    """One for each cell, as ``row << 16 | column``."""
-    tokens: Floats
-    """TOKEN_FEATURES for each token."""
-    words: Ints
-    """Each token's row of weights."""
-    shares: Floats
-    """HIDDEN for each token."""
-    cell: Floats
-    """CELL_FEATURES"""
-
-
 @inline
 def _place(row: int, column: int, columns: int) -> int:
     return (row + _BORDER) * (padded(columns) + LANES) + LANES + column
 
 
 @helper
-def _find_candidates(batch: Batch, pair: int, means: Floats, work: Scratch) -> int:
+def _find_candidates(batch: Batch, pair: int, means: Floats, work: Classifying) -> int:
     """Fill the grid and the candidates, and total each token's posteriors."""
     _, rows, _, columns, cells = batch.shape[pair]
     width, grid, tokens, found = padded(columns), work.grid, work.tokens, 0
@@ -89,9 +74,9 @@ def _find_candidates(batch: Batch, pair: int, means: Floats, work: Scratch) -> i
             beside = load(grid, at - 1) + load(grid, at + 1)
             beside = beside + load(grid, at - stride) + load(grid, at + stride)
             lanes = lanes_above(here, _OWN) | lanes_above(beside, _BESIDE)
-            lanes &= (1 << min(columns - first, LANES)) - 1
+            lanes &= first_lanes(columns - first)
             while lanes:
-                put(work.candidates, found, row << 16 | first + lowest_bit(lanes))
+                put(work.candidates, found, pack_cell(row, first + lowest_bit(lanes)))
                 lanes &= lanes - 1
                 found += 1
         put(tokens, row * TOKEN_FEATURES + _LINKED, total(sums))
@@ -113,7 +98,7 @@ def _find_candidates(batch: Batch, pair: int, means: Floats, work: Scratch) -> i
 @helper
 def _describe_tokens(
     text: Ints, start: int, length: int, words: Words, classes: Floats,
-    first: int, first_word: int, work: Scratch,
+    first: int, first_word: int, work: Classifying,
 ) -> None:  # fmt: skip
     """Finish the features of one sentence, whose place in the scratch starts at ``first``."""
     tokens, ids, one = work.tokens, words.ids, np.float32(1)
@@ -145,7 +130,7 @@ def _describe_tokens(
 
 @inline
 def _prepare(
-    batch: Batch, pair: int, source: Floats, target: Floats, means: Floats, work: Scratch
+    batch: Batch, pair: int, source: FloatRows, target: FloatRows, means: Floats, work: Classifying
 ) -> int:
     """Describe a pair's tokens; return how many candidates it has."""
     start, rows, other, columns, _ = batch.shape[pair]
@@ -185,7 +170,7 @@ def _describe_cell(
 
 @inline
 def _weigh(
-    values: Floats, at: int, count: int, weights: Floats, row: int, low: Vector, high: Vector
+    values: Floats, at: int, count: int, weights: FloatRows, row: int, low: Vector, high: Vector
 ) -> tuple[Vector, Vector]:
     """Add an even number of features' shares to both halves of the hidden layer."""
     other_low = other_high = splat(0)  # two chains of additions overlap in the processor
@@ -217,7 +202,7 @@ def _set_row(array: Floats, row: int, low: Vector, high: Vector) -> None:
 
 
 @inline
-def _probability(weights: Floats, low: Vector, high: Vector) -> np.float32:
+def _probability(weights: FloatRows, low: Vector, high: Vector) -> np.float32:
     out_low, out_high = _row(weights, OUTPUT)
     sums = fma(if_less(low, 0, 0, low), out_low, if_less(high, 0, 0, high) * out_high)
     odds_against = np.float32(math.exp(-total(sums) - get(weights, OUTPUT_BIAS * HIDDEN)))
@@ -226,7 +211,12 @@ def _probability(weights: Floats, low: Vector, high: Vector) -> np.float32:
 
 @kernel
 def classify(
-    batch: Batch, source: Floats, target: Floats, weights: Floats, means: Floats, work: Scratch
+    batch: Batch,
+    source: FloatRows,
+    target: FloatRows,
+    weights: FloatRows,
+    means: Floats,
+    work: Classifying,
 ) -> None:
     """Replace the candidates' mean posteriors with the classifier's confidences.
 
@@ -245,7 +235,7 @@ def classify(
             low, high = _weigh(work.tokens, at, TOKEN_FEATURES, weights, row, low, high)
             _set_row(work.shares, token, low, high)
         for candidate in range(found):
-            i, j = get(work.candidates, candidate) >> 16, get(work.candidates, candidate) & 0xFFFF
+            i, j = unpack_cell(get(work.candidates, candidate))
             cell = cells + i * padded(columns) + j
             _describe_cell(batch, cell, i, j, rows, columns, work.grid, work.cell, 0)
             low, high = _row(work.shares, i)
@@ -256,8 +246,8 @@ def classify(
 
 @kernel
 def describe(
-    batch: Batch, pair: int, source: Floats, target: Floats, means: Floats, work: Scratch,
-    places: Ints, features: Floats,
+    batch: Batch, pair: int, source: FloatRows, target: FloatRows, means: Floats, work: Classifying,
+    places: IntRows, features: FloatRows,
 ) -> int:  # fmt: skip
     """Return how many candidates a pair has and, if ``places`` has room, write them all down.
 
@@ -266,7 +256,7 @@ def describe(
     _, rows, _, columns, cells = batch.shape[pair]
     found = _prepare(batch, pair, source, target, means, work)
     for candidate in range(found if found <= len(places) else 0):
-        i, j = get(work.candidates, candidate) >> 16, get(work.candidates, candidate) & 0xFFFF
+        i, j = unpack_cell(get(work.candidates, candidate))
         cell, at = cells + i * padded(columns) + j, candidate * FEATURES
         _describe_cell(batch, cell, i, j, rows, columns, work.grid, features, at)
         for side, token in enumerate((i, rows + j)):
@@ -278,7 +268,9 @@ def describe(
 
 
 @inline
-def _hidden(weights: Floats, places: Ints, features: Floats, example: int) -> tuple[Vector, Vector]:
+def _hidden(
+    weights: FloatRows, places: IntRows, features: FloatRows, example: int
+) -> tuple[Vector, Vector]:
     low, high = _row(weights, BIAS)
     for side in range(2):
         low, high = _add_row(weights, places[example, 2 + side], low, high)
@@ -286,7 +278,7 @@ def _hidden(weights: Floats, places: Ints, features: Floats, example: int) -> tu
 
 
 @kernel
-def predict(weights: Floats, places: Ints, features: Floats, out: Floats) -> None:
+def predict(weights: FloatRows, places: IntRows, features: FloatRows, out: Floats) -> None:
     """Compute the confidences of candidates that ``describe`` wrote down."""
     for example in range(len(out)):
         low, high = _hidden(weights, places, features, example)
@@ -294,14 +286,14 @@ def predict(weights: Floats, places: Ints, features: Floats, out: Floats) -> Non
 
 
 @inline
-def _step(weights: Floats, row: int, size: float, low: Vector, high: Vector) -> None:
+def _step(weights: FloatRows, row: int, size: float, low: Vector, high: Vector) -> None:
     low, high = _add_row(weights, row, low * size, high * size)
     _set_row(weights, row, low, high)
 
 
 @kernel
 def descend(
-    weights: Floats, places: Ints, features: Floats, labels: Floats, order: Longs,
+    weights: FloatRows, places: IntRows, features: FloatRows, labels: Floats, order: Longs,
     rate: float, word_rate: float,
 ) -> None:  # fmt: skip
     """Take one step of gradient descent on the log loss for each example in ``order``."""

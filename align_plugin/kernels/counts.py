@@ -4,11 +4,10 @@ import numpy as np
 
 from .chain import padded
 from .jit import inline, kernel
-from .layout import COUNT_UNIT, KEY_MASK, LANES, NULL, TYPE, Batch, Floats, Longs
+from .layout import COUNT_UNIT, LANES, MOST_COUNT, NULL, TYPE, Batch, Floats, LongRows, Longs
+from .packing import key_major, key_minor, pack_key
+from .scratch import BUCKETS, DIGIT
 from .simd import get, if_less, lanes_above, load, lowest_bit, put
-
-_DIGIT = 11
-BUCKETS = 1 << _DIGIT
 
 
 @inline
@@ -41,7 +40,7 @@ def collect(
         for row in range(first, rows):
             if size + 2 * width + 2 > len(keys):
                 return size, done - rows + row
-            source = get(source_ids, get(batch.source, source_start + row) * stride + TYPE) << 32
+            source = get(source_ids, get(batch.source, source_start + row) * stride + TYPE)
             for at in range(0, width, LANES):
                 cell = cells + row * width + at
                 ahead, back = load(batch.forward, cell), load(batch.reverse, cell)
@@ -56,17 +55,23 @@ def collect(
                     reverse = get(batch.reverse, cell + lane)
                     if shared:
                         forward = reverse = forward * reverse
-                    key = source | get(target_ids, token * stride + TYPE)
+                    key = pack_key(source, get(target_ids, token * stride + TYPE))
                     size = _append(keys, values, size, key, forward, reverse)
             null = get(batch.reverse, cells + rows * width + row)
-            _append(keys, values, size, source | NULL, 0.0, null)
+            _append(keys, values, size, pack_key(source, NULL), 0.0, null)
             size += null > least
         for column in range(columns if first < rows else 0):
             null = get(batch.forward, cells + rows * width + column)
             target = get(target_ids, get(batch.target, target_start + column) * stride + TYPE)
-            _append(keys, values, size, NULL << 32 | target, null, 0.0)
+            _append(keys, values, size, pack_key(NULL, target), null, 0.0)
             size += null > least
     return size, -1
+
+
+@inline
+def _digit(key: int, low: int, shift: int) -> int:
+    """Return a digit of a key whose minor part is narrowed to ``low`` bits."""
+    return int((key_major(key) << low | key_minor(key)) >> shift & BUCKETS - 1)
 
 
 @kernel
@@ -78,24 +83,24 @@ def sort_entries(
     for entry in range(size):
         seen |= get(keys, entry)
     low = high = 0
-    while (seen & KEY_MASK) >> low:
+    while key_minor(seen) >> low:
         low += 1
-    while seen >> 32 >> high:
+    while key_major(seen) >> high:
         high += 1
     swapped = False
-    for shift in range(0, low + high, _DIGIT):
+    for shift in range(0, low + high, DIGIT):
         for bucket in range(BUCKETS):
             buckets[bucket] = 0
         for entry in range(size):
             key = get(keys, entry)
-            bucket = (key >> 32 << low | key & KEY_MASK) >> shift & BUCKETS - 1
+            bucket = _digit(key, low, shift)
             put(buckets, bucket, get(buckets, bucket) + 1)
         place = 0
         for bucket in range(BUCKETS):
             buckets[bucket], place = place, place + buckets[bucket]
         for entry in range(size):
             key = get(keys, entry)
-            bucket = (key >> 32 << low | key & KEY_MASK) >> shift & BUCKETS - 1
+            bucket = _digit(key, low, shift)
             place = get(buckets, bucket)
             put(buckets, bucket, place + 1)
             put(spare_keys, place, key)
@@ -109,7 +114,7 @@ def sort_entries(
 
 
 @kernel
-def sum_entries(keys: Longs, values: Floats, weight: float, out_keys: Longs, out: Longs) -> None:
+def sum_entries(keys: Longs, values: Floats, weight: float, out_keys: Longs, out: LongRows) -> None:
     """Add sorted entries into zeroed fixed-point counts, one row for each distinct key."""
     place, previous, unit = -1, -1, COUNT_UNIT * weight
     for entry in range(len(keys)):
@@ -124,7 +129,12 @@ def sum_entries(keys: Longs, values: Floats, weight: float, out_keys: Longs, out
 
 @kernel
 def merge(
-    left_keys: Longs, left: Longs, right_keys: Longs, right: Longs, out_keys: Longs, out: Longs
+    left_keys: Longs,
+    left: LongRows,
+    right_keys: Longs,
+    right: LongRows,
+    out_keys: Longs,
+    out: LongRows,
 ) -> int:
     """Add two sorted, non-empty tables of counts; return the size of the result."""
     i = j = size = 0
@@ -137,7 +147,8 @@ def merge(
         put(out_keys, size, min(left_key, right_key))
         for direction in range(2):
             count = get(left, 2 * a + direction) * from_left
-            put(out, 2 * size + direction, count + get(right, 2 * b + direction) * from_right)
+            count += get(right, 2 * b + direction) * from_right
+            put(out, 2 * size + direction, min(count, MOST_COUNT))
         i += from_left
         j += from_right
         size += 1

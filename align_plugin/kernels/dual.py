@@ -1,4 +1,4 @@
-"""Minimises the dual of a KL projection by preconditioned, projected L-BFGS.
+"""Minimises the dual of a KL step by preconditioned, projected L-BFGS.
 
 The caller owns the loop. It evaluates the dual at POINT, writes GRADIENT and an estimate of the
 Hessian's diagonal to CURVATURE, and calls ``advance``, until the status is no longer RUNNING.
@@ -13,13 +13,13 @@ import numpy as np
 from .chain import clear, copy
 from .jit import helper, inline
 from .layout import LANES, Floats, Solver, Vector
+from .scratch import DUAL_VECTORS, MEMORY
 from .simd import fma, get, if_less, load, put, splat, store, total
 
 # Vector v of a problem starts at ``v * size``; ``size`` is a multiple of LANES.
-_MEMORY = 4
 POINT, GRADIENT, CURVATURE, _OLD_POINT, _OLD_GRADIENT, _DIRECTION, _SCALARS, _STEPS = range(8)
-_CHANGES = _STEPS + _MEMORY
-VECTORS = _CHANGES + _MEMORY
+_CHANGES = _STEPS + MEMORY
+assert _CHANGES + MEMORY == DUAL_VECTORS
 
 RUNNING, DONE, CAPPED = range(3)
 
@@ -96,12 +96,12 @@ def _finish_gradient(dual: Floats, size: int, slack: float, norm: float, signed:
 @helper
 def _direction(dual: Floats, size: int, remembered: int, signed: bool) -> float:
     """Compute the search direction by the two-loop recursion; return its slope."""
-    scalars, oldest = _SCALARS * size, max(remembered - _MEMORY, 0)
+    scalars, oldest = _SCALARS * size, max(remembered - MEMORY, 0)
     copy(dual, GRADIENT * size, dual, _DIRECTION * size, size)
     for entry in range(remembered - 1, oldest - 1, -1):
-        slot = entry % _MEMORY
+        slot = entry % MEMORY
         weight = _dot(dual, size, _STEPS + slot, _DIRECTION) / get(dual, scalars + slot)
-        put(dual, scalars + _MEMORY + slot, weight)
+        put(dual, scalars + MEMORY + slot, weight)
         _combine(dual, size, _DIRECTION, _DIRECTION, -weight, _CHANGES + slot)
     for at in range(0, size, LANES):
         gradient = load(dual, GRADIENT * size + at)
@@ -109,9 +109,9 @@ def _direction(dual: Floats, size: int, remembered: int, signed: bool) -> float:
         curvature = load(dual, CURVATURE * size + at) + damping
         store(dual, _DIRECTION * size + at, load(dual, _DIRECTION * size + at) / curvature)
     for entry in range(oldest, remembered):
-        slot = entry % _MEMORY
+        slot = entry % MEMORY
         weight = _dot(dual, size, _CHANGES + slot, _DIRECTION) / get(dual, scalars + slot)
-        weight = get(dual, scalars + _MEMORY + slot) - weight
+        weight = get(dual, scalars + MEMORY + slot) - weight
         _combine(dual, size, _DIRECTION, _DIRECTION, weight, _STEPS + slot)
     for at in range(0, size, LANES):
         direction = clip(load(dual, _DIRECTION * size + at) * -1, -_LONGEST_STEP, _LONGEST_STEP)
@@ -147,7 +147,7 @@ def advance(
     if out_of_time:
         return Search(CAPPED, iteration, remembered, value, step, slope)
     if iteration:
-        slot = remembered % _MEMORY
+        slot = remembered % MEMORY
         _combine(dual, size, _STEPS + slot, POINT, -1.0, _OLD_POINT)
         _combine(dual, size, _CHANGES + slot, GRADIENT, -1.0, _OLD_GRADIENT)
         curvature = _dot(dual, size, _STEPS + slot, _CHANGES + slot)

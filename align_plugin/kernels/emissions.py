@@ -9,7 +9,6 @@ read from a dense block; otherwise each view's count is looked up behind a filte
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,21 +16,51 @@ from .chain import clear, padded
 from .jit import helper, inline, kernel
 from .layout import (
     ALPHABET,
+    KEY_MASK,
     LANES,
     LETTER_COUNT,
     MAX_LETTERS,
-    MAX_VIEWS,
     RANK,
     TAG,
     VIEWS,
     Batch,
     Classes,
+    FloatRows,
     Floats,
+    IntRows,
     Ints,
     Lexicon,
-    Longs,
     Table,
     Words,
+)
+from .packing import (
+    NEXT_COLUMN,
+    NEXT_ROW,
+    NEXT_VIEW,
+    first_lanes,
+    pack_cell,
+    slot_of,
+    unpack_cell,
+    view_of,
+    with_slot,
+)
+from .scratch import (
+    BASE,
+    BLOCK_RANK,
+    CLASS,
+    COGNATE_RARITY,
+    COGNATE_SHARE,
+    HASH,
+    LETTERS,
+    NULL_WEIGHT,
+    PROBES,
+    RARE,
+    RARITY,
+    SHARE,
+    SIZE,
+    START,
+    Emitting,
+    Sentence,
 )
 from .simd import (
     fma,
@@ -60,58 +89,8 @@ from .simd import (
 )
 from .table import home
 
-# The rows of ``Sentence.reals`` and ``Sentence.ints``. From _SHARE and _CLASS on, each name
-# stands for one row per view.
-_BASE, _COGNATE_SHARE, _COGNATE_RARITY, _LETTERS, _NULL, _SHARE = range(6)
-_RARITY = _SHARE + MAX_VIEWS
-_RANK, _RARE, _CLASS = range(3)
-_HASH, _START, _SIZE = (_CLASS + n * MAX_VIEWS for n in (1, 2, 3))
-_ROWS = _SIZE + MAX_VIEWS
-
-_UNRELATED = 0.4
-"""Words that share no more than this part of their letters are not cognates."""
-_SHORTEST_FUZZY = 4
-_PROBES = 64
-
-
-class Sentence(NamedTuple):
-    """Scratch for one sentence: rows of ``padded(length)`` values.
-
-    Row _RARE holds, at the start of each 16 tokens, a mask of those outside the block.
-    """
-
-    reals: Floats
-    ints: Ints
-
-
-class Scratch(NamedTuple):
-    """Scratch for one pair."""
-
-    source: Sentence
-    target: Sentence
-    matches: Ints
-    """One row per letter: its positions in each target token."""
-    probes: Longs
-    """Triples: 16 lanes for each of four views, the first lane's look-up, the step to the next."""
-    pending: Longs
-    """Look-ups, as ``slot << 29 | view << 26 | row << 13 | column``."""
-
-
-def scratch(longest: int) -> Scratch:
-    """Allocate for sentences of up to ``longest`` tokens."""
-    width = longest + LANES
-    source, target = (
-        Sentence(np.zeros(_ROWS * width, np.float32), np.zeros(_ROWS * width, np.int32))
-        for _ in range(2)
-    )
-    probes, pending = (np.zeros((_PROBES + 2) * size, np.int64) for size in (3, 4 * LANES))
-    return Scratch(source, target, np.zeros(ALPHABET * width, np.int32), probes, pending)
-
-
-@inline
-def _first(count: int) -> int:
-    """Return a mask of the first lanes."""
-    return (1 << min(count, LANES)) - 1
+_VIEWS_IN_PROBE = 4
+"""The lanes of so many views fill the 64 bits of a probe's mask."""
 
 
 @helper
@@ -125,35 +104,35 @@ def _describe(
         words = load_first(tokens, start + at, length - at)
         exists = if_less(lane_numbers(), length - at, 1, 0)
         ranks = gather(ids, words, stride, RANK)
-        store(ints, _RANK * width + at, ranks)
-        put(ints, _RARE * width + at, _first(length - at) & ~lanes_above(to_floats(ranks), 0))
+        store(ints, BLOCK_RANK * width + at, ranks)
+        put(ints, RARE * width + at, first_lanes(length - at) & ~lanes_above(to_floats(ranks), 0))
         left = share = rarity = exists
         for view in range(len(alphas)):
             groups = gather(ids, words, stride, VIEWS + view)
             links, rarity = gather_two(side.weights, groups, 4, 0)
             share = left / (links + get(alphas, view))
             left = share * get(alphas, view)
-            store(ints, (_CLASS + view) * width + at, groups)
-            store(ints, (_HASH + view) * width + at, scatter_lanes(groups))
-            store(reals, (_SHARE + view) * width + at, share)
-            store(reals, (_RARITY + view) * width + at, rarity)
-        store(reals, _BASE * width + at, left)
-        store(reals, _COGNATE_SHARE * width + at, share)
-        store(reals, _COGNATE_RARITY * width + at, rarity)
+            store(ints, (CLASS + view) * width + at, groups)
+            store(ints, (HASH + view) * width + at, scatter_lanes(groups))
+            store(reals, (SHARE + view) * width + at, share)
+            store(reals, (RARITY + view) * width + at, rarity)
+        store(reals, BASE * width + at, left)
+        store(reals, COGNATE_SHARE * width + at, share)
+        store(reals, COGNATE_RARITY * width + at, rarity)
         letters = to_floats(gather(ids, words, stride, LETTER_COUNT))
-        store(reals, _LETTERS * width + at, letters * exists)
+        store(reals, LETTERS * width + at, letters * exists)
         odds, log_linked = splat(get(side.tags, 0)), splat(get(side.tags, 1))
         if len(side.tags) > 1:
             odds, log_linked = gather_two(side.tags, gather(ids, words, stride, TAG), 2, 0)
-        null = gather_two(side.weights, load(ints, _CLASS * width + at), 4, 2)[0]
-        store(reals, _NULL * width + at, null * odds)
+        null = gather_two(side.weights, load(ints, CLASS * width + at), 4, 2)[0]
+        store(reals, NULL_WEIGHT * width + at, null * odds)
         linked = fma(log_linked, exists, linked)
     return np.float64(total(linked))
 
 
 @helper
 def _resolve(
-    table: Table, work: Scratch, probes: int, height: int, width: int,
+    table: Table, work: Emitting, probes: int, height: int, width: int,
     forward: Floats, reverse: Floats, cells: int,
 ) -> None:  # fmt: skip
     """Add the count terms of the cells that passed ``work.probes``."""
@@ -163,38 +142,38 @@ def _resolve(
         while lanes:
             bit = lowest_bit(lanes)
             lanes &= lanes - 1
-            packed = get(work.probes, probe + 1) + (bit >> 4 << 26)
-            packed += (bit & 15) * get(work.probes, probe + 2)
-            view, i, j = packed >> 26, packed >> 13 & 8191, packed & 8191
-            hashed = get(target.ints, (_HASH + view) * width + j) & 0xFFFFFFFF
-            start = get(source.ints, (_START + view) * height + i)
-            slot = home(hashed, start, get(source.ints, (_SIZE + view) * height + i))
+            packed = get(work.probes, probe + 1) + bit // LANES * NEXT_VIEW
+            packed += bit % LANES * get(work.probes, probe + 2)
+            view, (i, j) = view_of(packed), unpack_cell(packed)
+            hashed = get(target.ints, (HASH + view) * width + j) & KEY_MASK
+            start = get(source.ints, (START + view) * height + i)
+            slot = home(hashed, start, get(source.ints, (SIZE + view) * height + i))
             prefetch(slots, 3 * slot)
-            put(pending, found, slot << 29 | packed)
+            put(pending, found, with_slot(packed, slot))
             found += 1
     for index in range(found):
         packed = get(pending, index)
-        slot, view, i, j = packed >> 29, packed >> 26 & 7, packed >> 13 & 8191, packed & 8191
-        wanted = get(target.ints, (_CLASS + view) * width + j)
+        slot, view, (i, j) = slot_of(packed), view_of(packed), unpack_cell(packed)
+        wanted = get(target.ints, (CLASS + view) * width + j)
         key = get(slots, 3 * slot)
         if key != wanted:
-            start = get(source.ints, (_START + view) * height + i)
-            end = start + get(source.ints, (_SIZE + view) * height + i)
+            start = get(source.ints, (START + view) * height + i)
+            end = start + get(source.ints, (SIZE + view) * height + i)
             while key != wanted and key >= 0:
                 slot = slot + 1 if slot + 1 < end else start
                 key = get(slots, 3 * slot)
         cell = cells + i * width + j  # an empty slot holds zeros
-        term = get(source.reals, (_SHARE + view) * height + i) * get_float(slots, 3 * slot + 1)
-        term *= get(target.reals, (_RARITY + view) * width + j)
+        term = get(source.reals, (SHARE + view) * height + i) * get_float(slots, 3 * slot + 1)
+        term *= get(target.reals, (RARITY + view) * width + j)
         put(forward, cell, get(forward, cell) + term)
-        term = get(target.reals, (_SHARE + view) * width + j) * get_float(slots, 3 * slot + 2)
-        term *= get(source.reals, (_RARITY + view) * height + i)
+        term = get(target.reals, (SHARE + view) * width + j) * get_float(slots, 3 * slot + 2)
+        term *= get(source.reals, (RARITY + view) * height + i)
         put(reverse, cell, get(reverse, cell) + term)
 
 
 @inline
 def _probe(
-    table: Table, views: int, work: Scratch, probes: int, height: int, width: int,
+    table: Table, views: int, work: Emitting, probes: int, height: int, width: int,
     row: int, column: int, across: bool, wanted: int,
 ) -> int:  # fmt: skip
     """Note which of 16 cells, ``across`` a row or down a column, pass each view's filter.
@@ -203,63 +182,64 @@ def _probe(
     """
     source, target, lanes = work.source.ints, work.target.ints, 0
     for view in range(views):
-        hashed, start = (_HASH + view) * width + column, (_START + view) * height + row
-        size = (_SIZE + view) * height + row
+        hashed, start = (HASH + view) * width + column, (START + view) * height + row
+        size = (SIZE + view) * height + row
         if across:
             hits = marked(table.marks, load(target, hashed), get(source, start), get(source, size))
         else:
             hits = marked(table.marks, get(target, hashed), load(source, start), load(source, size))
-        lanes |= (hits & wanted) << LANES * (view & 3)
-        if view & 3 == 3 or view == views - 1:
+        place = view % _VIEWS_IN_PROBE
+        lanes |= (hits & wanted) << LANES * place
+        if place == _VIEWS_IN_PROBE - 1 or view == views - 1:
             put(work.probes, probes, lanes)
-            put(work.probes, probes + 1, (view & 4) << 26 | row << 13 | column)
-            put(work.probes, probes + 2, 1 if across else 1 << 13)
+            put(work.probes, probes + 1, (view - place) * NEXT_VIEW + pack_cell(row, column))
+            put(work.probes, probes + 2, NEXT_COLUMN if across else NEXT_ROW)
             probes, lanes = probes + 3, 0
     return probes
 
 
 @helper
 def _add_counts(
-    table: Table, views: int, work: Scratch, rows: int, columns: int,
+    table: Table, views: int, work: Emitting, rows: int, columns: int,
     forward: Floats, reverse: Floats, cells: int,
 ) -> None:  # fmt: skip
     """Add the count terms of the cells outside the block: rare rows, then rare columns."""
     source, target = work.source.ints, work.target.ints
     height, width, probes = padded(rows), padded(columns), 0
     for at in range(0, views * height, LANES):
-        starts, sizes = gather_two(table.rows, load(source, _CLASS * height + at), 2, 0)
-        store(source, _START * height + at, starts)
-        store(source, _SIZE * height + at, sizes)
+        starts, sizes = gather_two(table.rows, load(source, CLASS * height + at), 2, 0)
+        store(source, START * height + at, starts)
+        store(source, SIZE * height + at, sizes)
     for first in range(0, height + width, LANES):
         across = first < height
         first -= 0 if across else height
-        rare = get(source, _RARE * height + first) if across else get(target, _RARE * width + first)
+        rare = get(source, RARE * height + first) if across else get(target, RARE * width + first)
         while rare:
             token = first + lowest_bit(rare)
             rare &= rare - 1
             for at in range(0, width if across else height, LANES):
-                row, column, wanted = token, at, _first(columns - at)
+                row, column, wanted = token, at, first_lanes(columns - at)
                 if not across:
                     row, column = at, token
-                    wanted = _first(rows - at) & ~get(source, _RARE * height + at)
+                    wanted = first_lanes(rows - at) & ~get(source, RARE * height + at)
                 probes = _probe(
                     table, views, work, probes, height, width, row, column, across, wanted
                 )
-                if probes >= 3 * _PROBES:
+                if probes >= 3 * PROBES:
                     _resolve(table, work, probes, height, width, forward, reverse, cells)
                     probes = 0
     _resolve(table, work, probes, height, width, forward, reverse, cells)
 
 
 @helper
-def _mark_letters(tokens: Ints, start: int, length: int, words: Words, work: Scratch) -> None:
+def _mark_letters(tokens: Ints, start: int, length: int, words: Words, work: Emitting) -> None:
     """Fill ``work.matches``. Letters go eight at a time, which the processor predicts well."""
     width, matches = padded(length), work.matches
     for at in range(0, ALPHABET * width, LANES):
         store(matches, at, int_zeros())
     for position in range(length):
         spelling = get(tokens, start + position) * MAX_LETTERS
-        for first in range(0, int(get(work.target.reals, _LETTERS * width + position)), 8):
+        for first in range(0, int(get(work.target.reals, LETTERS * width + position)), 8):
             for place in range(8):
                 at = get(words.letters, spelling + first + place) * width + position
                 put(matches, at, get(matches, at) | 1 << first + place)
@@ -268,56 +248,65 @@ def _mark_letters(tokens: Ints, start: int, length: int, words: Words, work: Scr
 
 
 @inline
-def _fill_rows(batch: Batch, pair: int, lexicon: Lexicon, work: Scratch) -> None:
+def _fill_rows(batch: Batch, pair: int, lexicon: Lexicon, work: Emitting) -> None:
     """Write each cell's base, block and cognate terms."""
     source_start, rows, _, columns, cells = batch.shape[pair]
-    height, width, fixed = padded(rows), padded(columns), lexicon.fixed_cognates
+    height, width = padded(rows), padded(columns)
+    unrelated, shortest_fuzzy, fixed = lexicon.cognates
     source, target = work.source.reals, work.target.reals
     for at in range(0, width, LANES):  # a loop of its own, so that the cache misses overlap
-        ranks = load(work.target.ints, _RANK * width + at)
+        ranks = load(work.target.ints, BLOCK_RANK * width + at)
         for row in range(rows):
-            block_row = get(work.source.ints, _RANK * height + row) * lexicon.block.shape[1]
+            block_row = get(work.source.ints, BLOCK_RANK * height + row) * lexicon.block.shape[1]
             forward, reverse = gather_two(lexicon.block, ranks, 2, block_row)
             store(batch.forward, cells + row * width + at, forward)
             store(batch.reverse, cells + row * width + at, reverse)
     for row in range(rows):
         spelling = get(batch.source, source_start + row) * MAX_LETTERS
-        letters = get(source, _LETTERS * height + row)
+        letters = get(source, LETTERS * height + row)
         for at in range(0, width, LANES):
             cell = cells + row * width + at
-            forward = load(batch.forward, cell) + get(source, _BASE * height + row)
-            reverse = load(batch.reverse, cell) + load(target, _BASE * width + at)
+            forward = load(batch.forward, cell) + get(source, BASE * height + row)
+            reverse = load(batch.reverse, cell) + load(target, BASE * width + at)
             state = subsequence_start()
             for first in range(spelling, spelling + int(letters), 8):
                 for place in range(8):
                     letter = get(batch.source_words.letters, first + place)
                     state = subsequence_step(state, load(work.matches, letter * width + at))
-            others = load(target, _LETTERS * width + at)
+            others = load(target, LETTERS * width + at)
             same = subsequence_length(state) / if_less(others, letters, letters, others + 1e-9)
-            least = if_less(
-                if_less(others, letters, others, letters), _SHORTEST_FUZZY, 1, _UNRELATED
-            )
-            score = if_less(same, least, 0, (same - _UNRELATED) * (1 / (1 - _UNRELATED)))
+            least = if_less(if_less(others, letters, others, letters), shortest_fuzzy, 1, unrelated)
+            score = if_less(same, least, 0, (same - unrelated) * (1 / (1 - unrelated)))
             ahead = back = splat(fixed)
             if fixed == 0:
-                ahead = load(target, _COGNATE_RARITY * width + at)
-                ahead = ahead * get(source, _COGNATE_SHARE * height + row)
-                back = load(target, _COGNATE_SHARE * width + at)
-                back = back * get(source, _COGNATE_RARITY * height + row)
+                ahead = load(target, COGNATE_RARITY * width + at)
+                ahead = ahead * get(source, COGNATE_SHARE * height + row)
+                back = load(target, COGNATE_SHARE * width + at)
+                back = back * get(source, COGNATE_RARITY * height + row)
             forward, reverse = fma(score * score, ahead, forward), fma(score * score, back, reverse)
             store(batch.forward, cell, if_less(lane_numbers(), columns - at, forward, 0))
             store(batch.reverse, cell, if_less(lane_numbers(), columns - at, reverse, 0))
 
 
 @inline
-def _write_nulls(
-    sentence: Sentence, length: int, divisor: int, linked: float, out: Floats, start: int
-) -> float:
-    """Write null weights as odds against a link; return the log of what that factors out."""
+def _write_nulls(sentence: Sentence, length: int, divisor: int, out: Floats, start: int) -> None:
+    """Write null weights, as odds against a link."""
     width = padded(length)
     for at in range(0, width, LANES):
-        store(out, start + at, load(sentence.reals, _NULL * width + at) / max(divisor, 1))
-    return length * math.log(divisor / (divisor + 1)) if divisor else linked
+        store(out, start + at, load(sentence.reals, NULL_WEIGHT * width + at) / max(divisor, 1))
+
+
+@helper
+def _linked_by_length(
+    tokens: Ints, start: int, length: int, ids: IntRows, tags: FloatRows, divisor: int
+) -> float:
+    """Return the log probability that no token is null, if the odds are divided by a length."""
+    if len(tags) == 1:
+        return length * math.log(divisor / (divisor + 1))
+    linked = 0.0
+    for position in range(start, start + length):
+        linked += math.log(divisor / (divisor + tags[ids[get(tokens, position), TAG], 0]))
+    return linked
 
 
 @inline
@@ -346,7 +335,7 @@ def _prefetch_tables(batch: Batch, pair: int, lexicon: Lexicon) -> None:
 
 
 @kernel
-def emit(batch: Batch, lexicon: Lexicon, work: Scratch, counts_only: bool) -> None:
+def emit(batch: Batch, lexicon: Lexicon, work: Emitting, counts_only: bool) -> None:
     """Fill a batch with emission weights, or with just the count terms that a block holds."""
     forward, reverse, alphas = batch.forward, batch.reverse, lexicon.alphas
     last = len(batch.shape) - 1
@@ -366,12 +355,17 @@ def emit(batch: Batch, lexicon: Lexicon, work: Scratch, counts_only: bool) -> No
             clear(forward, cells, rows * width)
             clear(reverse, cells, rows * width)
             for at in range(0, rows, LANES):
-                put(work.source.ints, _RARE * padded(rows) + at, _first(rows - at))
+                put(work.source.ints, RARE * padded(rows) + at, first_lanes(rows - at))
         else:
             _mark_letters(batch.target, target_start, columns, batch.target_words, work)
             _fill_rows(batch, pair, lexicon, work)
             at, by_length = cells + rows * width, lexicon.null_by_length
-            ahead = _write_nulls(work.target, columns, rows * by_length, ahead, forward, at)
-            back = _write_nulls(work.source, rows, columns * by_length, back, reverse, at)
+            _write_nulls(work.target, columns, rows * by_length, forward, at)
+            _write_nulls(work.source, rows, columns * by_length, reverse, at)
+            if by_length:
+                ids, tags = batch.target_words.ids, lexicon.target.tags
+                ahead = _linked_by_length(batch.target, target_start, columns, ids, tags, rows)
+                ids, tags = batch.source_words.ids, lexicon.source.tags
+                back = _linked_by_length(batch.source, source_start, rows, ids, tags, columns)
             batch.scores[pair, 0], batch.scores[pair, 1] = ahead, back
         _add_counts(lexicon.table, len(alphas), work, rows, columns, forward, reverse, cells)

@@ -3,6 +3,17 @@
 The HMM's transitions are a band of near offsets plus two flat tails, which are running sums, so
 a step costs time linear in the sentence length. A null state keeps the position of the last
 link; the *unstarted* state is null before any link.
+
+With step t, states i and j, emissions e, null weights n and jump probabilities p:
+
+    linked[t, j]     = e[t, j] * (unstarted[t] * first[j] + sum over i of alpha[t, i] * p[i, j])
+    alpha[t + 1, j]  = linked[t, j] + n[t] * alpha[t, j]
+    unstarted[t + 1] = n[t] * unstarted[t]
+    beta[t, i]       = n[t] * beta[t + 1, i] + sum over j of p[i, j] * e[t, j] * beta[t + 1, j]
+    posterior[t, j]  = linked[t, j] * beta[t + 1, j]
+
+from alpha[0] = 0, unstarted[0] = 1 and beta[steps] = last / total weight. Each step is rescaled.
+``Chain`` gives the arrays' shapes.
 """
 
 import math
@@ -33,6 +44,7 @@ from .layout import (
     MODEL2,
     Batch,
     Floats,
+    JumpCounts,
     Jumps,
     Longs,
 )
@@ -80,7 +92,7 @@ def weigh_positions(chain: Chain, jumps: Jumps, work: Floats) -> None:
 
 @helper
 def _normalise(chain: Chain, work: Floats) -> float:
-    """Compute the posteriors of independent steps."""
+    """Compute the posteriors of independent steps: e[t, j] / (n[t] + sum of e[t])."""
     log_total, product = 0.0, 1.0
     for step in range(chain.steps):
         row = step * chain.width
@@ -257,7 +269,7 @@ def count_jumps(batch: Batch, chain: Chain, jumps: Jumps, work: Floats, counts: 
 
 
 @kernel
-def infer(batch: Batch, jumps: Jumps, work: Floats, counting: bool, counts: Longs) -> None:
+def infer(batch: Batch, jumps: Jumps, work: Floats, counting: bool, counts: JumpCounts) -> None:
     """Replace a batch's emissions with each direction's own posteriors."""
     for pair in range(len(batch.shape)):
         for direction in range(2):

@@ -4,7 +4,7 @@
 (direction 1) generates each source token.
 """
 
-from typing import Any, NamedTuple, TypeVar
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,17 +14,29 @@ Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
 Floats = NDArray[np.float32]
 Doubles = NDArray[np.float64]
+# A kernel is compiled for its annotations: the above mean one dimension, and these two.
+ByteRows = Annotated[Bytes, 2]
+IntRows = Annotated[Ints, 2]
+LongRows = Annotated[Longs, 2]
+FloatRows = Annotated[Floats, 2]
+DoubleRows = Annotated[Doubles, 2]
+JumpCounts = Annotated[Longs, 4]
+"""(2, classes, seen and expected, LANES), in units of 1 / JUMP_UNIT."""
 Length = TypeVar("Length", int, Longs)
 Vector = Any
 """Sixteen numbers in a register; exists only inside kernels."""
 
 LANES = 16
+MAX_TOKENS = 4096
+"""A pair with more tokens than this on a side is left unaligned."""
 
 # Columns of ``Words.ids``. Each view has a column from VIEWS on, finest first.
 TYPE, RANK, JUMP_CLASS, TAG, LETTER_COUNT, VIEWS = range(6)
 MAX_LETTERS = 32
 ALPHABET = 71
 MAX_VIEWS = 8
+PRINTED = "".join(sorted({chr(code).lower() for code in range(32, 127)}))
+"""The letters with codes from 2 up. Code 0 pads a spelling, and 1 is any control character."""
 
 # Columns of ``Batch.shape``.
 SOURCE_START, SOURCE_LENGTH, TARGET_START, TARGET_LENGTH, CELLS = range(5)
@@ -35,15 +47,18 @@ MAX_RADIUS = 7
 
 MODEL1, MODEL2, HMM = range(3)
 
-# A count's key is ``source << 32 | target``. Type ids start at RESERVED; id 0 stands for null
+# A count's key packs a source and a target type. Type ids start at RESERVED; id 0 stands for null
 # and the others below RESERVED for the labels of a phrase segmentation.
 NULL = 0
 RESERVED = 5
-KEY_MASK = 0xFFFFFFFF
+KEY_BITS = 32
+KEY_MASK = (1 << KEY_BITS) - 1
 
 # Counts are integers in these units, so that their sum does not depend on order.
 COUNT_UNIT = 2.0**30
 JUMP_UNIT = 2.0**18
+MOST_COUNT = 2**62 - 1
+"""Counts stop rising here, at about four billion links, so that adding two cannot overflow."""
 
 # How the two directions' posteriors become one confidence. BOTH is their mean if neither is 0.
 MEAN, PRODUCT, FORWARD, REVERSE, BOTH = range(5)
@@ -56,9 +71,9 @@ NO_LOSS, HARD_LOSS, SOFT_LOSS, SEGMENTATION_LOSS = range(4)
 class Words(NamedTuple):
     """What the model knows of each distinct token of one side of a text."""
 
-    ids: Ints
+    ids: IntRows
     """(tokens, VIEWS + views)"""
-    letters: Bytes
+    letters: ByteRows
     """(tokens, MAX_LETTERS): the romanised spelling, in codes below ALPHABET; 0 pads it."""
 
 
@@ -70,35 +85,44 @@ class Batch(NamedTuple):
     weights until inference replaces those with posteriors.
     """
 
-    shape: Longs
+    shape: LongRows
     source: Ints
     target: Ints
     source_words: Words
     target_words: Words
     forward: Floats
     reverse: Floats
-    scores: Doubles
+    scores: DoubleRows
     """(pairs, 2): each direction's log likelihood, less that of the unigram model."""
 
 
 class Classes(NamedTuple):
     """One side's parameters. The classes of all views share one numbering."""
 
-    weights: Floats
+    weights: FloatRows
     """(classes, 4): links, 1 / relative frequency, null's weight, padding."""
-    tags: Floats
+    tags: FloatRows
     """(tags, 2): the odds of null, and the log probability of not being null."""
 
 
 class Table(NamedTuple):
     """Link counts of all views: a small hash table for each source class."""
 
-    rows: Ints
+    rows: IntRows
     """(source classes, 2): first slot and number of slots."""
     marks: Bytes
     """(slots + 3,): an 8-bit filter of the keys whose home is this slot."""
-    slots: Ints
+    slots: IntRows
     """(slots, 3): target class or -1, then the bits of two float32 counts."""
+
+
+class Cognates(NamedTuple):
+    """How shared letters become a score; see ``Recipe``."""
+
+    unrelated: float
+    shortest_fuzzy: int
+    fixed: float
+    """Before any counts exist, the weight of a perfect cognate; otherwise 0."""
 
 
 class Lexicon(NamedTuple):
@@ -109,10 +133,9 @@ class Lexicon(NamedTuple):
     table: Table
     alphas: Floats
     """(views,)"""
-    block: Floats
+    block: FloatRows
     """(ranks, 2 * ranks): finished count terms for frequent words. Rank 0 is all zero."""
-    fixed_cognates: float
-    """Before any counts exist, the weight of a perfect cognate; otherwise 0."""
+    cognates: Cognates
     null_by_length: bool
     """Whether the odds of null are divided by the length of the generating sentence."""
 
@@ -121,7 +144,7 @@ class Jumps(NamedTuple):
     """The distortion model of both directions."""
 
     kind: int
-    weights: Floats
+    weights: FloatRows
     """(2, classes * LANES)"""
     radius: int
     uniform: float
@@ -131,24 +154,44 @@ class Jumps(NamedTuple):
 class Phrases(NamedTuple):
     """The phrase models of both sides, and where their results go."""
 
-    source_weights: Floats
-    target_weights: Floats
+    source_weights: FloatRows
+    target_weights: FloatRows
     """(classes, LABELS): log weights of a word's label."""
-    transitions: Floats
+    transitions: Annotated[Floats, 3]
     """(2, LABELS, LABELS): log probabilities of one label after another."""
     source_labels: Bytes
     target_labels: Bytes
     """One for each token of the shard."""
-    counts: Longs
+    counts: Annotated[Longs, 3]
     """Shaped like ``transitions``."""
 
 
 class Solver(NamedTuple):
-    """When a projection is done; see ``Settings``."""
+    """When a KL step is done; see ``Settings``."""
 
     slack: float
     precision: float
     max_iterations: int
+
+
+def pack_key(major: Any, minor: Any) -> Any:
+    """Join two 64-bit integers below ``2**31``, or arrays of them, into keys that sort by major."""
+    return major << KEY_BITS | minor
+
+
+def key_major(key: Any) -> Any:
+    """Return the first part of a key; for a count, the source type."""
+    return key >> KEY_BITS
+
+
+def key_minor(key: Any) -> Any:
+    """Return the second part of a key; for a count, the target type."""
+    return key & KEY_MASK
+
+
+def pad(length: Length) -> Length:
+    """Round up to whole vectors."""
+    return (length + LANES - 1) & -LANES
 
 
 def sum_by_group(groups: NDArray[np.integer], weights: NDArray[Any], size: int = 0) -> Doubles:

@@ -1,11 +1,11 @@
 """From Pharaoh and GIZA A3 text to links. The text ends in a line feed."""
 
 from .jit import helper, inline, kernel
-from .layout import Bytes, Ints, Longs
+from .layout import Bytes, IntRows, LongRows, Longs
+from .packing import key_major, key_minor, pack_key
+from .scratch import BAD_POSITION, NO_HEADER, NO_LIST
 from .simd import get, put
 from .symmetrize import sort_keys
-
-NO_HEADER, NO_LIST, BAD_POSITION = 1, 2, 3
 
 _TAB, _LF, _SPACE, _HASH, _DASH, _ZERO = 9, 10, 32, 35, 45, 48
 _OPEN, _CLOSE = 40 << 8 | 123, 125 << 8 | 41  # "({" and "})"
@@ -46,20 +46,20 @@ def _is_bracket(text: Bytes, at: int, bracket: int) -> bool:
 
 
 @helper
-def _emit(scratch: Longs, count: int, links: Ints, size: int) -> int:
+def _emit(scratch: LongRows, count: int, links: IntRows, size: int) -> int:
     """Append the distinct keys of ``scratch[0]`` as sorted links; return how many there now are."""
     sort_keys(scratch[0], scratch[1], count)
     for at in range(count):
         key = get(scratch, at)
         if at == 0 or key != get(scratch, at - 1):
-            put(links, 2 * size, key >> 32)
-            put(links, 2 * size + 1, key & 0xFFFFFFFF)
+            put(links, 2 * size, key_major(key))
+            put(links, 2 * size + 1, key_minor(key))
             size += 1
     return size
 
 
 @kernel
-def read_pharaoh(text: Bytes, scratch: Longs, offsets: Longs, links: Ints) -> bool:
+def read_pharaoh(text: Bytes, scratch: LongRows, offsets: Longs, links: IntRows) -> bool:
     """Parse lines of plain ``i-j`` links; return False at anything else.
 
     ``links`` and both rows of ``scratch`` have room for a link for each dash of the text.
@@ -74,7 +74,7 @@ def read_pharaoh(text: Bytes, scratch: Longs, offsets: Longs, links: Ints) -> bo
             target, at = _number(text, at + 1)
             if target < 0 or _token_end(text, at) != at:
                 return False
-            put(scratch, count, source << 32 | target)
+            put(scratch, count, pack_key(source, target))
             count, at = count + 1, _skip_blanks(text, at)
         offsets[line + 1] = _emit(scratch, count, links, offsets[line])
         at += 1
@@ -83,7 +83,7 @@ def read_pharaoh(text: Bytes, scratch: Longs, offsets: Longs, links: Ints) -> bo
 
 @kernel
 def read_a3(
-    text: Bytes, reverse: bool, scratch: Longs, offsets: Longs, links: Ints, lengths: Longs
+    text: Bytes, reverse: bool, scratch: LongRows, offsets: Longs, links: IntRows, lengths: LongRows
 ) -> tuple[int, int]:
     """Parse records of three lines; return the first faulty line and its fault, or (0, 0).
 
@@ -119,7 +119,11 @@ def read_a3(
         for position in range(generated):
             given = get(owners, position)
             if given >= 0:
-                put(scratch, count, position << 32 | given if reverse else given << 32 | position)
+                put(
+                    scratch,
+                    count,
+                    pack_key(position, given) if reverse else pack_key(given, position),
+                )
                 count += 1
         offsets[pair + 1] = _emit(scratch, count, links, offsets[pair])
         lengths[pair, 0] = generated if reverse else owner

@@ -2,7 +2,20 @@
 
 from .chain import padded
 from .jit import inline, kernel
-from .layout import BOTH, FORWARD, LANES, MEAN, PRODUCT, Batch, Bytes, Floats, Ints, Longs
+from .layout import (
+    BOTH,
+    FORWARD,
+    LANES,
+    MEAN,
+    PRODUCT,
+    Batch,
+    Bytes,
+    Floats,
+    IntRows,
+    Ints,
+    LongRows,
+    Longs,
+)
 from .simd import get, if_less, lanes_above, load, lowest_bit, put, store
 
 
@@ -29,7 +42,12 @@ def combine(batch: Batch, rule: int, out: Floats) -> None:
 
 @kernel
 def select(
-    shape: Longs, matrices: Floats, threshold: float, sizes: Longs, links: Ints, confidences: Floats
+    shape: LongRows,
+    matrices: Floats,
+    threshold: float,
+    sizes: Longs,
+    links: Ints,
+    confidences: Floats,
 ) -> int:
     """List the cells above ``threshold`` and count them by pair; return how many there are."""
     size = 0
@@ -69,7 +87,7 @@ def _write_number(out: Bytes, at: int, number: int) -> int:
 
 
 @kernel
-def write_pharaoh(offsets: Longs, links: Ints, out: Bytes) -> int:
+def write_pharaoh(offsets: Longs, links: IntRows, out: Bytes) -> int:
     """Write one line of ``i-j`` links for each pair; return the number of bytes."""
     at = 0
     for pair in range(len(offsets) - 1):

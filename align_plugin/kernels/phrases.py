@@ -1,10 +1,27 @@
-"""The phrase segmentation of one sentence, as an HMM over labels."""
+"""The phrase segmentation of one sentence, as an HMM over labels.
+
+    score[t + 1, l] = weights[word t, l] + max over k of (score[t, k] + transitions[k, l])
+
+``weights`` is (classes, LABELS) and ``transitions`` (LABELS, LABELS), both logarithms.
+"""
 
 from .jit import helper, inline
 from .layout import LABELS, VIEWS, Bytes, Floats, Ints, Longs
 
 _SINGLE = 3
 """The label of a one-word phrase; a sentence starts as if after one."""
+_LABEL_BITS = (LABELS - 1).bit_length()
+
+
+@inline
+def _pack_origin(label: int, origin: int) -> int:
+    """One integer holds, for each label, the best label before it."""
+    return origin << _LABEL_BITS * label
+
+
+@inline
+def _origin_of(origins: int, label: int) -> int:
+    return origins >> _LABEL_BITS * label & LABELS - 1
 
 
 @helper
@@ -21,14 +38,14 @@ def segment(
             first = 2 * (label & 1)  # only this label and the next may come before
             one = scores[first] + transitions[first, label]
             other = scores[first + 1] + transitions[first + 1, label]
-            origins[position] |= (first + (other > one)) << 2 * label
+            origins[position] |= _pack_origin(label, first + (other > one))
             scores[LABELS + label] = max(one, other) + weights[ids[tokens[position], VIEWS], label]
         for label in range(LABELS):
             scores[label] = scores[LABELS + label]
     label = _SINGLE if scores[_SINGLE] >= scores[2] else 2
     for position in range(len(tokens) - 1, -1, -1):
         labels[position] = label
-        label = origins[position] >> 2 * label & 3
+        label = _origin_of(origins[position], label)
 
 
 @helper

@@ -23,18 +23,21 @@ from .layout import (
     Bytes,
     Floats,
     Ints,
+    JumpCounts,
     Jumps,
+    LongRows,
     Longs,
     Phrases,
 )
 from .phrases import count_labels, log_weight, number, segment, toggle
+from .scratch import SEARCH_ROWS
 from .simd import get, put
 from .viterbi import UNLINKED, best_path, follow, jump_weight, step_weight
 
 # The rows of ``state``. The first two are the paths; _PHRASE + d numbers the phrases of the side
 # that direction d generates. _LOG lists (direction, step, old state) of the move being tried.
 _PHRASE, _TALLY, _LOG = 2, 4, 5
-ROWS = _LOG + 6
+assert _LOG + 6 == SEARCH_ROWS
 _LINKS, _AGREED, _VIOLATIONS, _LOGGED, _MOVES_LEFT = range(5)
 
 _PLAUSIBLE = 1e-4
@@ -45,7 +48,7 @@ Chains = tuple[Chain, Chain]
 
 
 @inline
-def _loss(state: Longs, loss: int) -> int:
+def _loss(state: LongRows, loss: int) -> int:
     links, agreed = state[_TALLY, _LINKS], state[_TALLY, _AGREED]
     if loss == HARD_LOSS:
         return int(links > 2 * agreed)
@@ -55,7 +58,7 @@ def _loss(state: Longs, loss: int) -> int:
 
 
 @inline
-def _violation(state: Longs, direction: int, step: int, steps: int) -> int:
+def _violation(state: LongRows, direction: int, step: int, steps: int) -> int:
     """Whether a step and the next share a phrase on one side only."""
     if not 0 <= step < steps - 1 or min(state[direction, step], state[direction, step + 1]) < 0:
         return 0
@@ -65,7 +68,7 @@ def _violation(state: Longs, direction: int, step: int, steps: int) -> int:
 
 
 @helper
-def _assign(state: Longs, direction: int, step: int, steps: int, new: int) -> None:
+def _assign(state: LongRows, direction: int, step: int, steps: int, new: int) -> None:
     """Change one step, keeping the tallies."""
     for sign in (-1, 1):
         if sign > 0:
@@ -91,7 +94,7 @@ def _weight(chain: Chain, work: Floats, before: int, step: int, chosen: int, aft
 
 
 @helper
-def _edit(chain: Chain, work: Floats, state: Longs, step: int, new: int) -> float:
+def _edit(chain: Chain, work: Floats, state: LongRows, step: int, new: int) -> float:
     """Make and log one change; return the change in log weight."""
     direction, old = chain.direction, state[chain.direction, step]
     if old == new:
@@ -114,7 +117,7 @@ def _edit(chain: Chain, work: Floats, state: Longs, step: int, new: int) -> floa
 
 
 @helper
-def _settle(state: Longs, rows: int, columns: int, gain: float) -> None:
+def _settle(state: LongRows, rows: int, columns: int, gain: float) -> None:
     """Keep the logged changes if they gain something, and undo them otherwise."""
     if gain > _GAIN and state[_TALLY, _MOVES_LEFT] > 0:
         state[_TALLY, _MOVES_LEFT] -= 1
@@ -129,7 +132,7 @@ def _settle(state: Longs, rows: int, columns: int, gain: float) -> None:
 
 @helper
 def _try_step(
-    own: Chain, other: Chain, work: Floats, state: Longs, step: int, new: int, jointly: bool,
+    own: Chain, other: Chain, work: Floats, state: LongRows, step: int, new: int, jointly: bool,
     loss: int, weight: float,
 ) -> None:  # fmt: skip
     """Try a MOVE. A joint one is mirrored in the other direction, and frees former partners."""
@@ -148,7 +151,7 @@ def _try_step(
 
 
 @helper
-def _move_links(chains: Chains, work: Floats, state: Longs, loss: int, weight: float) -> None:
+def _move_links(chains: Chains, work: Floats, state: LongRows, loss: int, weight: float) -> None:
     for direction in range(2):
         own, other = chains[direction], chains[1 - direction]
         for step in range(own.steps):
@@ -190,7 +193,7 @@ def _side(batch: Batch, phrases: Phrases, chain: Chain) -> tuple[Ints, Ints, Flo
 
 
 @helper
-def _recount(state: Longs, rows: int, columns: int) -> None:
+def _recount(state: LongRows, rows: int, columns: int) -> None:
     links, agreed, violations = 0, 0, 0
     for direction in range(2):
         steps = rows if direction else columns
@@ -206,7 +209,7 @@ def _recount(state: Longs, rows: int, columns: int) -> None:
 
 @helper
 def _move_boundaries(
-    batch: Batch, phrases: Phrases, chain: Chain, state: Longs, weight: float
+    batch: Batch, phrases: Phrases, chain: Chain, state: LongRows, weight: float
 ) -> None:
     """Try MERGE or SPLIT between each two generated tokens."""
     tokens, ids, weights, transitions, labels = _side(batch, phrases, chain)
@@ -239,7 +242,7 @@ def _keep_path(chain: Chain, work: Floats, path: Longs, certain: bool) -> None:
 @kernel
 def search(
     batch: Batch, jumps: Jumps, loss: int, weight: float, moves: int, phrases: Phrases,
-    work: Floats, state: Longs, training: bool, counts: Longs,
+    work: Floats, state: LongRows, training: bool, counts: JumpCounts,
 ) -> None:  # fmt: skip
     """Replace a batch's emissions with one path for each direction."""
     for pair in range(len(batch.shape)):

@@ -1,19 +1,16 @@
 """Merges two directions' links as Moses' symal and fast_align's atools do.
 
-A pair's links are held as sorted keys, ``major << 32 | minor``, so the work depends on the number
+A pair's links are held as sorted keys (see ``layout.pack_key``), so the work depends on the number
 of links and not on their indices. symal's major index is the target, and atools' the source.
 """
 
 from .jit import helper, inline, kernel
-from .layout import Floats, Ints, Longs
+from .layout import Floats, IntRows, Ints, LongRows, Longs
+from .packing import key_major, key_minor, pack_key
+from .scratch import NEIGHBOUR_SLOTS
 from .simd import get, put
 
-SCRATCH_ROWS = 7
-"""Besides ``NEIGHBOUR_SLOTS`` numbers for each link."""
-NEIGHBOUR_SLOTS = 8
-
 _FORWARD, _REVERSE, _BOTH, _ACCEPTED, _PENDING = 1, 2, 3, 4, 8
-_MINOR = 0xFFFFFFFF
 _FIRST = -(1 << 63)  # added to a key, sorts it before all plain keys
 # The slots of the neighbours at minor - 1, minor and minor + 1 of the previous and of the next
 # major index, a hexadecimal digit each. symal tries the slots in order; 0 to 3 share a side.
@@ -22,12 +19,12 @@ _ABOVE, _BELOW, _LEFT, _RIGHT = 0x504, 0x726, 1, 3
 
 @inline
 def _key(links: Ints, link: int) -> int:
-    return int((get(links, 2 * link) + 0) << 32 | get(links, 2 * link + 1))
+    return int(pack_key(get(links, 2 * link) + 0, get(links, 2 * link + 1) + 0))
 
 
 @inline
 def _turned(key: int) -> int:
-    return (key & _MINOR) << 32 | key >> 32
+    return int(pack_key(key_minor(key), key_major(key)))
 
 
 @helper
@@ -58,7 +55,7 @@ def _find_neighbours(keys: Longs, size: int, neighbours: Longs) -> None:
         if link and get(keys, link - 1) == key - 1:
             put(neighbours, NEIGHBOUR_SLOTS * link + _LEFT, link - 1)
             put(neighbours, NEIGHBOUR_SLOTS * (link - 1) + _RIGHT, link)
-        corner = key - (1 << 32) - 1
+        corner = key - pack_key(1, 1)
         while get(keys, first) < corner:
             first += 1
         other = first
@@ -73,9 +70,9 @@ def _find_neighbours(keys: Longs, size: int, neighbours: Longs) -> None:
 def _number_tokens(keys: Longs, size: int, tokens: Longs, spare: Longs, order: Longs) -> None:
     """Give each link two numbers below ``size``, for its major and its minor token, in one."""
     for link in range(size):
-        same = link > 0 and get(keys, link) >> 32 == get(keys, link - 1) >> 32
-        put(tokens, link, get(tokens, link - 1) if same else link << 32)
-        put(spare, link, get(keys, link) & _MINOR)
+        same = link > 0 and key_major(get(keys, link)) == key_major(get(keys, link - 1))
+        put(tokens, link, get(tokens, link - 1) if same else pack_key(link, 0))
+        put(spare, link, key_minor(get(keys, link)))
         put(order, link, link)
     sort_keys(spare, order, size)
     number = 0
@@ -88,7 +85,7 @@ def _number_tokens(keys: Longs, size: int, tokens: Longs, spare: Longs, order: L
 @inline
 def _accept(link: int, needed: int, state: Longs, tokens: Longs, used: Longs) -> bool:
     """Accept a link if at least ``needed`` of its tokens are free."""
-    major, minor = get(tokens, link) >> 32, get(tokens, link) & _MINOR
+    major, minor = key_major(get(tokens, link)), key_minor(get(tokens, link))
     if (get(used, major) & 1) + (get(used, minor) >> 1) > 2 - needed:
         return False
     put(used, major, get(used, major) | 1)
@@ -138,13 +135,13 @@ def _grow(
 
 @kernel
 def symmetrize(
-    forward: tuple[Longs, Ints, Floats],
-    reverse: tuple[Longs, Ints, Floats],
+    forward: tuple[Longs, IntRows, Floats],
+    reverse: tuple[Longs, IntRows, Floats],
     rule: tuple[int, int, int, int, int],
     tool_order: bool,
-    scratch: Longs,
+    scratch: LongRows,
     neighbours: Longs,
-    out: tuple[Longs, Ints, Floats],
+    out: tuple[Longs, IntRows, Floats],
 ) -> None:
     """Fill ``out``, which like the directions is offsets, links and confidences.
 
@@ -201,8 +198,8 @@ def symmetrize(
         for at in range(count):
             link = get(order, at)
             key = _turned(get(keys, link)) if by_target else get(keys, link)
-            put(out[1], 2 * written, key >> 32)
-            put(out[1], 2 * written + 1, key & _MINOR)
+            put(out[1], 2 * written, key_major(key))
+            put(out[1], 2 * written + 1, key_minor(key))
             total = 0.0
             for row in (get(cargo, link), get(twins, link)):
                 total += get(forward[2], row) if row >= 0 else get(reverse[2], ~row)

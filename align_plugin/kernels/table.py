@@ -1,14 +1,17 @@
 """Builds the hash tables of link counts, one view at a time."""
 
+from typing import Any
+
 from .jit import inline, kernel
-from .layout import KEY_MASK, Doubles, Floats, Ints, Longs, Table
+from .layout import KEY_MASK, Doubles, FloatRows, Ints, Longs, Table
+from .packing import key_major, key_minor
 
 
 @inline
-def scatter(target_class: int) -> int:
+def scatter(target_class: Any) -> int:
     """Hash a class to 32 bits, as ``simd.scatter_lanes`` does."""
     mixed = (target_class * 0x9E3779B1) & KEY_MASK
-    return ((mixed ^ mixed >> 15) * 0x2C1B3C6D) & KEY_MASK
+    return int(((mixed ^ mixed >> 15) * 0x2C1B3C6D) & KEY_MASK)
 
 
 @inline
@@ -29,7 +32,7 @@ def measure_rows(
     for member in members:
         row = source[member]
         for entry in range(starts[member], starts[member + 1]):
-            column = target[keys[entry] & KEY_MASK]
+            column = target[key_minor(keys[entry])]
             sizes[row] += seen[column] != row
             seen[column] = row
 
@@ -37,13 +40,13 @@ def measure_rows(
 @kernel
 def fill_rows(
     keys: Longs,
-    counts: Floats,
+    counts: FloatRows,
     starts: Longs,
     members: Longs,
     source: Ints,
     target: Ints,
     table: Table,
-    values: Floats,
+    values: FloatRows,
 ) -> None:
     """Sum ``counts`` by class into the table. ``values`` is ``table.slots`` seen as floats."""
     for index in range(len(members)):
@@ -53,7 +56,7 @@ def fill_rows(
             for slot in range(start, start + size):
                 table.slots[slot, 0] = -1
         for entry in range(starts[member], starts[member + 1]):
-            column = target[keys[entry] & KEY_MASK]
+            column = target[key_minor(keys[entry])]
             hashed = scatter(column)
             slot = home(hashed, start, size)
             table.marks[slot] |= 1 << (hashed & 7)
@@ -65,8 +68,8 @@ def fill_rows(
 
 
 @kernel
-def sum_by_type(keys: Longs, counts: Floats, source: Doubles, target: Doubles) -> None:
+def sum_by_type(keys: Longs, counts: FloatRows, source: Doubles, target: Doubles) -> None:
     """Total the forward counts of each source type and the reverse counts of each target type."""
     for entry in range(len(keys)):
-        source[keys[entry] >> 32] += counts[entry, 0]
-        target[keys[entry] & KEY_MASK] += counts[entry, 1]
+        source[key_major(keys[entry])] += counts[entry, 0]
+        target[key_minor(keys[entry])] += counts[entry, 1]

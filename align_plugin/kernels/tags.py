@@ -1,5 +1,7 @@
 """The prior of a link given its tokens' tags."""
 
+from typing import Annotated
+
 from .chain import padded
 from .jit import kernel
 from .layout import LANES, TAG, Batch, Floats
@@ -7,7 +9,7 @@ from .simd import gather, gather_two, load, load_first, store
 
 
 @kernel
-def weigh(batch: Batch, weights: Floats) -> None:
+def weigh(batch: Batch, weights: Annotated[Floats, 3]) -> None:
     """Multiply emissions by ``weights`` (source tags, target tags, direction)."""
     source_ids, target_ids = batch.source_words.ids, batch.target_words.ids
     for pair in range(len(batch.shape)):

@@ -1,14 +1,27 @@
 """Splits UTF-8 lines into sides and tokens. The text ends in a line feed and PADDING bytes."""
 
-from .jit import inline, kernel
-from .layout import Bytes, Ints, Longs
-from .simd import get, get_word, lowest_bit, put
+from typing import Annotated
 
-PADDING = 8
-NO_SEPARATOR, MANY_SEPARATORS = 1, 2
+from .jit import inline, kernel
+from .layout import Bytes, Ints, LongRows, Longs
+from .packing import key_major, key_minor, pack_key
+from .scratch import MANY_SEPARATORS, NO_SEPARATOR
+from .simd import get, get_word, lowest_bit, put
 
 _TAB, _LF, _SPACE, _PIPE = 9, 10, 32, 124
 _ONES, _HIGH_BITS = 0x0101010101010101, -0x7F7F7F7F7F7F7F80
+_LENGTH_BITS = 4
+
+
+@inline
+def _pack_entry(place: int, number: int, length: int) -> int:
+    """Join the place of a token's spelling, its number below ``2**27`` and its length up to 8."""
+    return int(pack_key(place, number << _LENGTH_BITS | length))
+
+
+@inline
+def _unpack_entry(entry: int) -> tuple[int, int, int]:
+    return key_major(entry), key_minor(entry) >> _LENGTH_BITS, entry & (1 << _LENGTH_BITS) - 1
 
 
 @inline
@@ -37,7 +50,7 @@ def _is_blank(text: Bytes, start: int, end: int) -> bool:
 
 
 @kernel
-def split_lines(text: Bytes, separator: int, spans: Longs) -> tuple[int, int]:
+def split_lines(text: Bytes, separator: int, spans: Annotated[Longs, 3]) -> tuple[int, int]:
     """Fill ``spans`` (2, lines, 2) with where each side starts and ends.
 
     ``separator`` is the byte of a tab, of ``|`` (which must come three times) or of a line feed
@@ -66,7 +79,7 @@ def split_lines(text: Bytes, separator: int, spans: Longs) -> tuple[int, int]:
 
 @kernel
 def number_tokens(
-    text: Bytes, spans: Longs, slots: Longs, ids: Ints, offsets: Longs, spellings: Bytes
+    text: Bytes, spans: LongRows, slots: LongRows, ids: Ints, offsets: Longs, spellings: Bytes
 ) -> tuple[int, int]:
     """Number the tokens in ``spans`` by first appearance.
 
@@ -96,7 +109,7 @@ def number_tokens(
             while True:
                 entry = get(slots, 2 * slot + 1)
                 if entry == 0:
-                    entry = written << 32 | distinct << 4 | short
+                    entry = _pack_entry(written, distinct, short)
                     put(slots, 2 * slot, hashed)
                     put(slots, 2 * slot + 1, entry)
                     for place in range(length):
@@ -107,10 +120,10 @@ def number_tokens(
                     if 2 * distinct > mask:
                         return -1, 0
                     break
-                if get(slots, 2 * slot) == hashed and entry & 15 == short:
+                if get(slots, 2 * slot) == hashed and _unpack_entry(entry)[2] == short:
                     if length < 8:
                         break
-                    known, place = entry >> 32, 0
+                    known, place = _unpack_entry(entry)[0], 0
                     while place < length and get(spellings, known + place) == get(
                         text, start + place
                     ):
@@ -118,7 +131,7 @@ def number_tokens(
                     if place == length and get(spellings, known + length) == _LF:
                         break
                 slot = slot + 1 & mask
-            put(ids, count, entry >> 4 & 0xFFFFFFF)
+            put(ids, count, _unpack_entry(entry)[1])
             count += 1
         offsets[line + 1] = count
     return count, written

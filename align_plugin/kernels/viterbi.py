@@ -1,4 +1,10 @@
-"""The best path of one chain. A path gives each step a state, or UNLINKED."""
+"""The best path of one chain. A path gives each step a state, or UNLINKED.
+
+In the notation of ``hmm``, with best[0] = 0:
+
+    best[t + 1, j] = max(n[t] * best[t, j],
+                         e[t, j] * max(unstarted[t] * first[j], max over i of best[t, i] * p[i, j]))
+"""
 
 import math
 

@@ -13,23 +13,12 @@ from align_plugin.kernels.layout import (
     Floats,
     Longs,
 )
-from align_plugin.settings import Settings
 
+from .config import Config
 from .vocabulary import JUMP_WORDS
 
 LEAST_WEIGHT = 1e-6
-_PSEUDO_COUNTS = 20.0
 _OFFSETS = np.arange(LANES) - MAX_RADIUS
-
-
-def radius(settings: Settings) -> int:
-    """Return the offset from which on jumps share one bucket."""
-    return 5 if settings.classic else MAX_RADIUS
-
-
-def uniform_share(settings: Settings, training: bool) -> float:
-    """Return how much of each transition ignores the offset."""
-    return 0.2 if training and not settings.classic else 0.0
 
 
 def _normalised(weights: Doubles) -> Doubles:
@@ -44,13 +33,13 @@ def uniform(tags: int) -> Floats:
     return _normalised(np.ones((2, POOLED + JUMP_WORDS + tags, LANES))).astype(np.float32)
 
 
-def estimate(old: Floats, counts: Longs, settings: Settings) -> Floats:
+def estimate(old: Floats, counts: Longs, config: Config) -> Floats:
     """Re-estimate the weights from counts of shape (2, classes, seen and expected, LANES)."""
-    buckets = np.clip(_OFFSETS, -radius(settings), radius(settings))
+    buckets = np.clip(_OFFSETS, -config.recipe.radius, config.recipe.radius)
     totals = counts @ (buckets[:, None] == buckets).astype(np.int64) / JUMP_UNIT
     totals[:, POOLED] = totals[:, POOLED:].sum(1)
     seen, expected = totals[:, :, 0], totals[:, :, 1]
-    if settings.classic and "agreement" not in settings.training:
+    if config.monotone_jumps:
         # Weights are normalised over the offsets that a position has room for, so relative
         # frequencies can lower the likelihood. This minorise-maximise step cannot. Agreement
         # has no objective to protect, and does as well or better with relative frequencies.
@@ -59,5 +48,7 @@ def estimate(old: Floats, counts: Longs, settings: Settings) -> Floats:
         weights = seen.copy()
     mass = seen.sum(-1, keepdims=True)
     weights = _normalised(weights) * mass
-    weights[:, POOLED + 1 :] += _PSEUDO_COUNTS * _normalised(weights)[:, POOLED, None]
+    weights[:, POOLED + 1 :] += (
+        config.recipe.jump_pseudo_counts * _normalised(weights)[:, POOLED, None]
+    )
     return np.where(weights.any(-1, keepdims=True), _normalised(weights), old).astype(np.float32)

@@ -1,13 +1,12 @@
 """Tokens that have parts, such as ``word|lemma|tag``."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from align_plugin.corpus.reading import Reader
 from align_plugin.corpus.shard import FACTOR_SEPARATOR, Block
 from align_plugin.errors import InputError
-from align_plugin.settings import Settings
 
+from .config import Config
 from .spelling import normalise
 
 
@@ -20,7 +19,7 @@ class FactorError(InputError):
 
 
 @contextmanager
-def locating(reader: Reader, blocks: Iterable[Block]) -> Iterator[None]:
+def locating(locate: Callable[[int], str], blocks: Iterable[Block]) -> Iterator[None]:
     """Add to a ``FactorError`` the place where its token first occurs."""
     try:
         yield
@@ -29,11 +28,11 @@ def locating(reader: Reader, blocks: Iterable[Block]) -> Iterator[None]:
             for side, tokens in zip((shard.source, shard.target), spellings, strict=True):
                 if error.token in tokens and tokens.index(error.token) in side.ids:
                     pair = shard.first + side.first_with(tokens.index(error.token))
-                    raise InputError(f"{reader._locate(pair)}: {error}") from None
+                    raise InputError(f"{locate(pair)}: {error}") from None
         raise
 
 
-def _form(token: str, names: list[str]) -> str:
+def _form(token: str, names: Sequence[str]) -> str:
     parts = token.split(FACTOR_SEPARATOR if FACTOR_SEPARATOR in token else "|")
     if len(parts) == 1 or not token.strip("|"):
         parts = [token if name == "word" else "" for name in names]
@@ -51,16 +50,16 @@ def _form(token: str, names: list[str]) -> str:
     )
 
 
-def type_forms(tokens: Sequence[str], settings: Settings) -> list[str]:
+def type_forms(tokens: Sequence[str], config: Config) -> list[str]:
     """Return the type of each token. A missing tag is empty; other missing parts are the word."""
-    if settings.factors is None:
+    if config.factors is None:
         return list(map(normalise, tokens))
-    return [_form(token, settings._factor_names) for token in tokens]
+    return [_form(token, config.factors) for token in tokens]
 
 
-def split_forms(types: list[str], settings: Settings) -> dict[str, list[str]]:
+def split_forms(types: list[str], config: Config) -> dict[str, list[str]]:
     """Return each factor's value for each type."""
-    names = [name for name in settings._factor_names if name != "_"]
+    names = config.parts
     if len(names) == 1:
         return {"word": types}
     rows = [form.split(FACTOR_SEPARATOR) for form in types]

@@ -6,11 +6,11 @@ import numpy as np
 
 from align_plugin import kernels
 from align_plugin.kernels.layout import (
-    LANES,
     NULL,
     VIEWS,
     Batch,
     Classes,
+    Cognates,
     Doubles,
     Floats,
     Ints,
@@ -18,29 +18,25 @@ from align_plugin.kernels.layout import (
     Longs,
     Table,
     aligned,
+    pack_key,
+    pad,
 )
+from align_plugin.kernels.scratch import emitting
 from align_plugin.parallel import ordered_map
 
 from .model import Model
 from .priors import null_by_length
 from .vocabulary import Vocabulary
 
-_ALPHA, _COARSEST_ALPHA = 8.0, 3.0
-_FULLY_SMOOTHED = 500
-"""With fewer tokens than this, full smoothing would drown all the evidence there is."""
-_NULL_UNIGRAM_SHARE = 0.1
-_FIRST_PASS_COGNATES = 20.0
-_UNSMOOTHED = 1e-7
-"""Stands in for no smoothing, so that unseen pairs keep a weight above zero."""
-
 
 def build_lexicon(model: Model, threads: int) -> Lexicon:
     """Build the lexicon of both directions."""
-    source, target, classic = model.source, model.target, model.settings.classic
-    alphas = np.full(source.words.ids.shape[1] - VIEWS, _ALPHA, np.float32)
-    alphas[-1] = _UNSMOOTHED if classic else _COARSEST_ALPHA
-    if not classic:
-        alphas *= min(max(model.tokens / _FULLY_SMOOTHED, 1e-3), 1)
+    source, target, recipe = model.source, model.target, model.config.recipe
+    alphas = np.full(source.words.ids.shape[1] - VIEWS, recipe.alpha, np.float32)
+    alphas[-1] = recipe.coarsest_alpha
+    if recipe.fully_smoothed:
+        alphas *= min(max(model.tokens / recipe.fully_smoothed, 1e-3), 1)
+    fixed = 0.0 if model.passes else recipe.first_pass_cognates
     keys, counts = model.links
     linked = np.zeros(len(source.words.ids)), np.zeros(len(target.words.ids))
     kernels.table.sum_by_type(keys, counts, *linked)
@@ -54,8 +50,8 @@ def build_lexicon(model: Model, threads: int) -> Lexicon:
         _table(keys, counts, source, target, threads),
         alphas,
         np.zeros((1, 2), np.float32),
-        0.0 if model.passes else _FIRST_PASS_COGNATES,
-        null_by_length(model.settings),
+        Cognates(recipe.unrelated, recipe.shortest_fuzzy, fixed),
+        null_by_length(model.config),
     )
     return lexicon._replace(block=_block(lexicon, source, target, threads))
 
@@ -67,7 +63,7 @@ def _side(
     nulls = vocabulary.sum_by_class(model.special_counts(1 - generated_by, NULL))
     null_ratio = np.ones(vocabulary.classes)
     if (total := nulls.sum() / views) > 0:
-        share = _UNSMOOTHED if model.settings.classic else _NULL_UNIGRAM_SHARE
+        share = model.config.recipe.null_unigram_share
         null_ratio = (1 - share) * nulls / total * rarity + share
     links = vocabulary.sum_by_class(linked)
     weights = np.stack([links, rarity, null_ratio, np.zeros_like(links)], 1)
@@ -79,7 +75,7 @@ def _side(
 def _table(
     keys: Longs, counts: Floats, source: Vocabulary, target: Vocabulary, threads: int
 ) -> Table:
-    starts = np.searchsorted(keys, np.arange(len(source.words.ids) + 1) << 32)
+    starts = np.searchsorted(keys, pack_key(np.arange(len(source.words.ids) + 1), 0))
     sizes = np.zeros(source.classes, np.int64)
 
     def measure(column: int) -> tuple[Longs, Ints, Ints]:
@@ -106,7 +102,7 @@ def _block(lexicon: Lexicon, source: Vocabulary, target: Vocabulary, threads: in
     """Compute the frequent words' count terms, as if they made up one pair of sentences."""
     rows, columns = source.frequent, target.frequent
     block = np.zeros((len(rows) + 1, len(columns) + 1, 2), np.float32)
-    width, band = -(-len(columns) // LANES) * LANES, 128
+    width, band = pad(len(columns)), 128
 
     def fill(start: int) -> None:
         height = min(band, len(rows) - start)
@@ -115,7 +111,7 @@ def _block(lexicon: Lexicon, source: Vocabulary, target: Vocabulary, threads: in
             rows, columns, source.words, target.words,
             aligned(height * width), aligned(height * width), np.zeros((1, 2)),
         )  # fmt: skip
-        kernels.emissions.emit(batch, lexicon, kernels.emissions.scratch(max(width, band)), True)
+        kernels.emissions.emit(batch, lexicon, emitting(max(width, band)), True)
         for direction, terms in enumerate((batch.forward, batch.reverse)):
             terms = terms.reshape(height, width)[:, : len(columns)]
             block[start + 1 : start + 1 + height, 1:, direction] = terms

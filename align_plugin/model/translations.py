@@ -4,8 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from align_plugin.corpus.dictionary import Translation
-from align_plugin.kernels.layout import KEY_MASK, RESERVED, Longs, sum_by_group
+from align_plugin.entries import Translation
+from align_plugin.kernels.layout import (
+    RESERVED,
+    Longs,
+    key_major,
+    key_minor,
+    pack_key,
+    sum_by_group,
+)
 
 from .factors import split_forms
 from .model import Model
@@ -14,7 +21,7 @@ from .vocabulary import Vocabulary
 
 def _words(vocabulary: Vocabulary) -> tuple[list[str], Longs]:
     """Return the sorted words, and each type's place among them. Other factors are dropped."""
-    forms = split_forms(vocabulary.types, vocabulary.settings)["word"]
+    forms = split_forms(vocabulary.types, vocabulary.config)["word"]
     places = {word: place for place, word in enumerate(sorted(set(forms)))}
     return list(places), np.array([0] * RESERVED + [places[form] for form in forms], np.int64)
 
@@ -23,9 +30,9 @@ def translations(model: Model, min_count: float, min_probability: float) -> Iter
     """Yield word pairs by source word, and within it by falling count."""
     (source, source_places), (target, target_places) = _words(model.source), _words(model.target)
     keys, counts = model.links
-    keys = source_places[keys >> 32] << 32 | target_places[keys & KEY_MASK]
+    keys = pack_key(source_places[key_major(keys)], target_places[key_minor(keys)])
     keys, groups = np.unique(keys, return_inverse=True)
-    rows, columns = keys >> 32, keys & KEY_MASK
+    rows, columns = key_major(keys), key_minor(keys)
     forward, reverse = (sum_by_group(groups, counts[:, direction]) for direction in range(2))
     links = (forward + reverse) / 2
     forward = forward / np.maximum(sum_by_group(rows, forward)[rows], 1e-30)

@@ -25,15 +25,14 @@ from align_plugin.kernels.layout import (
     Words,
     sum_by_group,
 )
-from align_plugin.settings import Settings
 
 from . import spelling
+from .config import Config
 from .factors import split_forms, type_forms
 
 JUMP_WORDS = 100
-"""This many of the most frequent words get jump probabilities of their own."""
+"""The rows that a jump table has for words; those of tags follow them."""
 MAX_TAGS = 255
-_MOST_RANKS = 1536
 
 
 def _numbers(keys: Sequence[str], index: dict[str, int], missing: int) -> Ints:
@@ -62,7 +61,7 @@ class Vocabulary:
     class 0 holds whatever training never saw.
     """
 
-    settings: Settings
+    config: Config
     types: list[str]
     frequency: Doubles
     jump_words: list[str]
@@ -70,23 +69,22 @@ class Vocabulary:
     """Numbered from 1; a missing or further tag is 0."""
 
     @classmethod
-    def empty(cls, settings: Settings) -> "Vocabulary":
-        return cls(settings, [], np.zeros(0), [], [])
+    def empty(cls, config: Config) -> "Vocabulary":
+        return cls(config, [], np.zeros(0), [], [])
 
     def extended(self, tokens: Sequence[str], frequency: NDArray[np.number]) -> "Vocabulary":
         """Add occurrences. Existing types keep their numbers."""
-        forms = type_forms(tokens, self.settings)
+        forms = type_forms(tokens, self.config)
         new = dict.fromkeys(filterfalse(self._index.__contains__, forms))
         index = self._index | dict(zip(new, count(RESERVED + len(self.types))))
         totals = sum_by_group(_numbers(forms, index, 0) - RESERVED, frequency, len(index))
         totals[: len(self.types)] += self.frequency
         types, jump_words, tags = [*self.types, *new], self.jump_words, self.tags
         if not self.types:  # these number the rows of other parameters, so they are chosen once
-            parts = split_forms(types, self.settings)
-            if not self.settings.classic:
-                jump_words = _commonest(parts["word"], totals, JUMP_WORDS)
+            parts = split_forms(types, self.config)
+            jump_words = _commonest(parts["word"], totals, self.config.recipe.jump_words)
             tags = [tag for tag in _commonest(parts.get("tag", []), totals, MAX_TAGS) if tag]
-        extended = Vocabulary(self.settings, types, totals, jump_words, tags)
+        extended = Vocabulary(self.config, types, totals, jump_words, tags)
         extended.__dict__["_index"] = index
         return extended
 
@@ -100,20 +98,20 @@ class Vocabulary:
 
     def _spell(self, types: list[str]) -> tuple[Words, list[list[str]]]:
         """Fill in what follows from spelling alone, and give each view's name for each type."""
-        parts = split_forms(types, self.settings)
+        parts = split_forms(types, self.config)
         tags, words = parts.pop("tag", None), parts.pop("word")
         views = [words, *parts.values()]
         letters, lengths = np.zeros((len(types), MAX_LETTERS), np.uint8), np.zeros(1, np.int32)
-        if not self.settings.classic:
-            folded = spelling.fold(words)
-            views += [spelling.prefixes(folded, *sizes) for sizes in spelling.PREFIXES]
-            letters, lengths = spelling.romanise(folded)
+        recipe, folded = self.config.recipe, spelling.fold(words)
+        views += [spelling.parts(folded, view) for view in recipe.views]
+        if recipe.cognates:
+            letters, lengths = spelling.romanise(folded, recipe.shortest_word)
         ids = np.zeros((len(types), VIEWS + len(views)), np.int32)
         ids[:, LETTER_COUNT] = lengths
         ids[:, JUMP_CLASS] = _numbers(words, self._jump_rows, POOLED)
         if tags is not None:
             ids[:, TAG] = _numbers(tags, dict(zip(self.tags, count(1))), 0)
-            if self.settings._uses_tags("jump"):
+            if "jump" in self.config.tag_priors:
                 by_tag = (ids[:, JUMP_CLASS] == POOLED) & (ids[:, TAG] > 0)
                 ids[by_tag, JUMP_CLASS] += JUMP_WORDS + ids[by_tag, TAG]
         return Words(ids, letters), views
@@ -138,7 +136,7 @@ class Vocabulary:
     @cached_property
     def _frequent(self) -> Longs:
         # The dense block costs its area on every pass, so it grows with the corpus.
-        size = min(_MOST_RANKS - 1, int(np.sqrt(self.frequency.sum() / 2)) + 1)
+        size = min(self.config.recipe.block_words, int(np.sqrt(self.frequency.sum() / 2)) + 1)
         return np.argsort(-self.frequency, kind="stable")[:size]
 
     @property
@@ -179,7 +177,7 @@ class Vocabulary:
         missed = np.flatnonzero(numbers == 0).tolist()
         for position, form in zip(
             missed,
-            type_forms([tokens[position] for position in missed], self.settings),
+            type_forms([tokens[position] for position in missed], self.config),
             strict=True,
         ):
             if number := self._index.get(form):

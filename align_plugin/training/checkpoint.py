@@ -4,13 +4,16 @@ import dataclasses
 import logging
 from pathlib import Path
 
-from align_plugin.corpus.output import check_outputs, write_failure
-from align_plugin.corpus.streams import PathLike
 from align_plugin.errors import ModelError
-from align_plugin.model import format as model_format
+from align_plugin.io.output import check_outputs, write_failure
+from align_plugin.io.streams import PathLike
 from align_plugin.model.model import Model
+from align_plugin.model.recipe import Recipe
+from align_plugin.storage import model_file
 
 from .material import Material
+
+_HARMLESS = ("decode", "threshold", "project", "tokenization")
 
 
 class Checkpoint:
@@ -23,20 +26,26 @@ class Checkpoint:
         except OSError as error:
             raise write_failure(folder, error) from None
         check_outputs([self._path])
+        self._saved = model_file.load(self._path) if self._path.exists() else None
+
+    @property
+    def recipe(self) -> Recipe | None:
+        """That of the run to resume, which an earlier release may have begun."""
+        return self._saved[0].config.recipe if self._saved else None
 
     def resume(self, material: Material) -> tuple[Model, int]:
         """Return the model to go on from, and the number of passes that it has made."""
         self._fingerprint = material.fingerprint()
         for draft in self._path.parent.glob(f".{self._path.name}.*.part"):
             draft.unlink(missing_ok=True)  # left by a run that was killed while saving
-        if not self._path.exists():
+        if not self._saved:
             return material.start, 0
-        model, notes = model_format.load(self._path)
-        then, now = dataclasses.asdict(model.settings), dataclasses.asdict(material.settings)
+        (model, notes), self._saved = self._saved, None
+        then, now = model.config.given, material.config.given
         differences = [
             f"{name} was {then[name]!r}, is {now[name]!r}"
             for name in now
-            if then[name] != now[name] and name not in ("decode", "threshold", "project")
+            if then[name] != now[name] and name not in _HARMLESS
         ]
         passes = notes.get("passes")
         if differences or notes.get("input") != self._fingerprint or not isinstance(passes, int):
@@ -48,8 +57,8 @@ class Checkpoint:
         logging.getLogger("align_plugin").info("resuming from %s after pass %d", self._path, passes)
         start = material.start
         return dataclasses.replace(
-            model, settings=start.settings, source=start.source, target=start.target
+            model, config=start.config, source=start.source, target=start.target
         ), passes
 
     def save(self, model: Model, passes: int) -> None:
-        model_format.save(model, self._path, {"input": self._fingerprint, "passes": passes})
+        model_file.save(model, self._path, {"input": self._fingerprint, "passes": passes})

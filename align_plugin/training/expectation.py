@@ -6,9 +6,9 @@ import numpy as np
 
 from align_plugin.corpus.shard import Shard
 from align_plugin.inference.engine import Engine, Run
-from align_plugin.kernels.layout import NULL, TYPE, Longs, Words
+from align_plugin.kernels.layout import NULL, TYPE, Longs, Words, pack_key
+from align_plugin.methods import method_for
 
-from .methods import method_for
 from .schedule import Pass, choose
 from .statistics import Collector, Counts, Statistics
 
@@ -26,20 +26,20 @@ class Task(NamedTuple):
 
 def expect(task: Task, shard: Shard) -> Statistics:
     """Count a shard's expected links and jumps."""
-    settings, pairs = task.engine.settings, choose(shard, task.step, task.sample, task.total)
-    method = method_for(settings.training, task.step.kind, task.step.opening)
+    config, pairs = task.engine.config, choose(shard, task.step, task.sample, task.total)
+    method = method_for(config, task.step.kind, task.step.opening)
     run, objective = Run(task.engine, shard, task.words), 0.0
     collector = Collector(method.shared, task.step.floor, task.weight)
     for work in run.emissions(pairs):
-        if method.project:
-            method.project(run, work)
+        if method.regularise:
+            method.regularise(run, work)
         (method.search or Run.infer)(run, work)
         collector.add(work)
         objective += work.batch.scores.sum()
     counts = collector.result().plus(_label_counts(run, pairs, task.weight))
     tokens = shard.source.lengths[pairs].sum() + shard.target.lengths[pairs].sum()
     return Statistics(
-        counts.pruned(settings.max_table),
+        counts.pruned(config.max_table),
         np.rint(run.jump_counts * task.weight).astype(np.int64),
         np.rint(run.label_counts * task.weight).astype(np.int64),
         float(objective * task.weight),
@@ -59,6 +59,6 @@ def _label_counts(run: Run, pairs: Longs, weight: float) -> Counts:
         values = np.zeros((len(types), 2))
         values[:, 1 - side] = weight
         counts = counts.plus(
-            Counts.of(given << 32 | types if side else types << 32 | given, values)
+            Counts.of(pack_key(given, types) if side else pack_key(types, given), values)
         )
     return counts

@@ -9,12 +9,12 @@ from typing import NamedTuple
 from align_plugin.backend import Backend
 from align_plugin.errors import InputError
 from align_plugin.inference.engine import Engine
-from align_plugin.inference.projection import warn_capped
+from align_plugin.inference.regularisation import warn_capped
 from align_plugin.kernels.layout import MODEL1
 from align_plugin.model import distortion, priors
+from align_plugin.model.config import STAGE_NAMES
 from align_plugin.model.model import Model
 from align_plugin.progress import Progress
-from align_plugin.settings import STAGE_NAMES
 
 from .checkpoint import Checkpoint
 from .expectation import Task, expect
@@ -30,20 +30,20 @@ class PassReport(NamedTuple):
     objective: float
     """Both directions' log likelihood less the method's penalty, over the pairs seen."""
     capped: int
-    """How many projections ran out of iterations."""
+    """How many KL steps ran out of iterations."""
 
 
 def _expect(
     model: Model, material: Material, step: Pass, backend: Backend, done: Callable[[], None]
 ) -> Statistics:
     engine = Engine.of(model, backend.threads, training=step.kind)
-    merge = partial(Statistics.plus, most=model.settings.max_table)
+    merge = partial(Statistics.plus, most=model.config.max_table)
     parts = (
         backend.reduce(
             expect,
             merge,
-            Task(engine, words, step, material.sample(corpus), len(corpus), weight),
-            corpus._shards,
+            Task(engine, words, step, material.sample(corpus), corpus.pairs, weight),
+            corpus.shards,
             done,
         )
         for (corpus, weight), words in zip(material.corpora, material.words, strict=True)
@@ -53,10 +53,10 @@ def _expect(
 
 
 def _maximise(model: Model, material: Material, step: Pass, seen: Statistics) -> Model:
-    counts = seen.counts.plus(material.base).pruned(model.settings.max_table)
+    counts = seen.counts.plus(material.base).pruned(model.config.max_table)
     jumps = model.jumps
     if step.kind != MODEL1:
-        learned = distortion.estimate(jumps, seen.jumps, model.settings)
+        learned = distortion.estimate(jumps, seen.jumps, model.config)
         # An earlier model keeps its say in proportion to the text that it was trained on.
         old = material.earlier_tokens / (material.earlier_tokens + seen.tokens)
         jumps = (old * material.start.jumps + (1 - old) * learned).astype(learned.dtype)
@@ -65,7 +65,7 @@ def _maximise(model: Model, material: Material, step: Pass, seen: Statistics) ->
         keys=counts.keys,
         counts=counts.reals(),
         jumps=jumps,
-        labels=priors.estimate_labels(seen.labels),
+        labels=priors.estimate_labels(model.config, seen.labels),
         kind=step.kind,
         passes=model.passes + 1,
     )
@@ -80,14 +80,17 @@ def train(
     validate: Callable[[Model], float] | None,
     progress: bool,
 ) -> tuple[Model, list[PassReport]]:
-    """Run the schedule. With ``validate``, its last stage stops when that score stops rising."""
-    passes = plan(material.settings, material.cells, material.earlier is not None)
+    """Run the schedule. With ``validate``, its last stage stops when that score stops rising.
+
+    Only passes over the whole corpus are scored, so the model that is kept has seen all of it.
+    """
+    passes = plan(material.config, material.cells, material.earlier is not None)
     model, made = checkpoint.resume(material) if checkpoint else (material.start, 0)
     if not made and material.dictionary:
         model = dataclasses.replace(model, keys=material.base.keys, counts=material.base.reals())
-    last_stage = len(passes) - material.settings._schedule[-1][1]
-    best = validate(model) if validate and made > last_stage else -math.inf
-    shards = sum(len(corpus._shards) for corpus, _ in material.corpora)
+    judged = {step.number for step in passes[-material.config.stages[-1][1] :] if step.stride == 1}
+    best = validate(model) if validate and made - 1 in judged else -math.inf
+    shards = sum(len(corpus.shards) for corpus, _ in material.corpora)
     history = []
     for step in passes[made:]:
         stage = STAGE_NAMES[step.kind]
@@ -99,12 +102,12 @@ def train(
         history.append(PassReport(stage, seen.objective, seen.capped))
         improved = _maximise(model, material, step, seen) if seen.tokens else model
         del seen
-        if validate and step.number >= last_stage:
+        if validate and step.number in judged:
             if (score := validate(improved)) <= best:
                 break
             best = score
         model = improved
         if checkpoint:
             checkpoint.save(model, step.number + 1)
-    warn_capped(sum(report.capped for report in history), material.settings)
+    warn_capped(sum(report.capped for report in history), material.config.solver)
     return model, history

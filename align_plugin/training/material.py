@@ -9,15 +9,16 @@ from itertools import compress
 
 import numpy as np
 
-from align_plugin.corpus.corpus import Corpus
-from align_plugin.corpus.dictionary import Entry
+from align_plugin.corpus.encoded import EncodedCorpus
+from align_plugin.entries import Entry
 from align_plugin.errors import InputError, SettingsError
 from align_plugin.inference.hints import check_constrainable
-from align_plugin.kernels.layout import COUNT_UNIT, TYPE, Words
+from align_plugin.kernels.layout import COUNT_UNIT, TYPE, Words, pack_key
+from align_plugin.model.config import Config
 from align_plugin.model.factors import locating
 from align_plugin.model.model import Model
+from align_plugin.model.priors import untrained
 from align_plugin.model.vocabulary import Vocabulary
-from align_plugin.settings import Settings
 
 from .statistics import Counts
 
@@ -26,8 +27,8 @@ from .statistics import Counts
 class Material:
     """The first corpus is the main one."""
 
-    settings: Settings
-    corpora: list[tuple[Corpus, float]]
+    config: Config
+    corpora: list[tuple[EncodedCorpus, float]]
     dictionary: list[Entry]
     earlier: Model | None
 
@@ -37,36 +38,36 @@ class Material:
                 raise SettingsError(
                     f"the weight of {corpus.name} must be above 0 and at most 1000, not {weight!r}"
                 )
-            if not corpus._usable_pairs:
+            if not corpus.usable_pairs:
                 raise InputError(
                     f"{corpus.name}: there is nothing to train on; "
                     "give at least one pair with tokens on both sides"
                 )
-            if corpus._constrained:
-                check_constrainable(self.settings)
+            if corpus.constrained:
+                check_constrainable(self.config)
 
-    def sample(self, corpus: Corpus) -> int:
+    def sample(self, corpus: EncodedCorpus) -> int:
         """Return how many of a corpus's pairs are trained on."""
-        return min(self.settings.train_sample or len(corpus), len(corpus))
+        return min(self.config.train_sample or corpus.pairs, corpus.pairs)
 
     @property
     def cells(self) -> float:
         """How many token pairs a full pass sees."""
-        return sum(each._cells * self.sample(each) / len(each) for each, _ in self.corpora)
+        return sum(each.cells * self.sample(each) / each.pairs for each, _ in self.corpora)
 
     @property
     def earlier_tokens(self) -> float:
         return self.earlier.tokens if self.earlier else 0.0
 
     def _vocabulary(self, side: int) -> Vocabulary:
-        vocabulary = Vocabulary.empty(self.settings)
+        vocabulary = Vocabulary.empty(self.config)
         if self.earlier:
             vocabulary = (self.earlier.source, self.earlier.target)[side]
         for corpus, weight in self.corpora:
-            spellings = (corpus._source, corpus._target)[side]
+            spellings = (corpus.source, corpus.target)[side]
             seen = spellings.frequency > 0  # not only in pairs that are skipped
             tokens = list(compress(spellings.tokens, seen.tolist()))
-            with locating(corpus, corpus._blocks()):
+            with locating(corpus.locate, corpus.blocks()):
                 vocabulary = vocabulary.extended(tokens, spellings.frequency[seen] * weight)
         if self.dictionary:
             vocabulary = vocabulary.extended(self._entries(side), np.zeros(len(self.dictionary)))
@@ -74,19 +75,19 @@ class Material:
 
     def _entries(self, side: int) -> list[str]:
         words = [entry.target if side else entry.source for entry in self.dictionary]
-        return [word.replace("|", "&#124;") for word in words] if self.settings.factors else words
+        return [word.replace("|", "&#124;") for word in words] if self.config.factors else words
 
     @cached_property
     def start(self) -> Model:
         """The model before the first pass."""
         source, target = self._vocabulary(0), self._vocabulary(1)
-        model = self.earlier or Model.untrained(source, target)
-        return dataclasses.replace(model, settings=self.settings, source=source, target=target)
+        model = self.earlier or untrained(source, target)
+        return dataclasses.replace(model, config=self.config, source=source, target=target)
 
     @cached_property
     def base(self) -> Counts:
         """The counts that every pass adds to its own."""
-        counts = Counts(self.start.keys, (self.start.counts * COUNT_UNIT).astype(np.int64))
+        counts = Counts.saturated(self.start.keys, self.start.counts * COUNT_UNIT)
         if not self.dictionary:
             return counts
         source, target = (
@@ -94,21 +95,21 @@ class Material:
             for side, vocabulary in enumerate((self.start.source, self.start.target))
         )
         weights = np.array([[entry.weight] * 2 for entry in self.dictionary])
-        return counts.plus(Counts.of(source << 32 | target, weights))
+        return counts.plus(Counts.of(pack_key(source, target), weights))
 
     @cached_property
     def words(self) -> list[tuple[Words, Words]]:
         """The description of each corpus's tokens."""
         return [self._describe(corpus) for corpus, _ in self.corpora]
 
-    def _describe(self, corpus: Corpus) -> tuple[Words, Words]:
+    def _describe(self, corpus: EncodedCorpus) -> tuple[Words, Words]:
         source, target = self.start.source, self.start.target
-        with locating(corpus, corpus._blocks()):
-            return source.describe(corpus._source.tokens), target.describe(corpus._target.tokens)
+        with locating(corpus.locate, corpus.blocks()):
+            return source.describe(corpus.source.tokens), target.describe(corpus.target.tokens)
 
     def fingerprint(self) -> str:
         """Return a digest of everything but the settings."""
-        corpora = [(corpus._fingerprint(), weight) for corpus, weight in self.corpora]
+        corpora = [(corpus.fingerprint(), weight) for corpus, weight in self.corpora]
         digest = hashlib.sha256(json.dumps([corpora, self.dictionary]).encode())
         if self.earlier:
             digest.update(

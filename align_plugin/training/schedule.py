@@ -6,7 +6,7 @@ import numpy as np
 
 from align_plugin.corpus.shard import Shard
 from align_plugin.kernels.layout import MODEL1, Longs
-from align_plugin.settings import STAGE_NAMES, Settings
+from align_plugin.model.config import Config
 
 _EARLY_PASSES = ((4e6, 64), (8e6, 32), (20e6, 2), (20e6, 2))
 """For the first passes of the default schedule: the least cells to see, and the widest stride."""
@@ -25,18 +25,18 @@ class Pass(NamedTuple):
     """This is the first of several passes of its kind, so the jumps are still uniform."""
 
 
-def plan(settings: Settings, cells: float, continuing: bool) -> list[Pass]:
+def plan(config: Config, cells: float, continuing: bool) -> list[Pass]:
     """List the passes over a corpus of some size. A trained model repeats only its last stage."""
-    stages = settings._schedule[-1:] if continuing else settings._schedule
-    kinds = [STAGE_NAMES.index(name) for name, passes in stages for _ in range(passes)]
-    sampled = settings.stages is None and not settings.classic and not continuing
+    stages = config.stages[-1:] if continuing else config.stages
+    kinds = [kind for kind, passes in stages for _ in range(passes)]
+    sampled = config.sampled and not continuing
     passes = []
     for number, kind in enumerate(kinds):
         stride = 1
         if sampled and number < len(_EARLY_PASSES):
             least, widest = _EARLY_PASSES[number]
             stride = max(1, min(widest, int(cells / least)))
-        if settings.classic:
+        if config.classic:
             floor = 1e-9
         elif kind == MODEL1 or not (number or continuing):
             floor = -0.02  # posteriors are still flat

@@ -7,7 +7,8 @@ import numpy as np
 from align_plugin import kernels
 from align_plugin.inference.batches import Work
 from align_plugin.inference.workspace import workspace
-from align_plugin.kernels.layout import COUNT_UNIT, Doubles, Floats, Longs
+from align_plugin.kernels.layout import COUNT_UNIT, MOST_COUNT, Doubles, Floats, Longs
+from align_plugin.kernels.scratch import BUCKETS
 
 _BUFFER = 1 << 19
 
@@ -26,9 +27,14 @@ class Counts(NamedTuple):
     def of(cls, keys: Longs, values: Doubles) -> "Counts":
         """Sum real counts of shape (keys, 2), given in any order."""
         distinct, places = np.unique(keys, return_inverse=True)
-        totals = np.zeros((len(distinct), 2), np.int64)
-        np.add.at(totals, places, np.rint(values * COUNT_UNIT).astype(np.int64))
-        return cls(distinct, totals)
+        totals = np.zeros((len(distinct), 2))
+        np.add.at(totals, places, np.rint(values * COUNT_UNIT))
+        return cls.saturated(distinct, totals)
+
+    @classmethod
+    def saturated(cls, keys: Longs, units: Doubles | Floats) -> "Counts":
+        """Take sorted keys, and counts that are in fixed-point units but may be too large."""
+        return cls(keys, np.minimum(np.minimum(units, 2.0**62).astype(np.int64), MOST_COUNT))
 
     def reals(self) -> Floats:
         return np.multiply(self.values, 1 / COUNT_UNIT, dtype=np.float32)
@@ -77,7 +83,7 @@ class Collector:
             return
         names = "keys", "values", "spare keys", "spare values"
         buffers = [workspace.array(name, size, np.int64)[:size] for name in names]
-        buckets = workspace.array("buckets", kernels.counts.BUCKETS, np.int64)
+        buckets = workspace.array("buckets", BUCKETS, np.int64)
         swapped, distinct = kernels.counts.sort_entries(*buffers, buckets)
         keys, values = buffers[2:] if swapped else buffers[:2]
         counts = Counts(np.empty(distinct, np.int64), np.zeros((distinct, 2), np.int64))

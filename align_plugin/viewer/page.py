@@ -10,7 +10,8 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
-from .scripts import is_right_to_left, printable
+from align_plugin.drawing.scripts import is_right_to_left, printable
+
 from .sheet import Sheet
 
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from align_plugin.alignment import Alignment, Link, Posteriors
-from align_plugin.corpus.shard import MAX_TOKENS
+from align_plugin.bounds import check_links
 from align_plugin.errors import InputError
 from align_plugin.evaluation import Gold, Score, evaluate
+from align_plugin.kernels.layout import MAX_TOKENS
 
 FAINTEST = 0.01
 """Smaller posteriors are neither kept nor drawn."""
@@ -36,22 +37,15 @@ class Sheet:
             )
         source, target = alignment.source or (), alignment.target or ()
         size = f"{len(source)} source and {len(target)} target tokens"
-        for kind, links in (
-            ("link", alignment.links),
-            ("gold link", gold.possible if gold else ()),
-        ):
-            for i, j in sorted(links):
-                if i >= len(source) or j >= len(target):
-                    raise InputError(
-                        f"pair {number}: {kind} {i}-{j} lies outside its {size}; "
-                        "indices count from 0, source first"
-                        + " (see --one-based and --swapped)"
-                        * (kind != "link")
-                    )
+        shape = len(source), len(target)
+        check_links(alignment.links, shape, name=f"pair {number}: link")
+        advice = "indices count from 0, source first (see --one-based and --swapped)"
+        possible = sorted(gold.possible if gold else ())
+        check_links(possible, shape, name=f"pair {number}: gold link", advice=advice)
         cells = dict(zip(alignment.links, alignment.confidences, strict=True))
         if posteriors is not None:
             matrix = posteriors.matrix
-            if matrix.shape != (len(source), len(target)):
+            if matrix.shape != shape:
                 raise InputError(f"pair {number}: posteriors {matrix.shape} do not fit its {size}")
             if max(matrix.shape) <= MAX_TOKENS:
                 drawn = [(i, j) for i, j in np.argwhere(matrix > FAINTEST).tolist()]

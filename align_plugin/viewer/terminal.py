@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from align_plugin.alignment import Link
-from align_plugin.corpus.shard import MAX_TOKENS
+from align_plugin.drawing.scripts import is_right_to_left, printable, width
+from align_plugin.kernels.layout import MAX_TOKENS
 
-from .scripts import is_right_to_left, printable, width
 from .sheet import Sheet
 
 _MARKS = {"": "■", "wrong": "x", "missed": "□", "possible": "◦", None: "·"}

@@ -10,12 +10,12 @@ from typing import Self
 from align_plugin.aligner import Aligner
 from align_plugin.alignment import Alignment, Link, Posteriors
 from align_plugin.corpus.corpus import Corpus
-from align_plugin.corpus.output import open_output
 from align_plugin.corpus.pairs import Pairs
-from align_plugin.corpus.streams import PathLike
 from align_plugin.errors import InputError, SettingsError
 from align_plugin.evaluation import Gold
 from align_plugin.evaluation.matching import warn_if_misread
+from align_plugin.io.output import open_output
+from align_plugin.io.streams import PathLike
 from align_plugin.settings import Settings
 
 from . import page, terminal

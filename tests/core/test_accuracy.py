@@ -1,9 +1,10 @@
-"""Default settings on the benchmark sets."""
+"""Default settings on the bundled sample, and on the benchmark sets."""
 
 from itertools import islice
 from statistics import mean
 
 import pytest
+from helpers import SAMPLE
 
 from align_plugin import Aligner, Corpus, ParallelText
 from align_plugin.evaluation import evaluate, read_gold
@@ -15,6 +16,13 @@ def aer(folder):
     return 100 * evaluate(read_gold(folder / "gold.txt"), found).aer
 
 
+def test_error_rate_on_the_sample(aligner, sample):
+    """The gold is model-labelled. Independent training scores about 6, and Model 1 about 12."""
+    gold = read_gold(SAMPLE.with_name("sample.gold.txt"))
+    assert 100 * evaluate(gold, aligner.align_many(sample)).aer <= 2.5
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "most"), [("hansards", 5.7), ("en-cs", 12.3), ("zh-en", 28.0)])
 def test_error_rate(data, name, most):
     assert aer(data / name) <= most
@@ -24,6 +32,7 @@ def test_mean_error_rate_on_xlwa(data):
     assert mean(aer(data / f"xlwa-{code}") for code in ("bg", "es", "et", "nl", "ru")) <= 17.3
 
 
+@pytest.mark.slow
 def test_agreement_cuts_the_classic_error_rate_by_a_fifth(data):
     """As in Liang et al. (2006), links are the product of posteriors at its best threshold."""
     pairs = list(islice(ParallelText(data / "hansards" / "corpus.txt.gz"), 10_137))

@@ -11,6 +11,7 @@ import pytest
 from helpers import COMMAND, SAMPLE, cli, invoke
 
 from align_plugin import Aligner, InputError, OutputError
+from align_plugin.aligner import model_of
 
 
 @pytest.fixture(scope="module")
@@ -36,8 +37,8 @@ def test_train_then_go_on(tmp_path, aligner):
     assert (tmp_path / "a").read_bytes() == aligner.to_bytes()
     (tmp_path / "new").write_text("owl ||| hibou\nfox ||| renard\n")
     invoke("train", tmp_path / "new", "--model", tmp_path / "a", "-o", tmp_path / "b")
-    assert Aligner.load(tmp_path / "b")._model.source.types == [
-        *aligner._model.source.types,
+    assert model_of(Aligner.load(tmp_path / "b")).source.types == [
+        *model_of(aligner).source.types,
         "owl",
         "fox",
     ]
@@ -235,4 +236,4 @@ def test_an_empty_input_with_a_model_is_a_warning(model_file):
 def test_aligning_does_not_wait_for_scipy(model_file, expected):
     done = cli("align", SAMPLE, "--model", model_file, env=os.environ | {"PYTHONVERBOSE": "1"})
     assert done.stdout == expected
-    assert "import 'numba'" in done.stderr and "import 'scipy.linalg'" not in done.stderr
+    assert "import 'llvmlite'" in done.stderr and "import 'scipy" not in done.stderr

@@ -7,6 +7,8 @@ import pytest
 from reference import Chain, random_pair
 
 from align_plugin import Aligner, Corpus
+from align_plugin.aligner import model_of
+from align_plugin.corpus.corpus import encoded
 from align_plugin.inference.engine import Engine
 from align_plugin.kernels.layout import HMM, JUMP_UNIT, POOLED, RESERVED
 from align_plugin.training.expectation import Task, expect
@@ -34,7 +36,7 @@ def test_posteriors_scores_and_best_paths_match_enumeration(any_model, sample, s
     source, target = random_pair(random, sample, *random.integers(1, 5, 2))
     found = any_model.posteriors(source, target)
     for direction, name in enumerate(["forward", "reverse"]):
-        weights, links = Chain(any_model._model, source, target, direction).enumerate()
+        weights, links = Chain(model_of(any_model), source, target, direction).enumerate()
         expected = np.tensordot(weights / weights.sum(), links, 1)
         np.testing.assert_allclose(getattr(found, name), expected, atol=2e-5)
         assert found.scores[direction] == pytest.approx(np.log(weights.sum()), abs=1e-4)
@@ -52,7 +54,7 @@ def test_long_pairs_match_dense_forward_backward(hmm, sample, shape):
     source, target = random_pair(np.random.default_rng(shape), sample, *shape)
     found = hmm.posteriors(source, target)
     for direction, matrix in enumerate([found.forward, found.reverse]):
-        expected, log_total, _ = Chain(hmm._model, source, target, direction).forward_backward()
+        expected, log_total, _ = Chain(model_of(hmm), source, target, direction).forward_backward()
         np.testing.assert_allclose(matrix, expected, atol=1e-4)
         assert found.scores[direction] == pytest.approx(log_total, abs=1e-3)
 
@@ -62,25 +64,25 @@ def test_viterbi_with_far_jumps_is_the_best_path(hmm, sample, seed):
     random = np.random.default_rng(seed)
     source, target = random_pair(random, sample, 24, 24)
     target = [target[n] for n in random.permutation(24)[:3]]
-    chain = Chain(hmm._model, source, target, 0)
+    chain = Chain(model_of(hmm), source, target, 0)
     links = dict(hmm.with_options(decode="viterbi-forward").align(source, target).invert())
     path = [links.get(step, -1) for step in range(3)]
     assert chain.weight(path) == pytest.approx(chain.enumerate()[0].max(), rel=1e-4)
 
 
 def test_expected_counts_match_the_reference(aligner, sample):
-    model, random = aligner._model, np.random.default_rng(0)
+    model, random = model_of(aligner), np.random.default_rng(0)
     pairs = sample[230:240] + [
         tuple([word for pair in sample[n : n + 3] for word in pair[side]] for side in (0, 1))
         for n in random.integers(200, size=3)
     ]
     corpus = Corpus(pairs)
     words = (
-        model.source.describe(corpus._source.tokens),
-        model.target.describe(corpus._target.tokens),
+        model.source.describe(encoded(corpus).source.tokens),
+        model.target.describe(encoded(corpus).target.tokens),
     )
     task = Task(Engine.of(model, 1, HMM), words, Pass(0, HMM, 1, 0.0), len(pairs), len(pairs), 1.0)
-    found = expect(task, corpus._shards[0])
+    found = expect(task, encoded(corpus).shards[0])
 
     links, jumps, objective = Counter(), np.zeros(model.jumps.shape), 0.0
     for source, target in pairs:

@@ -14,6 +14,7 @@ from align_plugin import (
     SettingsError,
     project_posteriors,
 )
+from align_plugin.aligner import model_of
 
 TIGHT = {"precision": 1e-5, "max_iterations": 500}
 
@@ -45,7 +46,7 @@ def closest(p, features, bounds, slack=0.0, equal=False):
 
 
 def enumerated(aligner, pair, direction):
-    weights, links = Chain(aligner._model, *pair, direction).enumerate()
+    weights, links = Chain(model_of(aligner), *pair, direction).enumerate()
     return weights / weights.sum(), links, np.log(weights.sum())
 
 
@@ -113,13 +114,30 @@ def test_constraints_hold_within_the_default_precision(sample):
     for found in bijective.posteriors_many(sample):
         for fertility in (found.forward.sum(1), found.reverse.sum(0)):
             assert np.linalg.norm(np.maximum(fertility - 1, 0)) <= 0.0051 * len(fertility)
+
+
+def asymmetry(found):
+    """The norm of the violation. The mixture's weights are hidden, so take those that fit best."""
+    both = found.forward + found.reverse
+    share = (both * found.reverse).sum() / (both * both).sum()
+    return np.linalg.norm(share * both - found.reverse)
+
+
+@pytest.mark.filterwarnings("ignore:.*cap of 2000")
+def test_symmetry_holds_where_agreement_alone_does_not_reach_it(aligner, sample):
     symmetric = Aligner(training="symmetric", max_iterations=300).fit(sample)
     for found in symmetric.posteriors_many(sample):
-        # The mixture's weights are hidden, so take those that fit best.
-        both = found.forward + found.reverse
-        share = (both * found.reverse).sum() / (both * both).sum()
-        gap = np.linalg.norm(share * both - found.reverse)
-        assert gap <= 0.0011 + 0.001 * both.size
+        assert asymmetry(found) <= 0.0011 + 0.001 * found.matrix.size
+
+    # Much of the sample is so easy that any model is symmetric on it.
+    hard = [random_pair(np.random.default_rng(seed), sample, 8, 9) for seed in range(100)]
+
+    def symmetric_pairs(model):
+        return sum(asymmetry(found) <= 0.005 for found in model.posteriors_many(hard))
+
+    tight = {"slack": 0.001, "precision": 2e-6, "max_iterations": 2000}
+    assert symmetric_pairs(symmetric.with_options(**tight)) > 90
+    assert symmetric_pairs(aligner.with_options(**tight)) < 5
 
 
 def test_the_iteration_cap_is_reported(sample):

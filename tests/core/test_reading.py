@@ -18,8 +18,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from align_plugin import MAX_TOKENS, Aligner, AlignWarning, InputError, ParallelText, SettingsError
-from align_plugin.corpus import streams
 from align_plugin.files import read_lines
+from align_plugin.io import streams
 
 PAIRS = [
     (['"', "the", "café", ",", "please", '"'], ["«", "le", "café", ";", "merci", "»"]),

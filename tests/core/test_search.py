@@ -7,6 +7,8 @@ import pytest
 from reference import Chain
 
 from align_plugin import Aligner, Corpus
+from align_plugin.aligner import model_of
+from align_plugin.corpus.corpus import encoded
 from align_plugin.inference.engine import Engine, Run
 from align_plugin.inference.paths import find_paths
 from align_plugin.kernels.layout import HARD_LOSS, HMM, SEGMENTATION_LOSS, SOFT_LOSS, VIEWS
@@ -14,17 +16,17 @@ from align_plugin.kernels.layout import HARD_LOSS, HMM, SEGMENTATION_LOSS, SOFT_
 
 @pytest.fixture(scope="module")
 def model(sample):
-    return Aligner(training="segmentation", stages="model1:1,hmm:2").fit(sample[:60])._model
+    return model_of(Aligner(training="segmentation", stages="model1:1,hmm:2").fit(sample[:60]))
 
 
 def climb(model, pair, loss, weight, moves):
     """Search with a limit on moves; return the score as worked out here, and the kernel's."""
     corpus, engine = Corpus([pair]), Engine.of(model, 1, HMM)
     words = (
-        model.source.describe(corpus._source.tokens),
-        model.target.describe(corpus._target.tokens),
+        model.source.describe(encoded(corpus).source.tokens),
+        model.target.describe(encoded(corpus).target.tokens),
     )
-    run = Run(engine, corpus._shards[0], words)
+    run = Run(engine, encoded(corpus).shards[0], words)
     (work,) = run.emissions(np.arange(1))
     find_paths(run, work, loss, weight, moves)
     matrices = work.matrix(work.batch.forward, 0).T, work.matrix(work.batch.reverse, 0)

@@ -18,9 +18,12 @@ from align_plugin import (
     Settings,
     SettingsError,
 )
-from align_plugin.corpus import corpus as corpus_module
-from align_plugin.corpus import spool, streams
-from align_plugin.settings import Options
+from align_plugin.aligner import model_of
+from align_plugin.corpus import encoded as corpus_module
+from align_plugin.corpus import spool
+from align_plugin.corpus.corpus import encoded
+from align_plugin.io import scratch_file, streams
+from align_plugin.settings import Options, resolve
 from align_plugin.training.schedule import Pass, choose, plan
 
 
@@ -36,7 +39,7 @@ def small_shards(monkeypatch):
 def test_threads_change_nothing_and_a_saved_model_is_the_same(sample, small_shards, options):
     one, three = (Aligner(threads=n, **options).fit(sample) for n in (1, 3))
     assert one.to_bytes() == three.to_bytes()
-    assert len(one._model.keys) <= one.settings.max_table
+    assert len(model_of(one).keys) <= one.settings.max_table
     loaded = Aligner.from_bytes(one.to_bytes())
     for trained, reloaded in zip(
         three.align_many(Corpus(sample)), loaded.align_many(sample), strict=True
@@ -46,7 +49,7 @@ def test_threads_change_nothing_and_a_saved_model_is_the_same(sample, small_shar
 
 
 def test_shard_size_changes_nothing(sample, aligner, small_shards):
-    assert len(Corpus(sample)._shards) > 10
+    assert len(encoded(Corpus(sample)).shards) > 10
     assert Aligner().fit(sample).to_bytes() == aligner.to_bytes()
 
 
@@ -61,7 +64,7 @@ def test_a_corpus_on_disk_gives_the_same_and_leaves_nothing(
 ):
     monkeypatch.setattr(spool, "MEMORY_BYTES", 3000)
     corpus = Corpus(sample, temp_dir=tmp_path)
-    assert os.fstat(corpus._shards._file.fileno()).st_size > 10_000
+    assert os.fstat(encoded(corpus).shards.file._file.fileno()).st_size > 10_000
     assert Aligner().fit(corpus).to_bytes() == aligner.to_bytes()
     assert list(corpus) == sample and not list(tmp_path.iterdir())
 
@@ -70,7 +73,7 @@ def test_a_corpus_on_disk_gives_the_same_and_leaves_nothing(
 def test_a_full_temporary_disk_is_named(sample, monkeypatch, tmp_path):
     monkeypatch.setattr(spool, "MEMORY_BYTES", 0)
     with open("/dev/full", "r+b", buffering=0) as full:  # noqa: PTH123
-        monkeypatch.setattr(spool.tempfile, "TemporaryFile", lambda **_: full)
+        monkeypatch.setattr(scratch_file.tempfile, "TemporaryFile", lambda **_: full)
         with pytest.raises(OutputError, match=r"the disk is full.*--temp-dir"):
             Aligner().fit(sample, temp_dir=tmp_path)
 
@@ -98,30 +101,32 @@ def test_the_objective_never_falls(sample, training, stages, null):
 
 def test_learned_null_follows_the_data(sample):
     noisy = [(source, [*target, "euh", "hum", "euh"]) for source, target in sample]
-    null = Aligner(null_probability="learned").fit(noisy)._model.null
+    null = model_of(Aligner(null_probability="learned").fit(noisy)).null
     assert null[0, 0] > 2 * null[1, 0]
 
 
 def test_only_the_default_schedule_samples():
-    assert [step.stride for step in plan(Settings(), 1e6, False)] == [1] * 5
-    assert [step.stride for step in plan(Settings(), 1e12, False)] == [64, 32, 2, 2, 1]
-    assert {step.stride for step in plan(Settings(stages="model1:2,hmm:3"), 1e12, False)} == {1}
+    assert [step.stride for step in plan(resolve(Settings()), 1e6, False)] == [1] * 5
+    assert [step.stride for step in plan(resolve(Settings()), 1e12, False)] == [64, 32, 2, 2, 1]
+    assert {
+        step.stride for step in plan(resolve(Settings(stages="model1:2,hmm:3")), 1e12, False)
+    } == {1}
 
 
 def test_the_two_half_passes_see_each_pair_once(sample):
-    (shard,) = Corpus(sample)._shards
-    halves = [choose(shard, step, 1, 1) for step in plan(Settings(), 1e9, False)[2:4]]
+    (shard,) = encoded(Corpus(sample)).shards
+    halves = [choose(shard, step, 1, 1) for step in plan(resolve(Settings()), 1e9, False)[2:4]]
     assert sorted(np.concatenate(halves)) == list(range(len(sample)))
 
 
 def test_a_sample_is_even_and_exact(sample, small_shards):
-    shards = Corpus(sample)._shards
+    shards = encoded(Corpus(sample)).shards
     for size, stride, expected in [(32, 1, 32), (len(sample), 4, 64), (100, 10, 10)]:
         step = Pass(0, 0, stride, 0)
         chosen = np.concatenate([choose(s, step, size, len(sample)) + s.first for s in shards])
         assert len(chosen) == expected and np.diff(chosen).max() <= 2 * len(sample) / expected
     part = Aligner(train_sample=32).fit(sample)
-    assert 0.05 < part._model.counts.sum() / Aligner().fit(sample)._model.counts.sum() < 0.2
+    assert 0.05 < model_of(part).counts.sum() / model_of(Aligner().fit(sample)).counts.sum() < 0.2
     assert sum(map(bool, part.align_many(sample))) == len(sample)
 
 
@@ -145,7 +150,7 @@ def test_validation_keeps_the_best_pass(sample):
     scores = iter([1.0, 2.0, 1.5, 9.0])
     stopped = Aligner(stages="model1:2,hmm:6").fit(sample, validate=lambda _: next(scores))
     assert np.array_equal(
-        stopped._model.counts, Aligner(stages="model1:2,hmm:2").fit(sample)._model.counts
+        model_of(stopped).counts, model_of(Aligner(stages="model1:2,hmm:2").fit(sample)).counts
     )
 
 

@@ -70,7 +70,7 @@ def test_misuse_is_explained(aligner):
         report(GOLD, aligner=aligner)
     with pytest.raises(SettingsError, match="alpha"):
         report(GOLD, LINKS, alpha=2)
-    with pytest.raises(InputError, match="link 7-0 of pair 1"):
+    with pytest.raises(InputError, match="pair 1: link 7-0"):
         report(GOLD, [[(7, 0)]], pairs=[(list("abcd"), list("wxyz"))])
 
 

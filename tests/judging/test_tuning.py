@@ -16,6 +16,7 @@ from align_plugin import (
     ModelError,
     ParallelText,
 )
+from align_plugin.aligner import decode_many, model_of
 from align_plugin.decoding.decoder import decode_candidates
 from align_plugin.evaluation import Gold, curve_area, evaluate, gold_pairs, read_gold, tune
 from align_plugin.evaluation.learning import predict
@@ -59,17 +60,19 @@ def test_little_gold_gets_no_classifier(aligner, sample, convention):
 def test_decoding_computes_what_was_fitted(aligner, tuned, sample):
     long = tuple([token for pair in sample[:9] for token in pair[side]] for side in (0, 1))
     pairs = [*sample[:20], long, (["cat"], ["chat"]), (["zzz"], long[1]), (long[0], ["?"])]
-    found = [each for _, some in aligner._many(decode_candidates, pairs, None) for each in some]
+    found = [each for _, some in decode_many(aligner, decode_candidates, pairs) for each in some]
     for pair, candidates in zip(pairs, found, strict=True):
         expected = aligner.posteriors(*pair).matrix.copy()
-        expected[tuple(candidates.places[:, :2].T)] = predict(tuned._model.classifier, candidates)
+        expected[tuple(candidates.places[:, :2].T)] = predict(
+            model_of(tuned).classifier, candidates
+        )
         np.testing.assert_allclose(tuned.posteriors(*pair).matrix, expected, atol=1e-4)
 
 
 def test_features_keep_their_meaning(aligner, sample):
     """Saved classifiers depend on these."""
     pair = sample[5]
-    [(_, [(places, features)])] = aligner._many(decode_candidates, [pair], None)
+    [(_, [(places, features)])] = decode_many(aligner, decode_candidates, [pair])
     posteriors, (i, j) = aligner.posteriors(*pair), places[:, :2].T
     grid = np.pad(posteriors.matrix, 2)
     steps = [(0, 1), (1, 0), (1, 1), (1, -1)]
@@ -186,5 +189,5 @@ def test_tune_takes_training_options(gold_file, tmp_path):
 
 def test_tune_checks_the_gold_before_training(write, tmp_path, monkeypatch):
     monkeypatch.delattr(Aligner, "fit")
-    with pytest.raises(InputError, match=r"input\.txt: gold link 0-99 of pair 1 lies outside"):
+    with pytest.raises(InputError, match=r"input\.txt: pair 1: gold link 0-99 lies outside"):
         invoke("tune", SAMPLE, write("0-99\n"), "-o", tmp_path / "tuned.model")

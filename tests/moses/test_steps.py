@@ -15,7 +15,7 @@ from align_plugin import (
     ParallelText,
     SettingsError,
 )
-from align_plugin.adapters.moses.lexical import write_tables
+from align_plugin.adapters.moses.lexical import write_lexical_tables
 from align_plugin.adapters.moses.steps import heuristic_of
 from align_plugin.files import read_links
 from align_plugin.symmetrization import symmetrize
@@ -120,7 +120,7 @@ def test_faults_are_found_before_training():
 
 def test_recorded_lexical_tables_are_reproduced(fixtures):
     text = ParallelText(fixtures / "corpus.fr", fixtures / "corpus.en")
-    write_tables("lex", text, read_links(fixtures / "symal.grow-diag-final-and"))
+    write_lexical_tables("lex", text, read_links(fixtures / "symal.grow-diag-final-and"))
     for name in ("lex.f2e", "lex.e2f"):
         ours, theirs = (path.read_bytes().splitlines() for path in (Path(name), fixtures / name))
         assert sorted(ours) == sorted(theirs)
@@ -132,5 +132,7 @@ def test_an_option_of_later_steps_is_sent_on():
 
 
 def test_lexical_tables_have_no_byte_order_marks(tmp_path):
-    write_tables(str(tmp_path / "lex"), [(["é"], ["e"])], [Alignment([(0, 0)])], "utf-8-sig")
+    write_lexical_tables(
+        str(tmp_path / "lex"), [(["é"], ["e"])], [Alignment([(0, 0)])], encoding="utf-8-sig"
+    )
     assert (tmp_path / "lex.f2e").read_bytes() == "e é 1.0000000\n".encode()

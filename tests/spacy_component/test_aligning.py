@@ -29,7 +29,7 @@ assert "numba" not in sys.modules
 
 
 def test_every_setting_is_in_the_config():
-    names = {field.name for field in dataclasses.fields(Settings)}
+    names = {field.name for field in dataclasses.fields(Settings)} - {"tokenization"}  # spaCy's own
     assert names <= set(inspect.signature(make_word_aligner).parameters)
 
 
@@ -183,6 +183,7 @@ def test_a_bad_doc_loses_no_other_in_workers(build, batch):
 
 
 @pytest.mark.parametrize("method", ["fork", "spawn"])
+@pytest.mark.slow
 def test_workers_after_training_in_the_parent(method, tmp_path):
     (tmp_path / "run.py").write_text(f"""
 import multiprocessing, spacy

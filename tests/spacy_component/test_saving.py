@@ -26,6 +26,7 @@ print(nlp(doc)._.alignment.links, doc._.alignment.confidences)
 """
 
 
+@pytest.mark.slow
 def test_a_saved_and_a_packaged_pipeline_load_in_a_new_process(nlp, paired, tmp_path):
     nlp.to_disk(tmp_path / "saved")
     package(tmp_path / "saved", tmp_path, name="cats", version="1.0.0", create_sdist=False)

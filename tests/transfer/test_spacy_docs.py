@@ -217,6 +217,7 @@ def test_docs_of_format_1_open_without_a_component():
     assert (report["filled_heads"], report["filled_tags"], report["coverage"]) == ([2], [2], 0.75)
 
 
+@pytest.mark.slow
 def test_the_example_trains_and_scores():
     script = ROOT / "examples" / "projection" / "train_spacy.py"
     done = subprocess.run([sys.executable, script, "--steps", "20"], capture_output=True, text=True)

@@ -1,7 +1,6 @@
 """``align-plugin align``."""
 
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import partial
@@ -14,17 +13,21 @@ from align_plugin import Aligner, AlignmentBatch, Backend
 from align_plugin.files import check_outputs, open_output
 from align_plugin.symmetrization import HEURISTICS, symmetrize
 
-from .. import options, workflow
+from ...commandline import options, workflow
 
-Align = Callable[[workflow.Pairs], Iterator[AlignmentBatch]]
+Align = Callable[..., Iterator[AlignmentBatch]]
 
 
 def _batches(
-    aligner: Aligner, backend: Backend | None, heuristic: str | None, pairs: workflow.Pairs
+    aligner: Aligner,
+    backend: Backend | None,
+    heuristic: str | None,
+    pairs: workflow.Pairs,
+    read_ahead: bool = True,
 ) -> Iterator[AlignmentBatch]:
     if heuristic is None:
-        return aligner.align_batches(pairs, backend=backend)
-    directions = aligner.align_directions(pairs, backend=backend)
+        return aligner.align_batches(pairs, backend=backend, read_ahead=read_ahead)
+    directions = aligner.align_directions(pairs, backend=backend, read_ahead=read_ahead)
     return (symmetrize(forward, reverse, heuristic) for forward, reverse in directions)
 
 
@@ -36,21 +39,6 @@ def _prepare(
     if given["save_model"]:
         aligner.save(given["save_model"])
     return partial(_batches, aligner, backend, given["heuristic"]), pairs
-
-
-def _one_by_one(align: Align, pairs: workflow.Pairs) -> Iterator[AlignmentBatch]:
-    """Answer each pair before asking for the next, which may not have been sent yet."""
-    said = set()
-    for number, pair in enumerate(pairs, 1):
-        with warnings.catch_warnings(record=True) as caught:
-            batches = list(align([pair]))
-        for warning in caught:
-            text, placed = re.subn(r"\bpair 1\b", f"pair {number}", str(warning.message))
-            if text not in said:
-                warnings.warn(text, warning.category, stacklevel=1)
-            if not placed:
-                said.add(text)
-        yield from batches
 
 
 def _text_lines(
@@ -66,7 +54,8 @@ def _text_lines(
     kept = feed.keep(workflow.open_text(given, given["corpus"], given["target"]))
     align, pairs = _prepare(given, workflow.open_pairs(given, kept), backend, prepare=feed.tokens)
     piped = not Path("/dev/stdin" if given["corpus"] == "-" else given["corpus"]).is_file()
-    batches = _one_by_one(align, pairs) if streaming and piped and to_reader else align(pairs)
+    # Whoever reads our answer may wait for it before sending the next pair.
+    batches = align(pairs, read_ahead=not (streaming and piped and to_reader))
     token_files = [stack.enter_context(open_output(path)) for path in given["save_tokens"] or ()]
     return lines(batches, feed, given["links_over"] or "tokens", pieces, token_files)
 

@@ -4,17 +4,21 @@ from typing import Any
 
 import click
 
-from align_plugin.files import check_outputs, open_output
+from align_plugin.files import check_outputs, convert_links
 
-from ...moses.conversion import FORMATS, convert
-from .. import gold, options, workflow
+from ...commandline import gold, options, workflow
 
 
 @click.command()
 @click.argument("links")
 @click.argument("corpus", required=False)
 @click.argument("target", required=False)
-@click.option("--to", type=click.Choice(FORMATS), required=True, help="The format to write.")
+@click.option(
+    "--to",
+    type=click.Choice(["pharaoh", "a3", "naacl"]),
+    required=True,
+    help="The format to write.",
+)
 @click.option("--reverse", is_flag=True, help="In the A3 file, the target generates the source.")
 @options.output("the links")
 @gold.reading
@@ -36,6 +40,5 @@ def command(links: str, to: str, reverse: bool, output: str, **given: Any) -> No
         raise click.UsageError("A3 holds the text too; give CORPUS after LINKS")
     check_outputs([output], [links, *workflow.input_paths(given)])
     text = workflow.open_text(given, given["corpus"], given["target"]) if given["corpus"] else None
-    reading = {name: given[name] for name in ("one_based", "swapped")}
-    with open_output(output) as file:
-        file.writelines(convert(links, to, text, reverse, given["encoding"], **reading))
+    reading = {name: given[name] for name in ("encoding", "one_based", "swapped")}
+    convert_links(links, output, to, text=text, reverse=reverse, **reading)

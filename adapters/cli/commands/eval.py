@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
-from align_plugin import Alignment, InputError, Settings, __version__
-from align_plugin.evaluation import plot_curves, report
+from align_plugin import Alignment, InputError, Settings
+from align_plugin.evaluation import plot_curves, report, signature
 from align_plugin.files import check_outputs, open_output, read_links
 
-from .. import gold, options, workflow
+from ...commandline import gold, options, workflow
 
 # Each option, and the one without which it means nothing.
 _NEEDS = {
@@ -72,16 +72,12 @@ def command(gold_path: str, links: str | None, output: str, as_json: bool, **giv
     )
     if given["plot"]:
         plot_curves(result.curves, given["plot"])
-    marks = [f"pairs:{result.score.pairs}", f"base:{int(given['one_based'])}"]
-    marks += ["swapped:yes"] * given["swapped"]
-    if aligner:
-        settings = aligner.settings
-        marks += [f"decode:{settings.decode or 'default'}", f"threshold:{settings.threshold:g}"]
-        marks += ["classifier:yes"] * aligner.has_classifier
-    signature = "|".join([*marks, f"version:{__version__}"])
-    text = f"{result}\nsignature: {signature}"
+    signed = signature(
+        result.score, aligner, one_based=given["one_based"], swapped=given["swapped"]
+    )
+    text = f"{result}\nsignature: {signed}"
     if as_json:
-        text = json.dumps(result.to_dict() | {"signature": signature})
+        text = json.dumps(result.to_dict() | {"signature": signed})
     with open_output(output) as file:
         file.write(f"{text}\n".encode())
 

@@ -6,7 +6,7 @@ import click
 
 from align_plugin.files import check_outputs, write_dictionary
 
-from .. import options, workflow
+from ...commandline import options, workflow
 
 
 @click.command()

@@ -9,12 +9,12 @@ import click
 from align_plugin import Alignment, Settings
 from align_plugin.files import check_outputs
 
+from ...commandline import options, workflow
 from ...transfer import LAYERS, write_projections
 from ...transfer.formats import choose_format, output_format
 from ...transfer.job import Job
 from ...transfer.links import default_factors, soft_links, token_pairs
 from ...transfer.projector import Rules
-from .. import options, workflow
 
 _SHARE = click.FloatRange(0, 1)
 _log = logging.getLogger("align_plugin")

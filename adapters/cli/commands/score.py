@@ -12,7 +12,7 @@ from align_plugin import AlignWarning
 from align_plugin.evaluation import PairScore, score_pairs
 from align_plugin.files import check_outputs, open_output
 
-from .. import options, workflow
+from ...commandline import options, workflow
 
 
 @click.command()

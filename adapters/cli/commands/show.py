@@ -14,11 +14,11 @@ import click
 
 from align_plugin import Alignment, AlignWarning, Corpus, InputError, Settings
 from align_plugin.evaluation import Gold
-from align_plugin.files import check_outputs, open_output, read_links
+from align_plugin.files import check_links, check_outputs, open_output, read_links
 from align_plugin.viewer import Viewer
 
-from .. import gold as gold_options
-from .. import options, workflow
+from ...commandline import gold as gold_options
+from ...commandline import options, workflow
 
 T = TypeVar("T")
 
@@ -50,13 +50,8 @@ def _with_links(pairs: workflow.Pairs, path: str, encoding: str | None) -> Itera
         if (line := next(lines, None)) is None:
             problem = f"there is no line for pair {number}; give the links of this corpus"
             raise InputError(f"{problem}, or choose earlier pairs with --pairs", path)
-        for i, j in line:
-            if i >= len(source) or j >= len(target):
-                problem = (
-                    f"link {i}-{j} lies outside the pair's {len(source)} and {len(target)} "
-                    "tokens; give the corpus as it was aligned, with the source first"
-                )
-                raise InputError(problem, path, number)
+        advice = "give the corpus as it was aligned, with the source first"
+        check_links(line, (len(source), len(target)), path, number, advice=advice)
         yield Alignment(line, source=source, target=target)
 
 

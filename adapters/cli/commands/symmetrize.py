@@ -9,7 +9,7 @@ from align_plugin import AlignmentBatch, AlignWarning
 from align_plugin.files import check_outputs, open_output, read_directions
 from align_plugin.symmetrization import HEURISTICS, symmetrize_to_pharaoh
 
-from .. import options
+from ...commandline import options
 
 _TELLING_REPEATS = 10
 

@@ -9,7 +9,7 @@ from align_plugin import Aligner, Corpus
 from align_plugin.evaluation import Gold, curve_area, gold_pairs
 from align_plugin.files import check_outputs
 
-from .. import gold, options, workflow
+from ...commandline import gold, options, workflow
 
 _log = logging.getLogger("align_plugin")
 

@@ -7,7 +7,7 @@ import click
 from align_plugin.evaluation import tune
 from align_plugin.files import check_outputs
 
-from .. import gold, options, workflow
+from ...commandline import gold, options, workflow
 
 
 @click.command()

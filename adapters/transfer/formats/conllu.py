@@ -13,7 +13,7 @@ from conllu.parser import parse_id_value
 
 from align_plugin import InputError
 
-from ..sentence import ROOT, Projection, Sentence, tree_fault
+from ..sentence import ROOT, Projection, Sentence, origin_of, tree_fault
 from .rows import IOB_TAG, Line, blocks, cell, decode_tags, encode_tags
 
 LAYERS = frozenset({"edges", "tags", "morphology", "entities"})
@@ -168,7 +168,7 @@ def _marks(projection: Projection) -> list[dict[str, str]]:
 
 def format_sentence(projection: Projection) -> str:
     """Return a sentence's lines, with only the projected columns changed."""
-    sentence, origin = projection.sentence, projection.sentence._origin
+    sentence, origin = projection.sentence, origin_of(projection.sentence)
     rows = origin if isinstance(origin, Rows) else _fresh_rows(projection)
     layers = projection.layers if rows is origin else LAYERS
     stale = {name for layer in layers for name in _MARKS.get(layer, ())}

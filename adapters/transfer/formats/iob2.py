@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from align_plugin import InputError
 
-from ..sentence import Projection, Sentence
+from ..sentence import Projection, Sentence, origin_of
 from .rows import IOB_TAG, Line, blocks, cell, decode_tags, encode_tags
 
 LAYERS = frozenset({"entities"})
@@ -131,7 +131,7 @@ def read(
 
 def format_sentence(projection: Projection) -> str:
     """Return a sentence's lines. The format has no mark for uncertain words, which get O."""
-    sentence, origin = projection.sentence, projection.sentence._origin
+    sentence, origin = projection.sentence, origin_of(projection.sentence)
     if not isinstance(origin, _Rows):
         origin = _Rows([], [[cell(word)] for word in sentence.words], _Layout("\t", 1, 0, 1))
     column = origin.layout.tag

@@ -1,0 +1,1 @@
+"""What the programs of ``cli`` and ``moses`` share: options, their workflow, and how to end."""

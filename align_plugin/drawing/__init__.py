@@ -1,0 +1,1 @@
+"""Still pictures of plain values, for the results that display themselves in a notebook."""

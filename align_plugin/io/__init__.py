@@ -1,0 +1,1 @@
+"""Bytes in and out: compression, encodings, and outputs that are whole or absent."""

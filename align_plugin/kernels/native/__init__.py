@@ -1,0 +1,1 @@
+"""Turns kernels into machine code once, and loads that code without importing numba."""

@@ -1,0 +1,91 @@
+"""The shapes of the kernels' scratch memory, and the codes that they return."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .layout import ALPHABET, LANES, MAX_VIEWS, Floats, Ints, Longs
+
+# emissions: the rows of ``Sentence.reals`` and ``Sentence.ints``. From SHARE and CLASS on, each
+# name stands for one row per view.
+BASE, COGNATE_SHARE, COGNATE_RARITY, LETTERS, NULL_WEIGHT, SHARE = range(6)
+RARITY = SHARE + MAX_VIEWS
+BLOCK_RANK, RARE, CLASS = range(3)
+HASH, START, SIZE = (CLASS + n * MAX_VIEWS for n in (1, 2, 3))
+SENTENCE_ROWS = SIZE + MAX_VIEWS
+PROBES = 64
+"""So many probes are gathered before their look-ups are made."""
+
+# counts: keys are sorted by this many bits at a time.
+DIGIT = 11
+BUCKETS = 1 << DIGIT
+
+# dual: the steps that L-BFGS remembers, and the vectors that it needs in all.
+MEMORY = 4
+DUAL_VECTORS = 7 + 2 * MEMORY
+
+SEARCH_ROWS = 11
+"""search: the rows of ``state``."""
+
+# symmetrize: the rows of ``scratch``, and the numbers in ``neighbours`` for each link.
+SYMMETRIZE_ROWS = 7
+NEIGHBOUR_SLOTS = 8
+
+# tokens: the bytes that follow a text, and the faults of a line.
+PADDING = 8
+NO_SEPARATOR, MANY_SEPARATORS = 1, 2
+
+# link_text: the faults of an A3 record.
+NO_HEADER, NO_LIST, BAD_POSITION = 1, 2, 3
+
+
+class Sentence(NamedTuple):
+    """One sentence's coefficients: SENTENCE_ROWS rows of ``padded(length)`` values.
+
+    Row RARE holds, at the start of each 16 tokens, a mask of those outside the block.
+    """
+
+    reals: Floats
+    ints: Ints
+
+
+class Emitting(NamedTuple):
+    """What ``emissions.emit`` needs for one pair."""
+
+    source: Sentence
+    target: Sentence
+    matches: Ints
+    """(ALPHABET, padded target length): a mask of a letter's positions in each target token."""
+    probes: Longs
+    """(PROBES + 2, 3): 16 lanes for each of four views, lane 0's look-up, the step to the next."""
+    pending: Longs
+    """(PROBES + 2, 4 * LANES): look-ups with their slots; see ``packing``."""
+
+
+def emitting(longest: int, allocate: Callable[[int, Any], Any] = np.zeros) -> Emitting:
+    """Allocate for sentences of up to ``longest`` tokens."""
+    width = longest + LANES
+    source, target = (
+        Sentence(*(allocate(SENTENCE_ROWS * width, kind) for kind in (np.float32, np.int32)))
+        for _ in range(2)
+    )
+    probes, pending = (allocate((PROBES + 2) * size, np.int64) for size in (3, 4 * LANES))
+    return Emitting(source, target, allocate(ALPHABET * width, np.int32), probes, pending)
+
+
+class Classifying(NamedTuple):
+    """Room for the largest pair of a batch. Source tokens come before target tokens."""
+
+    grid: Floats
+    """The mean posteriors with a border of zeros: (rows + 4) * (padded(columns) + 16) + 16."""
+    candidates: Ints
+    """One packed cell for each."""
+    tokens: Floats
+    """(tokens, TOKEN_FEATURES)"""
+    words: Ints
+    """Each token's row of weights."""
+    shares: Floats
+    """(tokens, HIDDEN)"""
+    cell: Floats
+    """(CELL_FEATURES,)"""

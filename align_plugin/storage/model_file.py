@@ -1,0 +1,189 @@
+"""The model file: a zip archive of one JSON header and raw little-endian arrays."""
+
+import dataclasses
+import io
+import json
+import os
+import shutil
+import zipfile
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from align_plugin.corpus.shard import FACTOR_SEPARATOR
+from align_plugin.errors import InputError, ModelError, name_of
+from align_plugin.io.output import open_output
+from align_plugin.io.streams import PathLike, open_bytes
+from align_plugin.kernels import network
+from align_plugin.kernels.layout import LABELS, MAX_VIEWS, RESERVED, key_minor, pack_key
+from align_plugin.model import distortion, priors
+from align_plugin.model.config import STAGE_NAMES, Config
+from align_plugin.model.model import Model
+from align_plugin.model.vocabulary import JUMP_WORDS, MAX_TAGS, Vocabulary
+from align_plugin.settings import Settings, changed, resolve
+from align_plugin.version import __version__
+
+from .recipes import read_recipe
+
+FORMAT = "align-plugin model"
+VERSION = 2
+
+_HEADER = "model.json"
+_START = 64
+"""The name of the header occurs within this many bytes."""
+_DTYPES = {"keys": "<i8", "counts": "<f4", "jumps": "<f4", "null": "<f8", "labels": "<f8"}
+_SIDES = ("source", "target")
+
+
+def write(model: Model, file: BinaryIO, notes: dict[str, Any] | None = None) -> None:
+    """Write a model. Equal models give equal bytes."""
+    header: dict[str, Any] = {
+        "format": FORMAT,
+        "version": VERSION,
+        "written_by": __version__,
+        "settings": model.config.given,
+        "recipe": dataclasses.asdict(model.config.recipe),
+        "stage": STAGE_NAMES[model.kind],
+        "passes": model.passes,
+        "notes": notes or {},
+    }
+    arrays = {name: np.asarray(getattr(model, name), dtype) for name, dtype in _DTYPES.items()}
+    for name, side in zip(_SIDES, (model.source, model.target), strict=True):
+        header[name] = {"types": side.types, "jump_words": side.jump_words, "tags": side.tags}
+        arrays[f"{name}_frequency"] = np.asarray(side.frequency, "<f8")
+    if model.classifier is not None:
+        header["classifier"] = True
+        arrays["classifier"] = np.asarray(model.classifier, "<f4")
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(_HEADER), json.dumps(header))
+        for name, array in arrays.items():
+            archive.writestr(zipfile.ZipInfo(name), array.tobytes())
+
+
+def save(model: Model, path: PathLike, notes: dict[str, Any] | None = None) -> None:
+    """Write a model to a file that is whole or absent."""
+    with open_output(path, compress=False) as file:
+        write(model, file, notes)
+
+
+def load(path: PathLike) -> tuple[Model, dict[str, Any]]:
+    """Read a model file, and the notes saved with it."""
+    name = name_of(path)
+    try:
+        if os.fspath(path) != "-" and Path(path).is_file():
+            with Path(path).open("rb") as file:
+                if file.peek(2).startswith(b"PK"):
+                    return read(file, name)
+        return read(_unpacked(path), name)
+    except (ModelError, MemoryError):
+        raise
+    except InputError as error:
+        raise ModelError(str(error)) from None
+    except Exception as error:  # each kind of compression has its own errors
+        if isinstance(error, OSError) and error.strerror:
+            problem = f"cannot be read ({error.strerror}); give a file made by 'align-plugin train'"
+            raise ModelError(f"{name}: {problem}") from None
+        raise _damaged(name, error) from None
+
+
+def _unpacked(path: PathLike) -> BinaryIO:
+    """Read a compressed or piped model into memory. Of any other file, read only the start."""
+    file = io.BytesIO()
+    with open_bytes(path) as source:
+        while file.tell() < _START and (part := source.read(_START - file.tell())):
+            file.write(part)
+        if _HEADER.encode() in file.getvalue():
+            shutil.copyfileobj(source, file)
+    file.seek(0)
+    return file
+
+
+def _damaged(name: str, error: Exception) -> ModelError:
+    return ModelError(
+        f"{name}: the model is cut off or damaged ({error}); copy it again or retrain"
+    )
+
+
+def read(file: BinaryIO, name: str) -> tuple[Model, dict[str, Any]]:
+    """Read a model, and check everything that a kernel relies on."""
+    if _HEADER.encode() not in file.read(_START):
+        raise ModelError(
+            f"{name}: this is not an align-plugin model; make one with 'align-plugin train'"
+        )
+    try:
+        with zipfile.ZipFile(file) as archive:
+            _require(all(m.compress_type == zipfile.ZIP_STORED for m in archive.infolist()), "zip")
+            header = json.loads(archive.read(_HEADER))
+            if header.get("format") != FORMAT:
+                raise ModelError(f"{name}: this is not an align-plugin model")
+            if header["version"] > VERSION:
+                raise ModelError(
+                    f"{name}: this model has format {header['version']}, from align-plugin "
+                    f"{header.get('written_by')}, but this release reads formats up to {VERSION}; "
+                    "upgrade align-plugin"
+                )
+            return _model(archive, header), dict(header["notes"])
+    except (ModelError, MemoryError):
+        raise
+    except Exception as error:  # whatever the bytes made zipfile, json or NumPy raise
+        raise _damaged(name, error) from None
+
+
+def _require(condition: object, part: str) -> None:
+    if not condition:
+        raise ValueError(f"bad {part}")
+
+
+def _array(
+    archive: zipfile.ZipFile, name: str, dtype: str, shape: Any, most: float, least: float = 0
+) -> Any:
+    array = np.frombuffer(archive.read(name), dtype).astype(dtype[1:]).reshape(shape)
+    _require(array.min(initial=0) >= least and array.max(initial=0) <= most, name)
+    return array
+
+
+def _vocabulary(archive: zipfile.ZipFile, name: str, lists: Any, config: Config) -> Vocabulary:
+    types, jump_words, tags = lists["types"], lists["jump_words"], lists["tags"]
+    for strings in (types, jump_words, tags):
+        _require(isinstance(strings, list) and set(map(type, strings)) <= {str}, name)
+    _require(types and len(jump_words) <= JUMP_WORDS and len(tags) <= MAX_TAGS, name)
+    if separators := len(config.parts) - 1:
+        _require(all(form.count(FACTOR_SEPARATOR) == separators for form in types), name)
+    frequency = _array(archive, f"{name}_frequency", "<f8", len(types), 1e15)
+    _require(frequency.any(), name)
+    return Vocabulary(config, types, frequency, jump_words, tags)
+
+
+def _model(archive: zipfile.ZipFile, header: dict[str, Any]) -> Model:
+    settings = changed(Settings(), header["settings"])
+    config = resolve(settings, read_recipe(header, settings))
+    _require(len(set(config.parts) - {"tag"}) + len(config.recipe.views) <= MAX_VIEWS, "views")
+    source, target = (_vocabulary(archive, name, header[name], config) for name in _SIDES)
+    tags = max(len(source.tags), len(target.tags)) + 1
+    keys = _array(
+        archive, "keys", _DTYPES["keys"], -1, pack_key(RESERVED + len(source.types), 0) - 1
+    )
+    _require((keys[1:] > keys[:-1]).all(), "keys")
+    _require(key_minor(keys).max(initial=0) < RESERVED + len(target.types), "keys")
+    even = distortion.uniform(tags)
+    counts, jumps, null, labels = (
+        _array(archive, name, _DTYPES[name], shape, most)
+        for name, shape, most in [
+            ("counts", (len(keys), 2), 1e12),
+            ("jumps", even.shape, 1),
+            ("null", (2, tags), 0.99),
+            ("labels", (2, LABELS, LABELS), 1),
+        ]
+    )
+    _require(((jumps >= distortion.LEAST_WEIGHT / 2) == (even > 0)).all(), "jumps")
+    _require(((labels > 0) == (priors.estimate_labels(config) > 0)).all(), "labels")
+    _require(null.min() >= 1e-4 and isinstance(header["passes"], int), "null")
+    kind = STAGE_NAMES.index(header["stage"])
+    weights = None
+    if header.get("classifier"):
+        shape, most = (network.ROWS, network.HIDDEN), network.MOST_WEIGHT
+        weights = _array(archive, "classifier", "<f4", shape, most, -most)
+    return Model(
+        config, source, target, keys, counts, jumps, null, labels, kind, header["passes"], weights
+    )
