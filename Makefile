@@ -10,7 +10,7 @@ test: .venv/.installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile -m 'not slow'
 
 # CI has just run `test`, so it asks for the rest alone: make test-all TESTS='-m slow'
-test-all: .venv/.installed-dev
+test-all: .venv/.installed-all
 	$(BIN)/python -m pytest $(TESTS)
 
 # mypy and import-linter cannot follow the move of adapters/ into the package, so they check a copy
@@ -34,3 +34,7 @@ $(BIN)/python:
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@ .venv/.installed
+
+.venv/.installed-all: .venv/.installed-dev
+	$(BIN)/python -m pip install --quiet --editable '.[dev,encoder]'
+	touch $@

@@ -7,6 +7,7 @@ and ``viewer``, and of the packages in ``adapters``.
 from .aligner import Aligner
 from .alignment import Alignment, AlignmentBatch, Posteriors
 from .backend import Backend
+from .compiling import compile_kernels
 from .constraints import project_posteriors
 from .corpus.corpus import Corpus
 from .entries import Translation
@@ -37,5 +38,6 @@ __all__ = [
     "SettingsError",
     "Translation",
     "__version__",
+    "compile_kernels",
     "project_posteriors",
 ]

@@ -4,14 +4,20 @@ import dataclasses
 import io
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from numbers import Real
 from typing import Any, Self, TypeVar, Unpack
+
+from numpy.typing import ArrayLike
 
 from .alignment import Alignment, AlignmentBatch, Link, Posteriors, with_tokens
 from .backend import Backend
 from .corpus.checks import warn_too_long
 from .corpus.corpus import Corpus, encoded
+from .corpus.embedding import Embedder, Encode, Sample
+from .corpus.encoded import EncodedCorpus
 from .corpus.pairs import Pairs, as_feed, check_pair, encode_pairs
+from .corpus.reading import Feed
 from .corpus.shard import Block
 from .decoding import decoder
 from .decoding.streaming import Function, Trained
@@ -28,7 +34,7 @@ from .parallel import thread_count
 from .settings import Options, Settings, changed, resolve
 from .storage import model_file
 from .training.checkpoint import Checkpoint
-from .training.from_table import from_table
+from .training.from_table import blank, from_table
 from .training.loop import PassReport, train
 from .training.material import Material
 
@@ -45,12 +51,21 @@ class Aligner:
     ``options`` are the fields of ``Settings``. ``threads`` defaults to all cores and never
     changes a result. ``progress`` shows bars on standard error, if that is a terminal.
 
+    ``encoder`` maps a list of sentences, each a list of words, to one (words, dimensions) array
+    each; ``adapters.encoder`` has one. Similar vectors make links likelier. With an encoder, even
+    an untrained aligner aligns, each pair on its own.
+
     Wherever ``pairs`` are taken, they can be any iterable of ``(source tokens, target tokens)``
     or of ``Pair``, a ``ParallelText`` or a ``Corpus``. A trained aligner can be shared by threads.
     """
 
     def __init__(
-        self, *, threads: int | None = None, progress: bool = False, **options: Unpack[Options]
+        self,
+        *,
+        threads: int | None = None,
+        progress: bool = False,
+        encoder: Encode | None = None,
+        **options: Unpack[Options],
     ) -> None:
         thread_count(threads)
         self.threads, self.progress = threads, progress
@@ -58,6 +73,8 @@ class Aligner:
         """The passes that the last ``fit`` made."""
         self._settings = changed(Settings(), options)
         self._trained: Trained | None = None
+        self._blank: Trained | None = None
+        self._use(encoder)
 
     @property
     def settings(self) -> Settings:
@@ -68,6 +85,11 @@ class Aligner:
     def is_trained(self) -> bool:
         """Whether there is a model to align with."""
         return self._trained is not None
+
+    @property
+    def encoder(self) -> Encode | None:
+        """The encoder in use. It is not saved with the model, which records only its name."""
+        return self._embedder and self._embedder.encode
 
     @property
     def has_classifier(self) -> bool:
@@ -112,11 +134,16 @@ class Aligner:
         _check_tokenization(self, tokenization := corpora[0][0].tokenization)
         settings = changed(self._settings, {"tokenization": tokenization} if tokenization else {})
         recipe = earlier.config.recipe if earlier else saver.recipe if saver else None
+        material = Material(resolve(settings, recipe), corpora, entries, earlier)
+        if embedder := self._embedder:
+            sample = Sample(settings.train_sample, settings.encoder_sample)
+            corpora = [(embedder.corpus(c, sample, self.progress, True), w) for c, w in corpora]
+            material = dataclasses.replace(material, corpora=corpora, encoder=embedder.name)
         model, self.history = train(
-            Material(resolve(settings, recipe), corpora, entries, earlier),
+            material,
             backend or Backend(self.threads),
             saver,
-            validate and (lambda model: validate(_holding(self.threads, Trained(model)))),
+            validate and (lambda model: validate(self._holding(Trained(model)))),
             self.progress,
         )
         return self._adopt(Trained(model))
@@ -129,9 +156,17 @@ class Aligner:
         known: Iterable[Link] = (),
         forbidden: Iterable[Link] = (),
         constraints: Iterable[Constraint] = (),
+        similarity: ArrayLike | None = None,
     ) -> Alignment:
         """Align one pair of token lists. See ``Pair`` for the keywords."""
-        pair = Pair(source, target, known=known, forbidden=forbidden, constraints=constraints)
+        pair = Pair(
+            source,
+            target,
+            known=known,
+            forbidden=forbidden,
+            constraints=constraints,
+            similarity=similarity,
+        )
         block, batch = self._one(decoder.decode, pair)
         return next(with_tokens(batch, block.pairs()))
 
@@ -188,8 +223,19 @@ class Aligner:
         """Return a copy with other settings. A trained copy shares this aligner's model."""
         settings = changed(self._settings, options)
         if self._trained is None:
-            return Aligner(threads=self.threads, progress=self.progress, **_fields(settings))
-        free = (*Settings.DECODING_FIELDS, "train_sample", "max_table", "tokenization")
+            return Aligner(
+                threads=self.threads,
+                progress=self.progress,
+                encoder=self.encoder,
+                **_fields(settings),
+            )
+        free = (
+            *Settings.DECODING_FIELDS,
+            "train_sample",
+            "max_table",
+            "tokenization",
+            "encoder_sample",
+        )
         for name, value in _fields(settings).items():
             if name not in free and value != getattr(self._settings, name):
                 raise SettingsError(
@@ -197,7 +243,7 @@ class Aligner:
                     f"which cannot change now; train a new one, or set only {', '.join(free)}"
                 )
         config = resolve(settings, self._trained.model.config.recipe)
-        copy = _holding(self.threads, self._trained.configured(config))
+        copy = self._holding(self._trained.configured(config))
         copy.progress = self.progress
         return copy
 
@@ -206,9 +252,20 @@ class Aligner:
         model_file.save(model_of(self), path)
 
     @classmethod
-    def load(cls, path: PathLike, *, threads: int | None = None, progress: bool = False) -> Self:
+    def load(
+        cls,
+        path: PathLike,
+        *,
+        threads: int | None = None,
+        progress: bool = False,
+        encoder: Encode | None = None,
+    ) -> Self:
         """Read a model file. Raises ``ModelError`` if it is missing, damaged or too new."""
-        return cls(threads=threads, progress=progress)._adopt(Trained(model_file.load(path)[0]))
+        return (
+            cls(threads=threads, progress=progress)
+            ._adopt(Trained(model_file.load(path)[0]))
+            ._use(encoder)
+        )
 
     @classmethod
     def from_table(
@@ -234,18 +291,27 @@ class Aligner:
         return file.getvalue()
 
     @classmethod
-    def from_bytes(cls, data: bytes, *, threads: int | None = None) -> Self:
+    def from_bytes(
+        cls, data: bytes, *, threads: int | None = None, encoder: Encode | None = None
+    ) -> Self:
         """Read what ``to_bytes`` or ``save`` wrote."""
         model = model_file.read(io.BytesIO(data), "model data")[0]
-        return cls(threads=threads)._adopt(Trained(model))
+        return cls(threads=threads)._adopt(Trained(model))._use(encoder)
 
     def __getstate__(self) -> dict[str, Any]:
         state = vars(self).copy()
-        return state | {"_model": state.pop("_trained") and self.to_bytes(), "_trained": None}
+        return state | {
+            "_model": state.pop("_trained") and self.to_bytes(),
+            "_trained": None,
+            "_blank": None,
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         data, _ = state.pop("_model"), state.pop("_engine", None)
-        vars(self).update(state, _trained=data and self.from_bytes(data)._trained)
+        vars(self).update(
+            {"_embedder": None, "_blank": None} | state,
+            _trained=data and self.from_bytes(data)._trained,
+        )
 
     def __repr__(self) -> str:
         defaults = _fields(Settings())
@@ -257,6 +323,29 @@ class Aligner:
     def _adopt(self, trained: Trained) -> Self:
         self._settings, self._trained = Settings(**trained.model.config.given), trained
         return self
+
+    def _use(self, encoder: Encode | None) -> Self:
+        if encoder is not None and not callable(encoder):
+            raise SettingsError(
+                f"encoder must be a function from sentences to word vectors, not {encoder!r:.60}; "
+                "for a name or a folder, pass align_plugin.adapters.encoder.Encoder(name)"
+            )
+        factors = self._settings.factors.split("|") if self._settings.factors else None
+        self._embedder = None if encoder is None else Embedder(encoder, factors)
+        return self
+
+    def _holding(self, trained: Trained) -> "Aligner":
+        other = Aligner(threads=self.threads)._adopt(trained)
+        other._embedder = self._embedder
+        return other
+
+    def _decoding(self, has_prior: bool = False) -> Trained:
+        """Return the model to decode with, having said if its encoder is not the one in use."""
+        if self._trained is None and (self._embedder or has_prior):
+            self._blank = self._blank or Trained(blank(resolve(self._settings)))
+            return self._blank
+        self._ready().note_encoder(self._embedder and self._embedder.name)
+        return self._ready()
 
     def _ready(self) -> Trained:
         if self._trained is None:
@@ -275,7 +364,10 @@ class Aligner:
         if (longest := max(len(checked.source), len(checked.target))) > MAX_TOKENS:
             warn_too_long("pair 1", longest)
         block = encode_pairs([checked], 0)
-        return block, self._ready().one(function, block, thread_count(self.threads))
+        trained = self._decoding(checked.levels is not None)
+        if self._embedder:
+            block = self._embedder.block(block, not self.is_trained)
+        return block, trained.one(function, block, thread_count(self.threads))
 
 
 def model_of(aligner: Aligner) -> Model:
@@ -296,8 +388,18 @@ def decode_many(
     read_ahead: bool = True,
 ) -> Iterator[tuple[Block, T]]:
     """Apply a decoding function to each block of pairs, lazily and in order."""
-    trained, kept = aligner._ready(), backend is not None or isinstance(pairs, Corpus)
-    source = encoded(aligner._corpus(pairs, None)) if kept else as_feed(pairs, read_ahead)
+    trained, embedder, settings = aligner._decoding(), aligner._embedder, aligner.settings
+    most = settings.encoder_sample if embedder and read_ahead else None
+    source: EncodedCorpus | Feed
+    if embedder and not aligner.is_trained:
+        source = as_feed(pairs, read_ahead).then(partial(embedder.block, singly=True))
+    elif backend is not None or isinstance(pairs, Corpus) or most:
+        source = encoded(aligner._corpus(pairs, None))
+        sample = Sample(most and settings.train_sample, most)
+        source = embedder.corpus(source, sample, aligner.progress) if embedder else source
+    else:
+        source = as_feed(pairs, read_ahead)
+        source = source.then(partial(embedder.block, singly=False)) if embedder else source
     _check_tokenization(aligner, source.tokenization)
     results = trained.many(function, source, backend or Backend(aligner.threads), aligner.progress)
     return _warning_if_empty(results, pairs.name) if isinstance(pairs, ParallelText) else results
@@ -321,10 +423,6 @@ def _warning_if_empty(results: Iterator[T], name: str) -> Iterator[T]:
         return
     yield first
     yield from results
-
-
-def _holding(threads: int | None, trained: Trained) -> Aligner:
-    return Aligner(threads=threads)._adopt(trained)
 
 
 def _weighted(extra: tuple[Pairs, float]) -> tuple[Pairs, float]:

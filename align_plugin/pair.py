@@ -41,6 +41,8 @@ class Pair:
     """Links that must not be made."""
     constraints: Iterable[Constraint] = ()
     """Obeyed by each direction's posterior."""
+    similarity: ArrayLike | None = None
+    """(source length, target length), on any scale: a prior for links. NaN is unknown."""
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():

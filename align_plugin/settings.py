@@ -36,6 +36,7 @@ class Options(TypedDict, total=False):
     max_iterations: int
     loss_weight: float | None
     tokenization: str | None
+    encoder_sample: int | None
 
 
 class _Trainings:
@@ -94,6 +95,8 @@ class Settings:
     """The weight of the loss in generalised agreement."""
     tokenization: str | None = None
     """How the training text was tokenised. ``fit`` notes it from a reader with a tokeniser."""
+    encoder_sample: int | None = None
+    """Give the encoder only this many evenly drawn pairs of a corpus."""
 
     def __post_init__(self) -> None:
         choose("training", self.training, self.TRAININGS)
@@ -106,7 +109,7 @@ class Settings:
         self._check_number("max_table", int, 100, 100_000_000)
         self._check_number("max_iterations", int, 1, 1_000_000)
         for name, kind, least in [
-            ("train_sample", int, 1), ("slack", float, 0),
+            ("train_sample", int, 1), ("encoder_sample", int, 1), ("slack", float, 0),
             ("precision", float, 0), ("loss_weight", float, 0),
         ]:  # fmt: skip
             if getattr(self, name) is not None:

@@ -121,6 +121,22 @@ def decoding(function: F) -> F:
     )(function)
 
 
+def encoder(function: F) -> F:
+    """A pretrained encoder as a prior; ``workflow.make_aligner`` takes these."""
+    return _together(
+        click.option(
+            "--encoder", metavar="NAME", help="Use this pretrained encoder: a folder or a hub name."
+        ),
+        click.option(
+            "--encoder-layer", type=int, metavar="N", help="Its layer to use [7 of 12, 14 of 24]."
+        ),
+        click.option("--encoder-device", metavar="NAME", help="Where it runs, as in cuda [cpu]."),
+        click.option(
+            "--encoder-sample", type=int, metavar="N", help="Encode only N evenly drawn pairs."
+        ),
+    )(function)
+
+
 def training(function: F) -> F:
     """What to train, and on what besides the corpus; ``workflow.trained`` takes these."""
     return _together(
@@ -169,6 +185,7 @@ def training(function: F) -> F:
         click.option(
             "--checkpoint", metavar="DIR", help="Save after each pass, and resume from there."
         ),
+        encoder,
     )(function)
 
 

@@ -15,6 +15,8 @@ import click
 from align_plugin import Aligner, Backend, Corpus, InputError, Pair, ParallelText, Settings
 from align_plugin.files import check_links, read_dictionary, read_links
 
+from ..encoder import Encoder
+
 Given = Mapping[str, Any]
 Pairs = Iterable[Any]
 Prepare = Callable[[ParallelText], Pairs] | None
@@ -71,10 +73,27 @@ def make_aligner(given: Given) -> Aligner:
     """Return the aligner that the options ask for: loaded from ``--model``, or untrained."""
     names = (field.name for field in dataclasses.fields(Settings))
     options: Any = {name: given[name] for name in names if given.get(name) is not None}
+    # A model's sample size was chosen for its own corpus, not for this one.
+    options["encoder_sample"] = given.get("encoder_sample")
+    shared: Any = {"threads": given.get("threads"), "progress": True, "encoder": _encoder(given)}
     if given.get("model") is None:
-        return Aligner(threads=given.get("threads"), progress=True, **options)
-    loaded = Aligner.load(given["model"], threads=given.get("threads"), progress=True)
-    return loaded.with_options(**options)
+        return Aligner(**shared, **options)
+    return Aligner.load(given["model"], **shared).with_options(**options)
+
+
+def _encoder(given: Given) -> Encoder | None:
+    if given.get("encoder") is None:
+        for name in ("layer", "device", "sample"):
+            if given.get(f"encoder_{name}") is not None:
+                raise click.UsageError(f"--encoder-{name} needs --encoder")
+        return None
+    layer, device = given.get("encoder_layer"), given.get("encoder_device") or "cpu"
+    encoder = Encoder(given["encoder"], layer=layer, device=device)
+    if threads := given.get("threads"):
+        import torch
+
+        torch.set_num_threads(max(threads, 1))
+    return encoder
 
 
 @contextmanager

@@ -69,7 +69,7 @@ class EncodedCorpus:
         self.name, self.locate, self.tokenization = feed.name, feed.locate, feed.tokenization
         self.constrained = False
         self.source, self.target = Spellings(), Spellings()
-        self.shards = Spool(temp_dir)
+        self.shards, self.temp_dir = Spool(temp_dir), temp_dir
         self.pairs = self.usable_pairs = self.cells = 0
         held: list[Shard] = []
         room = _SHARD_CELLS

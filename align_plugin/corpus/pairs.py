@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from align_plugin.errors import InputError
+from align_plugin.kernels.layout import Bytes
 from align_plugin.pair import Hints, Pair, Tokens, check_hints
+from align_plugin.similarity import levels_of
 
 from .reading import Feed, Job, Reader, feed_of
-from .shard import FACTOR_SEPARATOR, Block, Shard, Side
+from .shard import FACTOR_SEPARATOR, Block, Prior, Shard, Side
 
 Pairs = Iterable[tuple[Tokens, Tokens] | Pair]
 
@@ -67,6 +69,7 @@ class Checked(NamedTuple):
     source: Tokens
     target: Tokens
     hints: Hints | None
+    levels: Bytes | None
 
 
 def check_pair(pair: tuple[Tokens, Tokens] | Pair, number: int) -> Checked:
@@ -78,13 +81,16 @@ def check_pair(pair: tuple[Tokens, Tokens] | Pair, number: int) -> Checked:
                 "a side is a string, not a list of tokens; split it first, as in text.split()"
             )
         source, target = tuple(source), tuple(target)
-        hints = check_hints(pair, (len(source), len(target))) if isinstance(pair, Pair) else None
+        shape, hints, levels = (len(source), len(target)), None, None
+        if isinstance(pair, Pair):
+            hints = check_hints(pair, shape)
+            levels = None if pair.similarity is None else levels_of(pair.similarity, shape)
     except InputError as error:
         raise InputError(f"pair {number + 1}: {error}") from None
     except (AttributeError, TypeError, ValueError):
         expected = "expected (source tokens, target tokens) or a Pair"
         raise InputError(f"pair {number + 1}: {expected}, not {pair!r:.80}") from None
-    return Checked(source, target, hints)
+    return Checked(source, target, hints, levels)
 
 
 def _spelling(token: object, pair: int) -> str:
@@ -114,4 +120,7 @@ def encode_pairs(pairs: Sequence[Checked], first: int) -> Block:
     source, source_spellings = _encode_side([pair.source for pair in pairs], first)
     target, target_spellings = _encode_side([pair.target for pair in pairs], first)
     hints = {number: pair.hints for number, pair in enumerate(pairs, first) if pair.hints}
-    return Block(Shard(source, target, first, hints or None), source_spellings, target_spellings)
+    prior = Prior.of([pair.levels for pair in pairs])
+    return Block(
+        Shard(source, target, first, hints or None, prior), source_spellings, target_spellings
+    )

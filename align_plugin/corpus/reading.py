@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 from align_plugin.parallel import ordered_map
@@ -25,6 +26,18 @@ class Feed(NamedTuple):
     """See ``Inspector``. None if the pairs were read, and warned of, before."""
     tokenization: str | None = None
     """The name of the tokeniser, if the reader has one."""
+
+    def then(self, function: Callable[[Block], Block]) -> "Feed":
+        """Return a feed whose blocks have been through a function."""
+
+        def jobs() -> Iterator[Job | None]:
+            return (job and partial(_apply, function, job) for job in self.jobs())
+
+        return self._replace(jobs=jobs)
+
+
+def _apply(function: Callable[[Block], Block], job: Job) -> Block:
+    return function(job())
 
 
 class Reader(ABC):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from align_plugin.kernels.layout import MAX_TOKENS, Ints, Longs
+from align_plugin.kernels.layout import MAX_TOKENS, Bytes, Ints, Longs
 from align_plugin.pair import Hints
 
 FACTOR_SEPARATOR = "\x1f"
@@ -44,6 +44,20 @@ class Side(NamedTuple):
         return Side(np.concatenate([side.ids for side in sides]), offsets)
 
 
+class Prior(NamedTuple):
+    """Pair n's cells are ``levels[offsets[n]:offsets[n + 1]]``, if any; see ``similarity``."""
+
+    levels: Bytes
+    offsets: Longs
+
+    @staticmethod
+    def of(pairs: Sequence[Bytes | None]) -> "Prior | None":
+        if not (present := [levels for levels in pairs if levels is not None]):
+            return None
+        sizes = [0 if levels is None else len(levels) for levels in pairs]
+        return Prior(np.concatenate(present), np.cumsum([0, *sizes], dtype=np.int64))
+
+
 class Shard(NamedTuple):
     """Consecutive pairs, from number ``first`` (counting from 0) of their corpus."""
 
@@ -52,10 +66,18 @@ class Shard(NamedTuple):
     first: int
     hints: dict[int, Hints] | None = None
     """By the number of the pair in its corpus."""
+    prior: Prior | None = None
+
+    def levels(self) -> list[Bytes | None]:
+        """Return each pair's part of the prior."""
+        if self.prior is None:
+            return [None] * self.size
+        levels, spans = self.prior.levels, pairwise(self.prior.offsets.tolist())
+        return [levels[start:stop] if stop > start else None for start, stop in spans]
 
     @property
     def arrays(self) -> list[NDArray[Any]]:
-        return [self.source.ids, self.source.offsets, self.target.ids, self.target.offsets]
+        return [*self.source, *self.target, *(self.prior or ())]
 
     @property
     def size(self) -> int:
@@ -71,7 +93,9 @@ class Shard(NamedTuple):
         kept = range(self.first + start, self.first + stop)
         hints = {pair: hint for pair, hint in (self.hints or {}).items() if pair in kept}
         sides = self.source.cut(start, stop), self.target.cut(start, stop)
-        return Shard(*sides, kept.start, hints or None)
+        return Shard(
+            *sides, kept.start, hints or None, self.prior and Prior.of(self.levels()[start:stop])
+        )
 
     @staticmethod
     def join(shards: Sequence["Shard"]) -> "Shard":
@@ -80,6 +104,9 @@ class Shard(NamedTuple):
             Side.join([shard.target for shard in shards]),
             shards[0].first,
             {pair: hint for shard in shards for pair, hint in (shard.hints or {}).items()} or None,
+            Prior.of([each for shard in shards for each in shard.levels()])
+            if any(shard.prior for shard in shards)
+            else None,
         )
 
 
@@ -96,3 +123,9 @@ class Block(NamedTuple):
             self.shard.target.sentences(self.target_spellings),
             strict=True,
         )
+
+
+def draw(ranks: Longs, sample: int, total: int) -> tuple[NDArray[np.bool_], Longs]:
+    """Say which of ``total`` pairs are in an even sample, and give their ranks within it."""
+    drawn = (ranks * sample + total // 2) // total
+    return ((ranks + 1) * sample + total // 2) // total > drawn, drawn

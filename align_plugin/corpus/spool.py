@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from align_plugin.io.scratch_file import ScratchFile
 from align_plugin.io.streams import PathLike
+from align_plugin.pair import Hints
 
-from .shard import Shard, Side
+from .shard import Prior, Shard, Side
 
 MEMORY_BYTES = 64 << 20
 
@@ -14,7 +15,8 @@ MEMORY_BYTES = 64 << 20
 class _Stored(NamedTuple):
     arrays: list[tuple[int, int, Any]]
     """Each array's position, size and type."""
-    rest: tuple[Any, ...]
+    first: int
+    hints: dict[int, Hints] | None
 
 
 class Spool(Sequence[Shard]):
@@ -32,7 +34,7 @@ class Spool(Sequence[Shard]):
             return
         self.file = file = self.file or ScratchFile(None)
         arrays = [(file.append(array), len(array), array.dtype) for array in shard.arrays]
-        self._shards.append(_Stored(arrays, shard[2:]))
+        self._shards.append(_Stored(arrays, shard.first, shard.hints))
 
     def __len__(self) -> int:
         return len(self._shards)
@@ -43,4 +45,5 @@ class Spool(Sequence[Shard]):
             return shard
         assert self.file is not None
         arrays = [self.file.read(*each) for each in shard.arrays]
-        return Shard(Side(*arrays[:2]), Side(*arrays[2:]), *shard.rest)
+        prior = Prior(*arrays[4:]) if arrays[4:] else None
+        return Shard(Side(*arrays[:2]), Side(*arrays[2:4]), shard.first, shard.hints, prior)

@@ -1,6 +1,7 @@
 """Runs a decoding function over pairs of any origin, lazily and in order."""
 
 import dataclasses
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
@@ -9,6 +10,7 @@ from align_plugin.backend import Backend
 from align_plugin.corpus.encoded import EncodedCorpus
 from align_plugin.corpus.reading import Feed, map_blocks
 from align_plugin.corpus.shard import Block, Shard
+from align_plugin.errors import AlignWarning
 from align_plugin.inference.engine import Engine
 from align_plugin.inference.regularisation import warn_capped
 from align_plugin.model.config import Config
@@ -28,11 +30,23 @@ class Trained:
 
     model: Model
     _engine: Engine | None = None
+    _noted: bool = False
 
     def configured(self, config: Config) -> "Trained":
         """Return a copy that decodes in another way, and shares the tables."""
         engine = self._engine and dataclasses.replace(self._engine, config=config)
-        return Trained(dataclasses.replace(self.model, config=config), engine)
+        return Trained(dataclasses.replace(self.model, config=config), engine, self._noted)
+
+    def note_encoder(self, used: str | None) -> None:
+        """Say once if the model was trained with another encoder than the one in use."""
+        if self.model.encoder not in (None, used) and not self._noted:
+            self._noted = True
+            warnings.warn(
+                f"this model was trained with the encoder {self.model.encoder}, and is used with "
+                f"{used or 'none'}; that works, but new text aligns best with the same --encoder",
+                AlignWarning,
+                stacklevel=5,
+            )
 
     def engine(self, threads: int) -> Engine:
         if self._engine is None:

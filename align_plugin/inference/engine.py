@@ -25,6 +25,7 @@ class Engine:
     lexicon: Lexicon
     jumps: Jumps
     tag_weights: Floats | None
+    level_weights: Floats
     phrase_weights: tuple[Floats, Floats, Floats] | None
     """Log weights of labels: given each source class, each target class, and the last label."""
     training: bool
@@ -45,7 +46,10 @@ class Engine:
             0.0 if training is None else config.recipe.uniform_share,
         )
         lexicon, tag_weights = build_lexicon(model, threads), priors.tag_weights(model)
-        return cls(config, lexicon, jumps, tag_weights, phrase_weights, training is not None)
+        levels = priors.level_weights(config.recipe)
+        return cls(
+            config, lexicon, jumps, tag_weights, levels, phrase_weights, training is not None
+        )
 
 
 @dataclass
@@ -71,7 +75,12 @@ class Run:
         """Yield batches of emission weights, with all prior knowledge applied."""
         for work in batches(self.shard, pairs, self.words, self.engine.lexicon):
             if self.engine.tag_weights is not None:
-                kernels.tags.weigh(work.batch, self.engine.tag_weights)
+                kernels.priors.weigh_tags(work.batch, self.engine.tag_weights)
+            if prior := self.shard.prior:
+                starts = prior.offsets[work.pairs]
+                starts[starts == prior.offsets[work.pairs + 1]] = -1
+                weights = self.engine.level_weights
+                kernels.priors.weigh_cells(work.batch, prior.levels, starts, weights)
             if self.shard.hints:
                 self.capped += apply_hints(work, self.shard, self.engine.config, self.engine.jumps)
             yield work

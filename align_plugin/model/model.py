@@ -42,6 +42,8 @@ class Model:
     passes: int
     classifier: Floats | None = None
     """The weights of the link classifier, if tuning fitted one; see ``kernels.network``."""
+    encoder: str | None = None
+    """The name of the encoder that it was trained with, if any."""
 
     @property
     def tokens(self) -> float:

@@ -1,4 +1,4 @@
-"""Null probabilities, the prior of a link given its tags, and the phrase model."""
+"""Null probabilities, the prior of a link given its tags or similarity, and the phrase model."""
 
 import numpy as np
 
@@ -14,10 +14,12 @@ from align_plugin.kernels.layout import (
     key_major,
     key_minor,
 )
+from align_plugin.similarity import NEUTRAL, STANDARD
 
 from . import distortion
 from .config import Config
 from .model import Model
+from .recipe import Recipe
 from .vocabulary import Vocabulary
 
 _NULL = 0.1
@@ -94,6 +96,13 @@ def tag_weights(model: Model) -> Floats | None:
         ratio[0], ratio[:, 0] = 1, 1  # a missing tag says nothing
         weights[..., direction] = (ratio.T if direction else ratio) ** model.config.recipe.tag_power
     return weights
+
+
+def level_weights(recipe: Recipe) -> Floats:
+    """Return what emissions are multiplied by, for each level of similarity."""
+    weights = np.exp(recipe.similarity_scale * (STANDARD - recipe.similarity_offset))
+    weights[NEUTRAL] = 1
+    return np.asarray(weights, np.float32)
 
 
 def estimate_labels(config: Config, counts: Longs | None = None) -> Doubles:

@@ -58,6 +58,10 @@ class Recipe:
     uniform_share: float = 0.2
     """In training, this much of each transition ignores the offset."""
 
+    # Similarity: a cell's weight is exp(scale * (standardised similarity - offset))
+    similarity_scale: float = 4.0
+    similarity_offset: float = 0.55
+
     # Tags and phrases
     tag_pseudo_counts: float = 20.0
     tag_power: float = 0.5

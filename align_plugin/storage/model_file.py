@@ -46,6 +46,7 @@ def write(model: Model, file: BinaryIO, notes: dict[str, Any] | None = None) -> 
         "recipe": dataclasses.asdict(model.config.recipe),
         "stage": STAGE_NAMES[model.kind],
         "passes": model.passes,
+        "encoder": model.encoder,
         "notes": notes or {},
     }
     arrays = {name: np.asarray(getattr(model, name), dtype) for name, dtype in _DTYPES.items()}
@@ -180,10 +181,22 @@ def _model(archive: zipfile.ZipFile, header: dict[str, Any]) -> Model:
     _require(((labels > 0) == (priors.estimate_labels(config) > 0)).all(), "labels")
     _require(null.min() >= 1e-4 and isinstance(header["passes"], int), "null")
     kind = STAGE_NAMES.index(header["stage"])
-    weights = None
+    weights, encoder = None, header.get("encoder")
+    _require(isinstance(encoder, str | None), "encoder")
     if header.get("classifier"):
         shape, most = (network.ROWS, network.HIDDEN), network.MOST_WEIGHT
         weights = _array(archive, "classifier", "<f4", shape, most, -most)
     return Model(
-        config, source, target, keys, counts, jumps, null, labels, kind, header["passes"], weights
+        config,
+        source,
+        target,
+        keys,
+        counts,
+        jumps,
+        null,
+        labels,
+        kind,
+        header["passes"],
+        weights,
+        encoder,
     )

@@ -18,6 +18,7 @@ _FORMAT1: dict[str, Any] = {
     "first_pass_cognates": 20.0,
     "null": 0.1, "null_unigram_share": 0.1, "tagged_null_by_length": False,
     "radius": 7, "jump_words": 100, "jump_pseudo_counts": 20.0, "uniform_share": 0.2,
+    "similarity_scale": 4.0, "similarity_offset": 0.55,
     "tag_pseudo_counts": 20.0, "tag_power": 0.5, "label_pseudo_counts": 20.0,
     "stages": "model1:2,hmm:3", "decode": "soft-union", "slack": 0.0, "precision": 1e-4,
     "loss_weight": 0.0, "opening": "agreement",
@@ -40,7 +41,8 @@ _RANGES: dict[str, tuple[float, float]] = {
     "alpha": (1e-9, 1e6), "coarsest_alpha": (1e-9, 1e6), "block_words": (1, 4000),
     "unrelated": (0, 0.99), "null_unigram_share": (1e-9, 1), "radius": (1, MAX_RADIUS),
     "jump_words": (0, JUMP_WORDS), "uniform_share": (0, 1), "tag_pseudo_counts": (1e-3, 1e6),
-    "tag_power": (0, 4), "label_pseudo_counts": (1e-3, 1e6),
+    "similarity_scale": (0, 10), "similarity_offset": (0, 2), "tag_power": (0, 4),
+    "label_pseudo_counts": (1e-3, 1e6),
 }  # fmt: skip
 """Other numbers lie between 0 and a billion."""
 

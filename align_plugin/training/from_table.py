@@ -1,8 +1,9 @@
-"""A model made from another aligner's counts, with no text."""
+"""Models made with no text: from another aligner's counts, or from nothing."""
 
 import dataclasses
 from collections.abc import Mapping, Sequence
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -23,12 +24,19 @@ from align_plugin.model import distortion
 from align_plugin.model.config import Config
 from align_plugin.model.model import Model
 from align_plugin.model.priors import untrained
+from align_plugin.model.recipe import Recipe
 from align_plugin.model.vocabulary import Vocabulary
 
 from .statistics import Counts
 
 _USUAL_JUMPS = {offset: 0.12 / abs(offset - 1) ** 1.5 for offset in range(-9, 11) if offset != 1}
 _USUAL_JUMPS[1] = 0.6
+_WITHOUT_WORDS: dict[str, Any] = {
+    "similarity_scale": 14.0,
+    "similarity_offset": 0.35,
+    "first_pass_cognates": 100.0,
+}
+"""With no lexicon to correct it, similarity has to count for more."""
 
 
 def _jump_counts(jumps: Sequence[Mapping[int, float]], classes: int) -> np.ndarray:
@@ -73,3 +81,15 @@ def from_table(
         kind=HMM,
         passes=1,
     )
+
+
+def blank(config: Config) -> Model:
+    """Return a model that knows only cognates and the usual word order, for use with a prior."""
+    recipe = dataclasses.replace(Recipe(), **_WITHOUT_WORDS)
+    plain = dataclasses.replace(
+        config, recipe=recipe, factors=None, tag_priors=frozenset(), stages=((HMM, 1),)
+    )
+    model = from_table(plain, [Entry("\0", "\0", 1e-9)], None)
+    vocabulary = Vocabulary.empty(config := dataclasses.replace(plain, factors=config.factors))
+    vocabulary = vocabulary.extended(["\0"], np.ones(1))
+    return dataclasses.replace(model, config=config, source=vocabulary, target=vocabulary, passes=0)

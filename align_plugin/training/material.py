@@ -31,6 +31,7 @@ class Material:
     corpora: list[tuple[EncodedCorpus, float]]
     dictionary: list[Entry]
     earlier: Model | None
+    encoder: str | None = None
 
     def __post_init__(self) -> None:
         for corpus, weight in self.corpora:
@@ -82,7 +83,13 @@ class Material:
         """The model before the first pass."""
         source, target = self._vocabulary(0), self._vocabulary(1)
         model = self.earlier or untrained(source, target)
-        return dataclasses.replace(model, config=self.config, source=source, target=target)
+        return dataclasses.replace(
+            model,
+            config=self.config,
+            source=source,
+            target=target,
+            encoder=self.encoder or model.encoder,
+        )
 
     @cached_property
     def base(self) -> Counts:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from align_plugin.corpus.shard import Shard
+from align_plugin.corpus.shard import Shard, draw
 from align_plugin.kernels.layout import MODEL1, Longs
 from align_plugin.model.config import Config
 
@@ -53,8 +53,7 @@ def choose(shard: Shard, step: Pass, sample: int, total: int) -> Longs:
     pairs = np.flatnonzero(shard.cells)
     rank = pairs + shard.first
     if sample < total:
-        drawn = (rank * sample + total // 2) // total
-        chosen = ((rank + 1) * sample + total // 2) // total > drawn
+        chosen, drawn = draw(rank, sample, total)
         pairs, rank = pairs[chosen], drawn[chosen]
     if step.stride > 1:
         # Each run of pairs gives one at a varying place, in case the corpus has a rhythm.

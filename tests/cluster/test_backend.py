@@ -7,6 +7,7 @@ import time
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
 import pytest
 from helpers import SAMPLE, cli, invoke
 
@@ -173,3 +174,13 @@ def test_tasks_check_the_version_of_workers_that_were_not_asked(client):
                 list(backend.map(operator.add, 0, [1]))
         finally:
             client.run(set_version, __version__)
+
+
+def test_priors_travel_with_their_shards(client, sample):
+    def lengths(sentences):
+        return [np.eye(20)[[len(word) for word in words]] for words in sentences]
+
+    backend, local = DaskBackend(client), Aligner(encoder=lengths).fit(sample)
+    remote = Aligner(encoder=lengths).fit(sample, backend=backend)
+    assert remote.to_bytes() == local.to_bytes() != Aligner().fit(sample).to_bytes()
+    assert list(remote.align_many(sample, backend=backend)) == list(local.align_many(sample))

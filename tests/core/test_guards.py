@@ -83,6 +83,7 @@ def exercise(sample, folder):
     bound = [Constraint({(0, 0): 1}, 0.1)]
     found += [aligner.align(*pair, constraints=bound).confidences for pair in pairs]
     found += [list(aligner.align_many(Pair(*pair, known=[(0, 0)]) for pair in pairs))]
+    found += [aligner.align(*p, similarity=np.eye(*map(len, p))).confidences for p in pairs]
     gold = [Gold([(i, max(j - 1, 0)) for i, j in each] or [(0, 0)]) for each in links]
     tuned = tune(aligner, pairs, gold).aligner
     assert tuned.has_classifier

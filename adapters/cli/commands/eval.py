@@ -15,7 +15,7 @@ from ...commandline import gold, options, workflow
 # Each option, and the one without which it means nothing.
 _NEEDS = {
     **dict.fromkeys(("model", "target", "format", "columns", "header", "languages"), "corpus"),
-    **dict.fromkeys(("plot", *Settings.DECODING_FIELDS), "model"),
+    **dict.fromkeys(("plot", "encoder", *Settings.DECODING_FIELDS), "model"),
 }
 
 
@@ -40,6 +40,7 @@ _NEEDS = {
 @options.reading
 @options.threads
 @options.decoding
+@options.encoder
 def command(gold_path: str, links: str | None, output: str, as_json: bool, **given: Any) -> None:
     """Judge LINKS, or a model, against GOLD: precision, recall, AER and more.
 

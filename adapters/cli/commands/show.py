@@ -78,7 +78,7 @@ def _viewer(given: workflow.Given, ranges: list[range], needed: int, gold: list[
     else:
         pairs = workflow.open_pairs(given)
     if given["links"] and not given["model"]:
-        files = any(given[name] for name in ("dictionary", "extra_corpus", "checkpoint"))
+        files = any(given[name] for name in ("dictionary", "extra_corpus", "checkpoint", "encoder"))
         if files or workflow.make_aligner(given).settings != Settings():
             raise click.UsageError("--links shows links as they are; leave out the model's options")
         linked = _with_links(pairs, given["links"], given["encoding"])
