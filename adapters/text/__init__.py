@@ -1,7 +1,7 @@
-"""Raw text: Moses tokenisation, and links over words, characters and subword pieces."""
+"""Raw text: tokenisation, and links over words, characters and subword pieces."""
 
 from .pieces import link_pieces
 from .sentence import Sentence, link_characters, link_words
-from .tokenizer import Tokenizer
+from .tokenizer import PairTokenizer, Tokenizer
 
-__all__ = ["Sentence", "Tokenizer", "link_characters", "link_pieces", "link_words"]
+__all__ = ["PairTokenizer", "Sentence", "Tokenizer", "link_characters", "link_pieces", "link_words"]

@@ -52,9 +52,12 @@ def relink(
     return Alignment(best, best.values(), source=source, target=target)
 
 
-def _words_of_tokens(sentence: Sentence, words: Sentence) -> list[list[int]]:
+def _words_of_tokens(sentence: Sentence, words: Sentence) -> list[range]:
     starts = [start for start, _ in words.spans]
-    return [[bisect_right(starts, start) - 1] for start, _ in sentence.spans]
+    return [
+        range(bisect_right(starts, start) - 1, bisect_right(starts, max(start, stop - 1)))
+        for start, stop in sentence.spans
+    ]
 
 
 def link_words(alignment: Alignment, source: Sentence, target: Sentence) -> Alignment:

@@ -1,98 +1,170 @@
-"""Moses tokenisation that keeps each token's place in the raw text."""
+"""Tokenises raw text, and keeps each token's place in it."""
 
 import re
-import unicodedata
-import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable
+from typing import Any, Self
 
-from align_plugin import AlignWarning, InputError, SettingsError
+import regex
 
-from .escaping import escape
-from .sentence import Sentence, Span
+from align_plugin import Aligner, InputError, ModelError, SettingsError
 
-_CODE = re.compile("([a-z]{2,3})([-_][a-z0-9]{2,8})*", re.IGNORECASE)
-_DROPPED = re.compile(r"[\x00-\x08\x0e-\x1b]")
-"""The control characters that Moses deletes. It takes the others for spaces."""
+from . import placeholders
+from .cleaning import cleaned, origins
+from .escaping import escape_token, unescape
+from .sentence import Sentence
+from .splitting import ELIDING, Splitter
 
-
-def _composed(text: str) -> str:
-    return unicodedata.normalize("NFC", text)
-
-
-def _clusters(text: str) -> Iterator[list[int]]:
-    """Yield the positions of each run of characters that normalisation treats as a whole."""
-    run: list[int] = []
-    letters = ""
-    for at, letter in enumerate(text):
-        if _DROPPED.match(letter):
-            continue
-        attached = unicodedata.combining(unicodedata.normalize("NFD", letter)[0])
-        if run and not attached:
-            last = _composed(letters)[-1]
-            if _composed(last + letter) == last + _composed(letter):
-                yield run
-                run, letters = [], ""
-        run.append(at)
-        letters += letter
-    if run:
-        yield run
+_NAME = re.compile("([a-z]{2,3})(?:[-_][a-z0-9]{2,8})*(?::(moses|icu))?|none", re.IGNORECASE)
+_UNSPACED = (
+    "zh", "zho", "chi", "cmn", "yue", "wuu", "lzh", "ja", "jpn",
+    "th", "tha", "km", "khm", "lo", "lao", "my", "mya", "bur",
+)  # fmt: skip
+_CURLY = regex.compile(
+    r"(?<=[\p{Latin}\p{M}0-9}])[’‘](?=\p{Latin})|(?<=\p{Latin})’(?=<\w|[{%])|(?<=</\w+>)’(?=s\b)"
+)
+"""An apostrophe, as opposed to a quotation mark."""
+_SPACE = re.compile(r"[^\S ]")
 
 
-def _clean(text: str) -> tuple[str, list[Span] | None]:
-    """Compose accents, which Moses would split off, and drop control characters.
+def _default(language: str) -> str:
+    return "icu" if language in _UNSPACED else "moses"
 
-    Returns the origin of each remaining character too, unless nothing has changed.
-    """
-    if unicodedata.is_normalized("NFC", text) and not _DROPPED.search(text):
-        return text, None
-    parts, origins = [], []
-    for run in _clusters(text):
-        parts.append(part := _composed("".join(text[at] for at in run)))
-        # Of a letter and its marks, the last character stands for whatever was merged.
-        starts = [run[min(n, len(run) - 1)] for n in range(len(part))]
-        origins += [(at, at + 1) for at in starts[:-1]] + [(starts[-1], run[-1] + 1)]
-    return "".join(parts), origins
+
+def full_name(name: str) -> str:
+    """Return a tokeniser's name as models record it: ``en:moses``, ``zh:icu`` or ``none``."""
+    if not isinstance(name, str) or not (match := _NAME.fullmatch(name)):
+        raise SettingsError(
+            f"{name!r} is not a language code; write it like en, pt-BR, de:icu or zh:moses, "
+            "or as none for text that is tokenised already"
+        )
+    if not match[1]:
+        return "none"
+    return f"{match[1]}:{match[2] or _default(match[1].lower())}".lower()
+
+
+def recorded_names(aligner: Aligner) -> list[str] | None:
+    """Return the two names that a model records, unless it has none or another tokeniser's."""
+    names = (aligner.settings.tokenization or "").split(" ")
+    return names if len(names) == 2 and all(map(_NAME.fullmatch, names)) else None
+
+
+def _splitter(language: str, method: str) -> Splitter:
+    if method == "icu":
+        from .icu import Icu
+
+        return Icu(language)
+    from .moses import Moses
+
+    return Moses(language)
 
 
 class Tokenizer:
-    """Splits raw text of one language with sacremoses, and escapes the tokens as Moses expects.
+    """Splits raw text of one language, and escapes the tokens as Moses expects.
 
     >>> Tokenizer("en")("It's here.").tokens
     ('It', '&apos;s', 'here', '.')
 
-    ``language`` is an ISO 639 code. A region, as in ``pt-BR``, is ignored.
+    ``language`` is an ISO 639 code. A region, as in ``pt-BR``, is ignored. Languages written
+    without spaces are split by ICU and the rest as by Moses, unless the code ends in ``:icu`` or
+    ``:moses``. ``none`` takes text that is tokenised already. Threads can share a tokeniser.
     """
 
     def __init__(self, language: str) -> None:
-        if not isinstance(language, str) or not (match := _CODE.fullmatch(language)):
-            raise SettingsError(f"{language!r} is not a language code; write it like en or pt-BR")
-        from sacremoses import MosesTokenizer
-        from sacremoses.corpus import NonbreakingPrefixes
-
-        self.language = match[1].lower()
-        if self.language not in NonbreakingPrefixes().available_langs:
-            warnings.warn(
-                f"Moses knows no abbreviations for the language {self.language!r} and uses the "
-                "English ones; check the code, which has two letters for most languages",
-                AlignWarning,
-                stacklevel=2,
-            )
-        self._moses = MosesTokenizer(self.language)
+        self._name = full_name(language)
+        self.language, _, method = self._name.partition(":")
+        self._split = _splitter(self.language, method) if method else None
+        self._placeholders = placeholders.pattern(self.language)
 
     def __call__(self, text: str) -> Sentence:
         """Tokenise one sentence."""
-        if not isinstance(text, str):
-            raise InputError(f"expected a sentence as a string, not {text!r:.60}")
-        clean, origins = _clean(text)
-        # Moses would turn a literal DOTMULTI, its own placeholder, into a full stop.
-        masked = clean.replace("DOTMULTI", "DOTMULTJ")
-        tokens, spans, stop = [], [], 0
-        for token in self._moses.tokenize(masked, escape=False):
-            start = masked.index(token, stop)
-            stop = start + len(token)
-            tokens.append(escape(clean[start:stop]))
-            spans.append((origins[start][0], origins[stop - 1][1]) if origins else (start, stop))
-        return Sentence(text, tuple(tokens), tuple(spans))
+        _check(text)
+        if self._split is None:
+            return Sentence.split(text)
+        clean = cleaned(text)
+        places = None if clean == text else origins(text)
+        clean = self._straightened(clean)
+        line = self._tokens(clean, self._split)
+        tokens, spans, stop = tuple(line.split(" ") if line else ()), [], 0
+        clean = _SPACE.sub(" ", clean)
+        for token in tokens:
+            plain = unescape(token) if "&" in token else token
+            start = clean.index(plain, stop)
+            stop = start + len(plain)
+            spans.append((places[start][0], places[stop - 1][1]) if places else (start, stop))
+        return Sentence(text, tokens, tuple(spans))
+
+    def line(self, text: str) -> str:
+        """Return a sentence's tokens with spaces between them, which is quicker than a call."""
+        _check(text)
+        if self._split is None:
+            return " ".join(Sentence.split(text).tokens)
+        return self._tokens(self._straightened(cleaned(text)), self._split)
+
+    def _straightened(self, text: str) -> str:
+        curly = self.language in ELIDING and ("’" in text or "‘" in text)
+        return _CURLY.sub("'", text) if curly else text
+
+    def _tokens(self, text: str, split: Splitter) -> str:
+        if "<" not in text and "{" not in text and "%" not in text:
+            return split(text, "", "")
+        parts = self._placeholders.split(text)
+        for at, part in enumerate(parts):
+            if at % 2:
+                parts[at] = escape_token(part)
+                continue
+            # A placeholder counts as a capitalised word, which only an apostrophe can touch.
+            before = "" if at == 0 else "A" if part.startswith("'") else "A "
+            after = "" if at == len(parts) - 1 else "A" if part.endswith("'") else " A"
+            parts[at] = split(part, before, after)
+        return " ".join(filter(None, parts))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._name,)
+
+    def __str__(self) -> str:
+        return self._name
 
     def __repr__(self) -> str:
-        return f"Tokenizer({self.language!r})"
+        return f"Tokenizer({self._name.removesuffix(':' + _default(self.language))!r})"
+
+
+def _check(text: object) -> None:
+    if not isinstance(text, str):
+        raise InputError(f"expected a sentence as a string, not {text!r:.60}")
+
+
+class PairTokenizer:
+    """A ``Tokenizer`` for each side, to give to ``ParallelText(..., tokenizer=...)``.
+
+    >>> str(PairTokenizer("en-GB", "ja"))
+    'en:moses ja:icu'
+
+    A model trained on that text records this string, and ``of`` reads it back.
+    """
+
+    def __init__(self, source: str, target: str) -> None:
+        self.source, self.target = Tokenizer(source), Tokenizer(target)
+
+    @classmethod
+    def of(cls, aligner: Aligner) -> Self | None:
+        """Return the tokeniser of an aligner's training text, or None if it records none."""
+        if (recorded := aligner.settings.tokenization) is None:
+            return None
+        if (names := recorded_names(aligner)) is None:
+            raise ModelError(
+                f"the model's text was tokenised by {recorded!r}, which is not built in; "
+                "tokenise new text with that"
+            )
+        return cls(*names)
+
+    def __call__(self, texts: Iterable[str], side: int) -> list[str]:
+        """Return the ``line`` of each text, for side 0 (the source) or 1."""
+        if isinstance(texts, str) or side not in (0, 1):
+            raise InputError("expected a list of sentences, and the side 0 or 1")
+        return list(map((self.target if side else self.source).line, texts))
+
+    def __str__(self) -> str:
+        return f"{self.source} {self.target}"
+
+    def __repr__(self) -> str:
+        return f"PairTokenizer({str(self.source)!r}, {str(self.target)!r})"

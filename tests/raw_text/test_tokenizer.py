@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 import pytest
+import regex
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sacremoses import MosesTokenizer
@@ -19,19 +20,19 @@ def originals(sentence):
     return [sentence.text[start:stop] for start, stop in sentence.spans]
 
 
-@pytest.mark.parametrize("language", ["en", "fr", "de", "zh"])
+@pytest.mark.parametrize("language", ["en", "fr", "de", "zh:moses"])
 @pytest.mark.parametrize(
     "text",
     [
         "Mr. O'Neil didn't pay $5,300.50... (really?)",
         "L'été, c'est « chaud »\u00a0!  Voir p. 3.",
-        """a|b <c> [d] "e" 'f.' & &amp;""",
+        """a|b < c > [d] "e" 'f.' & &amp;""",
         "我们去北京。\u3000好\x01吗\u2028x\ty",
         "",
     ],
 )
 def test_tokens_are_those_of_sacremoses(language, text):
-    assert list(Tokenizer(language)(text).tokens) == MosesTokenizer(language).tokenize(text)
+    assert list(Tokenizer(language)(text).tokens) == MosesTokenizer(language[:2]).tokenize(text)
 
 
 def test_escaping():
@@ -53,15 +54,19 @@ def test_the_tokenisers_own_placeholder_is_text():
 
 
 PARTS = [*"ab1.,'\"-&| \t\u00a0\x01\x1f\u0301\u0344\u0958\u2000\u1100\u1161😀", "DOT", "MULTI", "é"]
+PARTS += [*"’\u200b\u200c\u200d猫ก\ud800", "<b>", "%s", "{a}"]
 
 
 @settings(derandomize=True, deadline=None, database=None, max_examples=300)
 @given(st.text(max_size=20) | st.lists(st.sampled_from(PARTS), max_size=15).map("".join))
-def test_any_text_is_tokenised_in_order_and_nothing_visible_is_lost(text):
+@pytest.mark.parametrize("tokenizer", [ENGLISH, Tokenizer("en:icu")], ids=str)
+def test_any_text_is_tokenised_in_order_and_nothing_visible_is_lost(tokenizer, text):
     def visible(parts):
-        return sorted(re.sub(r"[\s\x00-\x1f]", "", unicodedata.normalize("NFD", "".join(parts))))
+        plain = unicodedata.normalize("NFD", re.sub("[‘’]", "'", "".join(parts)))
+        return sorted(regex.sub(r"[\s\x00-\x1f\p{Cf}]", "", plain))
 
-    sentence = ENGLISH(text)
+    sentence = tokenizer(text)
+    assert tokenizer.line(text).split() == list(sentence.tokens)
     assert visible(map(unescape, sentence.tokens)) == visible([text])
     assert list(sentence.spans) == sorted(sentence.spans)
     assert all(part and not re.search("[ \t\n]", part) for part in originals(sentence))
@@ -77,6 +82,12 @@ def test_links_over_words_and_characters():
     assert link_characters(alignment, source, target) == [
         ((1, 3), (0, 2)), ((3, 5), (2, 5)), ((7, 10), (6, 11)), ((10, 11), (12, 13)),
     ]  # fmt: skip
+
+
+def test_a_tag_with_spaces_is_all_of_its_words():
+    source = ENGLISH('see <a href="x">it')
+    assert source.tokens[1] == "&lt;a&#32;href=&quot;x&quot;&gt;"
+    assert str(link_words(Alignment([(1, 0)]), source, FRENCH("b"))) == "1-0 2-0"
 
 
 @pytest.mark.parametrize("function", [link_words, link_characters])

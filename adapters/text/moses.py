@@ -1,0 +1,86 @@
+"""Moses' tokens, found once for each word.
+
+Moses looks beyond the spaces around a word in only three ways:
+
+- A final full stop depends on whether a small letter, a digit or neither comes next.
+- A comma or an apostrophe at a word's edge depends on whether the sentence ends there.
+- Two apostrophes with a space between them compete for that space.
+"""
+
+import re
+import warnings
+
+import regex
+from sacremoses import MosesTokenizer
+from sacremoses.corpus import NonbreakingPrefixes
+
+from align_plugin import AlignWarning
+
+from .splitting import ATTACHED, Memory, joined
+
+_FACING = re.compile(r"'\s+'")
+_WORD = re.compile(r"(?:'\s+(?=')|\S)+")
+_IN_WORD = regex.compile(
+    rf"(?<![^\p{{L}}\p{{N}}-])[{ATTACHED}]+|[^\P{{L}}\x00-\u024f\p{{scx=Han}}\p{{scx=Hiragana}}"
+    r"\p{scx=Katakana}\p{Hangul}\p{Bopomofo}\p{Common}]"
+)
+"""Belongs to a word even if Moses' tables lack it. They leave out East Asian scripts on purpose."""
+_LETTER = "\u01c0"
+"""Stands in for those: a letter without case that is in no abbreviation."""
+
+
+class Moses:
+    """A ``Splitter``."""
+
+    def __init__(self, language: str) -> None:
+        if language not in NonbreakingPrefixes().available_langs:
+            warnings.warn(
+                f"Moses knows no abbreviations for the language {language!r} and uses the "
+                "English ones; check the code, which has two letters for most languages",
+                AlignWarning,
+                stacklevel=4,
+            )
+        self._moses = moses = MosesTokenizer(language)
+        self._small, self._known = frozenset(moses.IsLower), frozenset(moses.IsAlnum)
+        letters = frozenset(moses.IsAlpha)
+        # sacremoses would build these sets again for every full stop.
+        moses.islower = self._small.issuperset
+        moses.isanyalpha = lambda text: not letters.isdisjoint(text)
+        self._anywhere = Memory(self._split_anywhere, len)
+        self._in_place = Memory[tuple[str, str, str], str](self._split, lambda key: len(key[1]))
+
+    def __call__(self, text: str, before: str, after: str) -> str:
+        words = _WORD.findall(text) if "'" in text and _FACING.search(text) else text.split()
+        found = list(map(self._anywhere.__getitem__, words))
+        at = -1
+        for _ in range(found.count("")):
+            at = found.index("", at + 1)
+            following = self._like(words[at + 1][0]) if at + 1 < len(words) else after
+            found[at] = self._in_place["A " if at else before, words[at], following]
+        return " ".join(found)
+
+    def _like(self, letter: str) -> str:
+        return " a" if letter in self._small else " 0" if "0" <= letter <= "9" else " A"
+
+    def _split_anywhere(self, word: str) -> str:
+        """Return nothing if the word's place matters."""
+        if self._known.issuperset(word):
+            return word
+        if len(word) > 1 and (word[0] in "'," or word[-1] in "'."):
+            return ""
+        return self._split(("", word, ""))
+
+    def _stand_in(self, match: "regex.Match[str]") -> str:
+        return "".join(letter if letter in self._known else _LETTER for letter in match[0])
+
+    def _split(self, place: tuple[str, str, str]) -> str:
+        before, word, after = place
+        masked = word if word.isascii() else _IN_WORD.sub(self._stand_in, word)
+        # Moses would turn a literal DOTMULTI, its own placeholder, into a full stop.
+        masked = before + masked.replace("DOTMULTI", "DOTMULTJ") + after
+        parts, stop = [], 0
+        for token in self._moses.tokenize(masked, escape=False):
+            start = masked.index(token, stop)
+            stop = start + len(token)
+            parts.append(word[max(start - len(before), 0) : max(stop - len(before), 0)])
+        return joined([part for part in parts if part])
