@@ -9,6 +9,7 @@ import click
 
 from align_plugin import __version__
 
+from ..commandline.presentation import adopt
 from ..commandline.process import run
 from . import commands
 
@@ -24,7 +25,7 @@ class _Commands(click.Group):
             return None
         command: click.Command = import_module(f"{commands.__name__}.{cmd_name}").command
         command.name = cmd_name
-        return command
+        return adopt(command)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -7,6 +7,8 @@ import click
 
 from align_plugin import ParallelText, Settings
 
+from .presentation import DECODING, ENCODER, PRIORS, READING, SCALE, TRAINING, Option
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -23,6 +25,11 @@ def _together(*decorators: Callable[[Any], Any]) -> Decorator:
         return function
 
     return apply
+
+
+def option(section: str, *names: str, **more: Any) -> Decorator:
+    """Like ``click.option``, for one that is listed after the everyday ones."""
+    return _together(click.option(*names, cls=Option, section=section, **more))
 
 
 def _number_or_name(value: str) -> float | str:
@@ -51,7 +58,7 @@ def model(purpose: str, *, required: bool = False) -> Decorator:
 def encoding(function: F) -> F:
     """``--encoding``."""
     text = "Encoding of input that has no byte-order mark [utf-8]."
-    return click.option("--encoding", metavar="NAME", help=text)(function)
+    return option(READING, "--encoding", metavar="NAME", help=text)(function)
 
 
 def threads(function: F) -> F:
@@ -64,21 +71,26 @@ def reading(function: F) -> F:
     """How a corpus is read; ``workflow.open_text`` takes these."""
     return _together(
         encoding,
-        click.option(
+        option(
+            READING,
             "--format",
             metavar="NAME",
             help=f"{', '.join(ParallelText.FORMATS)} [from the file's name or start].",
         ),
-        click.option(
+        option(
+            READING,
             "--columns",
             metavar="SOURCE,TARGET",
             help="Columns or JSON fields, by name or by number from 1.",
         ),
-        click.option(
-            "--header/--no-header", default=None, help="Whether a table's first row is a header."
+        option(
+            READING,
+            "--header/--no-header",
+            default=None,
+            help="Whether a table's first row is a header.",
         ),
-        click.option(
-            "--languages", metavar="SOURCE,TARGET", help="The languages to take from TMX."
+        option(
+            READING, "--languages", metavar="SOURCE,TARGET", help="The languages to take from TMX."
         ),
     )(function)
 
@@ -90,6 +102,24 @@ def corpus(function: F) -> F:
     )
 
 
+def tokenizing(function: F) -> F:
+    """Whether the text is raw; ``workflow.tokenizer`` and ``workflow.open_text`` take these."""
+    return _together(
+        click.option(
+            "--tokenize",
+            nargs=2,
+            metavar="SRC_LANG TGT_LANG",
+            help="Tokenise raw text, as in 'en ja' or 'de:icu none' [as for --model's text].",
+        ),
+        click.option(
+            "--no-tokenize",
+            is_flag=True,
+            default=None,
+            help="The text is tokenised already, though --model's was raw.",
+        ),
+    )(function)
+
+
 def decoding(function: F) -> F:
     """The settings that can differ from those saved with a model."""
     return _together(
@@ -98,25 +128,42 @@ def decoding(function: F) -> F:
             type=float,
             help="Link above this confidence [0.5]; lower it for recall. Viterbi rules ignore it.",
         ),
-        click.option(
-            "--decode", metavar="RULE", help=f"{', '.join(Settings.DECODINGS)} [soft-union]."
+        option(
+            DECODING,
+            "--decode",
+            metavar="RULE",
+            help=f"{', '.join(Settings.DECODINGS)} [soft-union].",
         ),
-        click.option(
+        option(
+            DECODING,
             "--project/--no-project",
             default=None,
             help="Obey the training constraints when decoding too [yes].",
         ),
-        click.option(
-            "--slack", type=float, help="Allowed violation of constraints [0; symmetric 0.001]."
+        option(
+            DECODING,
+            "--slack",
+            type=float,
+            help="Allowed violation of constraints [0; symmetric 0.001].",
         ),
-        click.option(
-            "--precision", type=float, help="Tolerance of projections [0.005; symmetric 0.001]."
+        option(
+            DECODING,
+            "--precision",
+            type=float,
+            help="Tolerance of projections [0.005; symmetric 0.001].",
         ),
-        click.option(
-            "--max-iterations", type=int, metavar="N", help="Cap on a projection's steps [50]."
+        option(
+            DECODING,
+            "--max-iterations",
+            type=int,
+            metavar="N",
+            help="Cap on a projection's steps [50].",
         ),
-        click.option(
-            "--loss-weight", type=float, help="Weight of the loss in generalised agreement [2]."
+        option(
+            DECODING,
+            "--loss-weight",
+            type=float,
+            help="Weight of the loss in generalised agreement [2].",
         ),
     )(function)
 
@@ -124,15 +171,28 @@ def decoding(function: F) -> F:
 def encoder(function: F) -> F:
     """A pretrained encoder as a prior; ``workflow.make_aligner`` takes these."""
     return _together(
-        click.option(
-            "--encoder", metavar="NAME", help="Use this pretrained encoder: a folder or a hub name."
+        option(
+            ENCODER,
+            "--encoder",
+            metavar="NAME",
+            help="Use this pretrained encoder: a folder or a hub name.",
         ),
-        click.option(
-            "--encoder-layer", type=int, metavar="N", help="Its layer to use [7 of 12, 14 of 24]."
+        option(
+            ENCODER,
+            "--encoder-layer",
+            type=int,
+            metavar="N",
+            help="Its layer to use [7 of 12, 14 of 24].",
         ),
-        click.option("--encoder-device", metavar="NAME", help="Where it runs, as in cuda [cpu]."),
-        click.option(
-            "--encoder-sample", type=int, metavar="N", help="Encode only N evenly drawn pairs."
+        option(
+            ENCODER, "--encoder-device", metavar="NAME", help="Where it runs, as in cuda [cpu]."
+        ),
+        option(
+            ENCODER,
+            "--encoder-sample",
+            type=int,
+            metavar="N",
+            help="Encode only N evenly drawn pairs.",
         ),
     )(function)
 
@@ -140,50 +200,71 @@ def encoder(function: F) -> F:
 def training(function: F) -> F:
     """What to train, and on what besides the corpus; ``workflow.trained`` takes these."""
     return _together(
-        click.option(
-            "--training", metavar="METHOD", help=f"{', '.join(Settings.TRAININGS)} [agreement]."
+        option(
+            TRAINING,
+            "--training",
+            metavar="METHOD",
+            help=f"{', '.join(Settings.TRAININGS)} [agreement].",
         ),
-        click.option(
-            "--stages", metavar="LIST", help="Passes of model1, model2 and hmm [model1:2,hmm:3]."
+        option(
+            TRAINING,
+            "--stages",
+            metavar="LIST",
+            help="Passes of model1, model2 and hmm [model1:2,hmm:3].",
         ),
-        click.option(
-            "--classic", is_flag=True, default=None, help="The plain model of Liang et al. (2006)."
+        option(
+            TRAINING,
+            "--classic",
+            is_flag=True,
+            default=None,
+            help="The plain model of Liang et al. (2006).",
         ),
-        click.option(
+        option(
+            TRAINING,
             "--null-probability",
             type=_number_or_name,
             metavar="P",
             help="A number, 'learned' or 'length' [0.1].",
         ),
-        click.option(
-            "--factors", metavar="NAMES", help="The parts of each token, as in 'word|lemma|tag'."
+        option(
+            PRIORS,
+            "--factors",
+            metavar="NAMES",
+            help="The parts of each token, as in 'word|lemma|tag'.",
         ),
-        click.option("--tag-priors", metavar="LIST", help="What tags inform [link,null,jump]."),
-        click.option(
+        option(PRIORS, "--tag-priors", metavar="LIST", help="What tags inform [link,null,jump]."),
+        option(
+            PRIORS,
             "--dictionary",
             metavar="FILE",
-            help="Known translations: source, target, optional weight.",
+            multiple=True,
+            help="Known translations: source, target, optional weight; may be repeated.",
         ),
-        click.option(
+        option(
+            PRIORS,
             "--extra-corpus",
             metavar="FILE[:WEIGHT]",
             multiple=True,
             help="Also train on this file; may be repeated.",
         ),
-        click.option(
-            "--train-sample", type=int, metavar="N", help="Train on N evenly drawn pairs."
+        option(
+            SCALE, "--train-sample", type=int, metavar="N", help="Train on N evenly drawn pairs."
         ),
-        click.option(
+        option(
+            SCALE,
             "--max-table",
             type=int,
             metavar="N",
             help="Keep counts for at most N word pairs [8000000].",
         ),
-        click.option(
-            "--temp-dir", metavar="DIR", help="Where a large corpus is kept during training."
+        option(
+            SCALE, "--temp-dir", metavar="DIR", help="Where a large corpus is kept during training."
         ),
-        click.option(
-            "--checkpoint", metavar="DIR", help="Save after each pass, and resume from there."
+        option(
+            SCALE,
+            "--checkpoint",
+            metavar="DIR",
+            help="Save after each pass, and resume from there.",
         ),
         encoder,
     )(function)
@@ -192,11 +273,17 @@ def training(function: F) -> F:
 def hints(function: F) -> F:
     """Hard constraints on the first pairs of the corpus."""
     return _together(
-        click.option(
-            "--known-links", metavar="FILE", help="Links that must be made, a line for each pair."
+        option(
+            PRIORS,
+            "--known-links",
+            metavar="FILE",
+            help="Links that must be made, a line for each pair.",
         ),
-        click.option(
-            "--forbidden-links", metavar="FILE", help="Links that must not be made, likewise."
+        option(
+            PRIORS,
+            "--forbidden-links",
+            metavar="FILE",
+            help="Links that must not be made, likewise.",
         ),
     )(function)
 
@@ -204,4 +291,4 @@ def hints(function: F) -> F:
 def scheduler(function: F) -> F:
     """``--scheduler``."""
     text = "Run on the Dask cluster at this address."
-    return click.option("--scheduler", metavar="ADDRESS", help=text)(function)
+    return option(SCALE, "--scheduler", metavar="ADDRESS", help=text)(function)

@@ -8,6 +8,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 from types import FrameType
 from typing import Any, NoReturn
 
@@ -15,9 +16,16 @@ import click
 
 from align_plugin import AlignError, AlignWarning
 
+from .presentation import adopt
+
+
+@lru_cache(1024)  # a file that is read twice warns twice
+def _say_once(line: str) -> None:
+    click.echo(line, err=True)
+
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    click.echo(f"align-plugin: warning: {message}", err=True)
+    _say_once(f"align-plugin: warning: {message}")
 
 
 def _terminate(number: int, _frame: FrameType | None) -> None:
@@ -39,7 +47,7 @@ def run(command: click.Command, arguments: Sequence[str] | None, name: str) -> N
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     status, problem = 0, None
     try:
-        context = command.make_context(name, arguments)
+        context = adopt(command).make_context(name, arguments)
         with context:
             command.invoke(context)
         if sys.stdout is not None:

@@ -5,23 +5,39 @@
 
 import dataclasses
 import re
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from align_plugin import Aligner, Backend, Corpus, InputError, Pair, ParallelText, Settings
+from align_plugin import (
+    Aligner,
+    AlignWarning,
+    Backend,
+    Corpus,
+    InputError,
+    ModelError,
+    Pair,
+    ParallelText,
+    Settings,
+)
 from align_plugin.files import check_links, read_dictionary, read_links
 
 from ..encoder import Encoder
 
+if TYPE_CHECKING:
+    from ..text import PairTokenizer
+    from ..text.feed import Feed
+
+T = TypeVar("T")
 Given = Mapping[str, Any]
 Pairs = Iterable[Any]
 Prepare = Callable[[ParallelText], Pairs] | None
 
-_INPUTS = ("corpus", "target", "model", "dictionary", "known_links", "forbidden_links")
+_INPUTS = ("corpus", "target", "model", "known_links", "forbidden_links")
 _READING = ("encoding", "format", "columns", "header", "languages")
 _ONLY_FOR_TRAINING = ("dictionary", "extra_corpus", "checkpoint", "train_sample", "max_table")
 
@@ -34,12 +50,67 @@ def _weighted(argument: str) -> tuple[str, float]:
 def input_paths(given: Given) -> list[str | None]:
     """Return every file that the shared options read, for ``check_outputs``."""
     extra = [_weighted(argument)[0] for argument in given.get("extra_corpus", ())]
-    return [given.get(name) for name in _INPUTS] + extra
+    return [*map(given.get, _INPUTS), *given.get("dictionary", ()), *extra]
+
+
+def _once(key: object, make: Callable[[], T]) -> T:
+    """Make something only once while a command runs."""
+    context = click.get_current_context(silent=True)
+    made: dict[object, T] = {} if context is None else context.meta.setdefault(__name__, {})
+    if key not in made:
+        made[key] = make()
+    return made[key]
+
+
+def tokenizer(given: Given) -> "PairTokenizer | None":
+    """Return the tokeniser of ``--tokenize`` or else of ``--model``; None for tokenised text.
+
+    A command without the ``tokenizing`` options takes tokenised text, whatever its model.
+    """
+    if names := given.get("tokenize"):
+        if given.get("no_tokenize"):
+            raise click.UsageError("give either --tokenize or --no-tokenize")
+        from ..text import PairTokenizer
+
+        return _once(("tokenize", *names), lambda: PairTokenizer(*names))
+    if "tokenize" not in given or given.get("no_tokenize") or given.get("model") is None:
+        return None
+    if (recorded := _load(given).settings.tokenization) is None:
+        return None
+    from ..text.lenient import LenientPairTokenizer
+
+    try:
+        return _once(("recorded", recorded), lambda: LenientPairTokenizer.of(_load(given)))
+    except ModelError as error:
+        raise ModelError(f"{given['model']}: {error}, and give --no-tokenize") from None
 
 
 def open_text(given: Given, path: str, target: str | None = None) -> ParallelText:
-    """Open a corpus according to the ``reading`` options."""
-    return ParallelText(path, target, **{name: given.get(name) for name in _READING})
+    """Open a corpus according to the ``reading`` and ``tokenizing`` options."""
+    if given.get("tokenize") and given.get("factors"):
+        raise click.UsageError("raw text has no factors; leave out --tokenize or --factors")
+    reading = {name: given.get(name) for name in _READING}
+    return ParallelText(path, target, tokenizer=tokenizer(given), **reading)
+
+
+def is_piped(path: str) -> bool:
+    """Return whether an input arrives bit by bit."""
+    return not Path("/dev/stdin" if path == "-" else path).is_file()
+
+
+def open_feed(given: Given, *, streaming: bool) -> "Feed":
+    """Open CORPUS [TARGET], for output that needs the text as it was given."""
+    from ..text import PairTokenizer
+    from ..text.feed import Feed
+
+    paths = [path for path in (given["corpus"], given.get("target")) if path is not None]
+    return Feed(
+        open_text(given, *paths),
+        tokenizer(given) or PairTokenizer("none", "none"),
+        piped=any(path == "-" or path.startswith("/dev/") or is_piped(path) for path in paths),
+        streaming=streaming,
+        folder=given.get("temp_dir"),
+    )
 
 
 def open_pairs(given: Given, pairs: Pairs | None = None) -> Pairs:
@@ -75,10 +146,30 @@ def make_aligner(given: Given) -> Aligner:
     options: Any = {name: given[name] for name in names if given.get(name) is not None}
     # A model's sample size was chosen for its own corpus, not for this one.
     options["encoder_sample"] = given.get("encoder_sample")
-    shared: Any = {"threads": given.get("threads"), "progress": True, "encoder": _encoder(given)}
+    if given.get("tokenize"):
+        options["tokenization"] = str(tokenizer(given))
     if given.get("model") is None:
-        return Aligner(**shared, **options)
-    return Aligner.load(given["model"], **shared).with_options(**options)
+        return Aligner(**_shared(given), **options)
+    recorded = _load(given).settings.tokenization
+    if recorded not in (None, used := options.get("tokenization", recorded)):
+        warnings.warn(
+            f"{given['model']}: the model's text was tokenised as {recorded!r}, but --tokenize "
+            f"asks for {used!r}, so links will be worse; leave it out to use the model's",
+            AlignWarning,
+            stacklevel=2,
+        )
+    return _load(given).with_options(**options)
+
+
+def _shared(given: Given) -> dict[str, Any]:
+    progress = not given.get("quiet")
+    return {"threads": given.get("threads"), "progress": progress, "encoder": _encoder(given)}
+
+
+def _load(given: Given) -> Aligner:
+    """The model is needed both to read and to align, and may come through a pipe."""
+    key = "model", given["model"], given.get("encoder")
+    return _once(key, lambda: Aligner.load(given["model"], **_shared(given)))
 
 
 def _encoder(given: Given) -> Encoder | None:
@@ -113,8 +204,37 @@ def read_once(given: Given, pairs: Pairs) -> Corpus:
     if isinstance(pairs, Corpus):
         return pairs
     return Corpus(
-        pairs, temp_dir=given.get("temp_dir"), threads=given.get("threads"), progress=True
+        pairs,
+        temp_dir=given.get("temp_dir"),
+        threads=given.get("threads"),
+        progress=not given.get("quiet"),
     )
+
+
+def _dictionary(given: Given) -> list[tuple[str, str, float]]:
+    """Read every ``--dictionary``. Its words are escaped if the corpus's tokens are."""
+    paths, encoding = given.get("dictionary", ()), given.get("encoding")
+    entries = [entry for path in paths for entry in read_dictionary(path, encoding)]
+    if not entries or (used := tokenizer(given)) is None:
+        return list(entries)
+    from ..text.escaping import escape, unescape
+
+    left, right = (
+        str if side.language == "none" else lambda word: escape(unescape(word))
+        for side in (used.source, used.target)
+    )
+    return [(left(source), right(target), weight) for source, target, weight in entries]
+
+
+def spelling(tokenization: str | None) -> list[Callable[[str], str]]:
+    """Return for each side a function that undoes the escapes of a recorded tokenisation."""
+    if tokenization is None:
+        return [str, str]
+    from ..text.escaping import unescape
+    from ..text.tokenizer import recorded_names
+
+    names = recorded_names(tokenization) or ["none", "none"]
+    return [str if name == "none" else unescape for name in names]
 
 
 def fit(
@@ -129,15 +249,13 @@ def fit(
 
     ``prepare`` turns each extra corpus into pairs.
     """
-    path = given.get("dictionary")
-    dictionary = () if path is None else read_dictionary(path, given.get("encoding"))
-    reading = {
-        name: given.get(name) for name in (_READING[:1] if given.get("target") else _READING)
-    }
+    # How two files are read says nothing of the format of a further one.
+    reading = {**given, **dict.fromkeys(_READING[1:] if given.get("target") else ())}
     extra = [
         (prepare(open_text(reading, name)) if prepare else open_text(reading, name), weight)
         for name, weight in map(_weighted, given.get("extra_corpus", ()))
     ]
+    dictionary = _dictionary(given)
     corpus = read_once(given, pairs)
     aligner.fit(
         corpus,

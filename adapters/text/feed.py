@@ -1,42 +1,46 @@
-"""Hands a corpus's tokens to the aligner, and keeps its sentences until their links are ready."""
+"""Hands a corpus to the aligner, and has its sentences at hand again when their links are ready."""
 
 import pickle
 import tempfile
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
 from typing import IO
 
-from align_plugin import OutputError, ParallelText
+from align_plugin import InputError, OutputError, ParallelText
 
-from .sentence import Sentence
-from .tokenizer import Tokenizer
+from .tokenizer import PairTokenizer
 
-Sentences = tuple[Sentence, Sentence]
-TokenPair = tuple[tuple[str, ...], tuple[str, ...]]
+Texts = tuple[str, str]
 
 
 class Feed(ExitStack):
-    """Reads the input once, so that it may be a pipe.
+    """``pairs`` is for the aligner, and ``take`` returns each pair's texts afterwards.
 
-    When all is read before anything is aligned, the sentences wait in a temporary file.
+    Files are read twice. A pipe's sentences wait in memory while ``streaming``, and otherwise in a
+    temporary file in ``folder``.
     """
 
     def __init__(
-        self, languages: Sequence[str] | None, streaming: bool, folder: str | None
+        self,
+        text: ParallelText,
+        tokenizer: PairTokenizer,
+        *,
+        piped: bool,
+        streaming: bool,
+        folder: str | None,
     ) -> None:
         super().__init__()
-        self._split: Sequence[Callable[[str], Sentence]] = (
-            list(map(Tokenizer, languages)) if languages else [Sentence.split] * 2
-        )
-        self._folder, self._rewound = folder, False
-        self._waiting: deque[Sentences] = deque()
+        self.tokenizer, self._folder, self._name = tokenizer, folder, text.name
+        self._waiting: deque[Texts] = deque()
         self._file: IO[bytes] | None = None
-        if not streaming:
+        if piped and not streaming:
             try:
                 self._file = self.enter_context(tempfile.TemporaryFile(dir=folder))  # noqa: SIM115
             except OSError as error:
                 raise self._failure(error) from None
+        self.pairs: Iterable[object] = self._keep(text) if piped else text
+        self._again = self._kept() if piped else text.texts()
 
     def _failure(self, error: OSError) -> OutputError:
         return OutputError(
@@ -44,34 +48,32 @@ class Feed(ExitStack):
             f"{error.strerror or error}; choose another --temp-dir"
         )
 
-    def _sentences(self, text: ParallelText) -> Iterator[Sentences]:
-        return ((self._split[0](source), self._split[1](target)) for source, target in text.texts())
-
-    def tokens(self, text: ParallelText) -> Iterator[TokenPair]:
-        """Yield the tokens of a text that is only trained on."""
-        return ((source.tokens, target.tokens) for source, target in self._sentences(text))
-
-    def keep(self, text: ParallelText) -> Iterator[TokenPair]:
-        """Yield the tokens of the text to be aligned, keeping each pair for ``take``."""
-        for source, target in self._sentences(text):
+    def _keep(self, text: ParallelText) -> Iterator[list[list[str]]]:
+        for texts in text.texts():
             if self._file is None:
-                self._waiting.append((source, target))
+                self._waiting.append(texts)
             else:
                 try:
-                    pickle.dump((source, target), self._file)
+                    pickle.dump(texts, self._file)
                     self._file.flush()
                 except OSError as error:
                     with suppress(OSError):
                         self._file.close()  # now, since it fails again on what is still buffered
                     raise self._failure(error) from None
-            yield source.tokens, target.tokens
+            yield [line.split(" ") if line else [] for line in self.lines(texts)]
 
-    def take(self) -> Sentences:
-        """Return the next pair that was kept."""
-        if self._file is None:
-            return self._waiting.popleft()
-        if not self._rewound:
+    def _kept(self) -> Iterator[Texts]:
+        if self._file is not None:
             self._file.seek(0)
-            self._rewound = True
-        sentences: Sentences = pickle.load(self._file)
-        return sentences
+        while True:
+            yield self._waiting.popleft() if self._file is None else pickle.load(self._file)
+
+    def lines(self, texts: Texts) -> Texts:
+        """Return a pair's tokens, with spaces between them."""
+        return self.tokenizer.source.line(texts[0]), self.tokenizer.target.line(texts[1])
+
+    def take(self) -> Texts:
+        """Return the texts of the next pair that has been aligned."""
+        if (texts := next(self._again, None)) is None:
+            raise InputError("the text changed while it was being aligned; run again", self._name)
+        return texts

@@ -1,14 +1,15 @@
 """The output of ``align`` when it needs the sentences as well as their links."""
 
 import json
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import BinaryIO
 
-from align_plugin import Alignment, AlignmentBatch, InputError
+from align_plugin import Alignment, AlignmentBatch, AlignWarning, InputError
 from align_plugin.files import read_lines
 
-from .feed import Feed
+from .feed import Feed, Texts
 from .pieces import link_pieces
 from .sentence import Sentence, link_characters, link_words
 
@@ -60,28 +61,53 @@ def _record(alignment: Alignment, source: Sentence, target: Sentence) -> str:
     return text
 
 
+def _relinked(
+    links: Alignment, texts: Texts, feed: Feed, unit: str, pieces: PieceFiles | None
+) -> str:
+    if pieces is not None:
+        left, right = (line.split(" ") if line else [] for line in feed.lines(texts))
+        return str(pieces.link(Alignment(links, source=left, target=right)))
+    source, target = feed.tokenizer.source(texts[0]), feed.tokenizer.target(texts[1])
+    if unit == "words":
+        return str(link_words(links, source, target))
+    return _record(links, source, target)
+
+
 def lines(
     batches: Iterable[AlignmentBatch],
     feed: Feed,
     unit: str,
     pieces: PieceFiles | None,
     token_files: Sequence[BinaryIO],
+    fill: bool,
 ) -> Iterator[bytes]:
-    """Yield each batch's lines of links over ``unit`` or ``pieces``, and write its tokens."""
+    """Yield each batch's lines of links over ``unit`` or ``pieces``, and write its tokens.
+
+    With ``fill``, a pair without links gets 0-0, unless that would lie outside it.
+    """
+    done = blank = first_blank = 0
     for batch in batches:
-        made = []
-        for links in batch:
-            source, target = feed.take()
-            for file, sentence in zip(token_files, (source, target), strict=False):
-                file.write(f"{' '.join(sentence.tokens)}\n".encode())
-            line: object = links
-            if pieces is not None:
-                line = pieces.link(Alignment(links, source=source.tokens, target=target.tokens))
-            elif unit == "words":
-                line = link_words(links, source, target)
-            elif unit == "characters":
-                line = _record(links, source, target)
-            made.append(f"{line}\n")
-        yield "".join(made).encode()
+        texts = [feed.take() for _ in range(len(batch))]
+        for side, file in enumerate(token_files):
+            tokenised = feed.tokenizer([pair[side] for pair in texts], side)
+            file.write("\n".join([*tokenised, ""]).encode())
+        if unit == "tokens" and pieces is None:
+            made = batch.pharaoh().decode().splitlines()
+        else:
+            made = [_relinked(*each, feed, unit, pieces) for each in zip(batch, texts, strict=True)]
+        for at in [at for at, line in enumerate(made) if fill and not line]:
+            if all(feed.lines(texts[at])):
+                made[at] = "0-0"
+            else:
+                blank, first_blank = blank + 1, first_blank or done + at + 1
+        done += len(made)
+        yield "\n".join([*made, ""]).encode()
     if pieces is not None:
         pieces.finish()
+    if blank:
+        warnings.warn(
+            f"--no-blank-lines leaves {blank} of {done} lines blank, first line {first_blank}, "
+            "since no link fits a pair with an empty side; remove such pairs from the corpus",
+            AlignWarning,
+            stacklevel=1,
+        )

@@ -42,9 +42,9 @@ def full_name(name: str) -> str:
     return f"{match[1]}:{match[2] or _default(match[1].lower())}".lower()
 
 
-def recorded_names(aligner: Aligner) -> list[str] | None:
-    """Return the two names that a model records, unless it has none or another tokeniser's."""
-    names = (aligner.settings.tokenization or "").split(" ")
+def recorded_names(tokenization: str) -> list[str] | None:
+    """Return the two names that a model records, unless they are another tokeniser's."""
+    names = tokenization.split(" ")
     return names if len(names) == 2 and all(map(_NAME.fullmatch, names)) else None
 
 
@@ -97,7 +97,7 @@ class Tokenizer:
         """Return a sentence's tokens with spaces between them, which is quicker than a call."""
         _check(text)
         if self._split is None:
-            return " ".join(Sentence.split(text).tokens)
+            return " ".join(filter(None, text.replace("\t", " ").replace("\n", " ").split(" ")))
         return self._tokens(self._straightened(cleaned(text)), self._split)
 
     def _straightened(self, text: str) -> str:
@@ -150,7 +150,7 @@ class PairTokenizer:
         """Return the tokeniser of an aligner's training text, or None if it records none."""
         if (recorded := aligner.settings.tokenization) is None:
             return None
-        if (names := recorded_names(aligner)) is None:
+        if (names := recorded_names(recorded)) is None:
             raise ModelError(
                 f"the model's text was tokenised by {recorded!r}, which is not built in; "
                 "tokenise new text with that"

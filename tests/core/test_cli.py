@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -10,7 +11,7 @@ import time
 import pytest
 from helpers import COMMAND, SAMPLE, cli, invoke
 
-from align_plugin import Aligner, InputError, OutputError
+from align_plugin import Aligner, AlignWarning, InputError, OutputError
 from align_plugin.aligner import model_of
 
 
@@ -237,3 +238,57 @@ def test_aligning_does_not_wait_for_scipy(model_file, expected):
     done = cli("align", SAMPLE, "--model", model_file, env=os.environ | {"PYTHONVERBOSE": "1"})
     assert done.stdout == expected
     assert "import 'llvmlite'" in done.stderr and "import 'scipy" not in done.stderr
+
+
+def test_every_dictionary_counts(tmp_path):
+    (tmp_path / "a").write_text("fox\trenard\n")
+    (tmp_path / "b").write_text("wolf,loup\n")
+    both = "--dictionary", tmp_path / "a", "--dictionary", tmp_path / "b"
+    table = invoke("lexicon", SAMPLE, *both)
+    assert "fox\trenard" in table and "wolf\tloup" in table
+    with pytest.raises(OutputError, match="also an input"):
+        invoke("lexicon", SAMPLE, *both, "-o", tmp_path / "a")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "name"),
+    [
+        ("align --threshold 0.1 --threshold=0.2", "--threshold"),
+        ("symmetrize -o a --output b", "--output"),
+        ("train --project --no-project", "--project/--no-project"),
+        ("moses align -corpus a -corpus b", "--corpus"),
+        ("align --classic --classic --extra-corpus a --extra-corpus b", None),
+    ],
+)
+def test_a_repeated_option_is_reported(arguments, name, recwarn):
+    invoke(*arguments.split(), "--help")
+    expected = [f"{name} is given 2 times, and only the last counts; give it once"] if name else []
+    assert [str(each.message) for each in recwarn if each.category is AlignWarning] == expected
+
+
+def test_help_has_sections_and_whole_summaries():
+    assert "..." not in invoke("--help").partition("Commands:")[2]
+    assert "..." not in invoke("moses", "--help").partition("Commands:")[2]
+    for command in (["align"], ["project"], ["moses", "align"]):
+        everyday, _, rest = invoke(*command, "--help").partition("\nDecoding:\n")
+        assert "\n  --model" in everyday.partition("\nOptions:\n")[2].partition("\n\n")[0]
+        assert "--slack" in rest and "--slack" not in everyday
+
+
+def test_align_ends_with_one_line_unless_it_is_quiet(model_file, expected):
+    done = cli("align", SAMPLE, "--model", model_file)
+    counts = f"{len(expected.splitlines()):,} pairs, {len(expected.split()):,} links"
+    assert re.fullmatch(rf"align-plugin: {counts}, \d+\.\d s", done.stderr.splitlines()[-1])
+    assert cli("align", SAMPLE, "--model", model_file, "--quiet").stderr == ""
+
+
+def test_compile(monkeypatch, caplog):
+    monkeypatch.setattr("align_plugin.adapters.cli.commands.compile.compile_kernels", lambda: 3)
+    with caplog.at_level("INFO", "align_plugin"):
+        invoke("compile")
+    assert caplog.messages == ["all kernels are ready; 3 had to be compiled"]
+
+
+@pytest.mark.parametrize("arguments", ["algin", "align", "align a --x", "align a --threads many"])
+def test_a_wrong_command_line_is_status_2(arguments):
+    assert "Usage:" in cli(*arguments.split(), status=2).stderr

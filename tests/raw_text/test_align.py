@@ -8,9 +8,9 @@ from pathlib import Path
 
 import click
 import pytest
-from helpers import COMMAND, SAMPLE, invoke
+from helpers import COMMAND, SAMPLE, cli, invoke
 
-from align_plugin import AlignWarning, InputError, OutputError
+from align_plugin import Aligner, AlignWarning, InputError, OutputError
 from align_plugin.symmetrization import symmetrize
 
 TOKENIZE = "--tokenize", "en", "fr"
@@ -42,7 +42,8 @@ def test_extra_corpora_are_tokenised_too():
     write("tokens", "".join(map("{} ||| {}\n".format, *sides)))
     for corpus, more in [("raw", TOKENIZE), ("tokens", ())]:
         invoke("align", corpus, *more, "--extra-corpus", corpus, "--save-model", f"{corpus}.m")
-    assert Path("raw.m").read_bytes() == Path("tokens.m").read_bytes()
+    plain = Aligner.load("raw.m").with_options(tokenization=None)
+    assert plain.to_bytes() == Path("tokens.m").read_bytes()
 
 
 def test_known_links_count_tokens(model_file):
@@ -66,6 +67,19 @@ def test_characters_index_the_fields_as_they_are(model_file):
     }
     assert record == pair
     assert min(linked["cat", "chat"], linked["sleeps", "dort"], linked[".", "."]) > 0.5
+
+
+@pytest.mark.parametrize("trains", [True, False])
+def test_a_pipe_gives_what_a_file_gives(model_file, trains):
+    more = *TOKENIZE, "--links-over", "characters", *(() if trains else ("--model", model_file))
+    piped = cli("align", "-", *more, stdin=Path("raw").read_bytes()).stdout
+    assert piped == invoke("align", "raw", *more)
+
+
+def test_warnings_name_the_file_once(model_file):
+    files = write("a", "a ||| b\n\n"), write("b", "c\nd\n")
+    notes = cli("align", *files, "--model", model_file, "--links-over", "words").stderr
+    assert notes.count("seems to hold both sides") == notes.count("a and b, line 2") == 1
 
 
 def test_pieces_with_and_without_tokenising(model_file):
@@ -94,10 +108,11 @@ def test_pieces_that_do_not_fit_leave_no_output(model_file, text, message):
 @pytest.mark.parametrize("more", [(), TOKENIZE])
 def test_no_blank_lines(model_file, more):
     arguments = "align", write("c", " ||| x\n ||| \nthe cat ||| le chat\na ||| \n"), *more
-    with pytest.warns(AlignWarning, match="empty side"):
-        assert invoke(*arguments, "--model", model_file) == "\n\n0-0 1-1\n\n"
-        filled = invoke(*arguments, "--model", model_file, "--no-blank-lines")
-    assert filled == "0-0\n0-0\n0-0 1-1\n0-0\n"
+    arguments += "--model", model_file, "--forbidden-links", write("f", "\n\n0-0 0-1 1-0 1-1\n")
+    with pytest.warns(AlignWarning, match="empty side") as caught:
+        assert invoke(*arguments) == "\n\n\n\n"
+        assert invoke(*arguments, "--no-blank-lines") == "\n\n0-0\n\n"
+    assert "leaves 3 of 4 lines blank, first line 1" in str(caught[-1].message)
 
 
 def test_heuristics(aligner, sample, model_file):
@@ -126,7 +141,7 @@ def test_refusals(more, error, message):
         invoke("align", "raw", *more)
 
 
-@pytest.mark.parametrize("more", [("--heuristic", "union"), TOKENIZE])
+@pytest.mark.parametrize("more", [("--heuristic", "union"), TOKENIZE, ("--links-over", "words")])
 def test_each_line_of_a_pipe_is_answered_as_it_arrives(model_file, more):
     command = [*COMMAND, "align", "-", "--model", model_file, *more]
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)

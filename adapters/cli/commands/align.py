@@ -1,70 +1,70 @@
 """``align-plugin align``."""
 
-import re
-from collections.abc import Callable, Iterator
+import logging
+import sys
+import time
+from collections.abc import Iterator
 from contextlib import ExitStack
-from functools import partial
-from pathlib import Path
 from typing import Any
 
 import click
 
-from align_plugin import Aligner, AlignmentBatch, Backend
+from align_plugin import AlignmentBatch, Backend
 from align_plugin.files import check_outputs, open_output
 from align_plugin.symmetrization import HEURISTICS, symmetrize
 
 from ...commandline import options, workflow
+from ...commandline.presentation import DECODING, OUTPUT
 
-Align = Callable[..., Iterator[AlignmentBatch]]
-
-
-def _batches(
-    aligner: Aligner,
-    backend: Backend | None,
-    heuristic: str | None,
-    pairs: workflow.Pairs,
-    read_ahead: bool = True,
-) -> Iterator[AlignmentBatch]:
-    if heuristic is None:
-        return aligner.align_batches(pairs, backend=backend, read_ahead=read_ahead)
-    directions = aligner.align_directions(pairs, backend=backend, read_ahead=read_ahead)
-    return (symmetrize(forward, reverse, heuristic) for forward, reverse in directions)
+_log = logging.getLogger("align_plugin")
 
 
-def _prepare(
-    given: workflow.Given, pairs: workflow.Pairs, backend: Backend | None, **more: Any
-) -> tuple[Align, workflow.Pairs]:
-    """Load or train the model. Returns a function that aligns with it, and the pairs to align."""
-    aligner, pairs = workflow.trained(given, pairs, backend, **more)
-    if given["save_model"]:
-        aligner.save(given["save_model"])
-    return partial(_batches, aligner, backend, given["heuristic"]), pairs
+class _Run:
+    """One run of the command, which counts what it aligns."""
+
+    def __init__(self, given: workflow.Given, backend: Backend | None, output: str) -> None:
+        self._given, self._backend = given, backend
+        self._streaming = given["model"] is not None and backend is None
+        self.serving = self._streaming and output == "-" and workflow.is_piped(given["corpus"])
+        """Whoever reads our answer may wait for it before sending the next pair."""
+        self.pairs = self.links = 0
+
+    def _batches(self, text: workflow.Pairs | None, read_ahead: bool) -> Iterator[AlignmentBatch]:
+        """Load or train the model now, and align lazily."""
+        given, backend = self._given, self._backend
+        aligner, pairs = workflow.trained(given, workflow.open_pairs(given, text), backend)
+        if given["save_model"]:
+            aligner.save(given["save_model"])
+        if given["heuristic"] is None:
+            batches = aligner.align_batches(pairs, backend=backend, read_ahead=read_ahead)
+        else:
+            both = aligner.align_directions(pairs, backend=backend, read_ahead=read_ahead)
+            batches = (symmetrize(*each, given["heuristic"]) for each in both)
+        return map(self._count, batches)
+
+    def _count(self, batch: AlignmentBatch) -> AlignmentBatch:
+        self.pairs, self.links = self.pairs + len(batch), self.links + len(batch.links)
+        return batch
+
+    def chunks(self, stack: ExitStack) -> Iterator[bytes]:
+        """Return the output, a batch at a time."""
+        given = self._given
+        if not any(
+            given[name] for name in ("save_tokens", "links_over", "pieces", "no_blank_lines")
+        ):
+            return map(AlignmentBatch.pharaoh, self._batches(None, True))
+        from ...text.lines import PieceFiles, lines
+
+        feed = stack.enter_context(workflow.open_feed(given, streaming=self._streaming))
+        pieces = given["pieces"] and PieceFiles(given["pieces"], given["encoding"])
+        batches = self._batches(feed.pairs, not self.serving)
+        files = [stack.enter_context(open_output(path)) for path in given["save_tokens"] or ()]
+        unit = given["links_over"] or "tokens"
+        return lines(batches, feed, unit, pieces, files, given["no_blank_lines"])
 
 
-def _text_lines(
-    given: workflow.Given, backend: Backend | None, stack: ExitStack, to_reader: bool
-) -> Iterator[bytes]:
-    """Align with the sentences at hand, which tokenising and other units than tokens need."""
-    from ...text.feed import Feed
-    from ...text.lines import PieceFiles, lines
-
-    streaming = given["model"] is not None and backend is None
-    feed = stack.enter_context(Feed(given["tokenize"], streaming, given["temp_dir"]))
-    pieces = given["pieces"] and PieceFiles(given["pieces"], given["encoding"])
-    kept = feed.keep(workflow.open_text(given, given["corpus"], given["target"]))
-    align, pairs = _prepare(given, workflow.open_pairs(given, kept), backend, prepare=feed.tokens)
-    piped = not Path("/dev/stdin" if given["corpus"] == "-" else given["corpus"]).is_file()
-    # Whoever reads our answer may wait for it before sending the next pair.
-    batches = align(pairs, read_ahead=not (streaming and piped and to_reader))
-    token_files = [stack.enter_context(open_output(path)) for path in given["save_tokens"] or ()]
-    return lines(batches, feed, given["links_over"] or "tokens", pieces, token_files)
-
-
-def _check_combination(given: workflow.Given) -> None:
-    if given["pieces"] and given["links_over"]:
-        raise click.UsageError("--pieces gives links over pieces; leave out --links-over")
-    if given["tokenize"] and given["factors"]:
-        raise click.UsageError("raw text has no factors; leave out --tokenize or --factors")
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 @click.command()
@@ -72,25 +72,35 @@ def _check_combination(given: workflow.Given) -> None:
 @options.output("the links")
 @options.model("Align with this model, without training.")
 @click.option("--save-model", metavar="FILE", help="Also save the model.")
-@click.option(
-    "--tokenize", nargs=2, metavar="SRC_LANG TGT_LANG", help="Tokenise raw text as Moses does."
+@options.tokenizing
+@options.option(
+    OUTPUT,
+    "--save-tokens",
+    nargs=2,
+    metavar="SRC_FILE TGT_FILE",
+    help="Also write the tokenised text.",
 )
-@click.option(
-    "--save-tokens", nargs=2, metavar="SRC_FILE TGT_FILE", help="Also write the tokenised text."
-)
-@click.option(
+@options.option(
+    OUTPUT,
     "--links-over",
     type=click.Choice(["tokens", "words", "characters"]),
     help="Words are those of the raw text; characters are offsets, in JSON Lines [tokens].",
 )
-@click.option(
+@options.option(
+    OUTPUT,
     "--pieces",
     nargs=2,
     metavar="SRC_FILE TGT_FILE",
     help="Give links over the SentencePiece or BPE pieces in these files.",
 )
-@click.option("--no-blank-lines", is_flag=True, help="Write 0-0 for a pair without links.")
-@click.option(
+@options.option(
+    OUTPUT,
+    "--no-blank-lines",
+    is_flag=True,
+    help="Write 0-0 for a pair without links, unless a side is empty.",
+)
+@options.option(
+    DECODING,
     "--heuristic",
     metavar="NAME",
     type=click.Choice(HEURISTICS),
@@ -101,11 +111,12 @@ def _check_combination(given: workflow.Given) -> None:
 @options.training
 @options.hints
 @options.scheduler
-def command(output: str, no_blank_lines: bool, **given: Any) -> None:
+@click.option("-q", "--quiet", is_flag=True, help="Report only warnings and errors.")
+def command(output: str, **given: Any) -> None:
     """Write one line of 0-based i-j links for each sentence pair.
 
-    CORPUS has tokenised lines of 'source ||| target' or 'source<TAB>target'. With TARGET, each
-    file holds one language. Files may be compressed, and - is standard input.
+    CORPUS has lines of 'source ||| target' or 'source<TAB>target'. With TARGET, each file holds
+    one language. Files may be compressed, and - is standard input. Raw text needs --tokenize.
 
     \b
     Examples:
@@ -113,19 +124,25 @@ def command(output: str, no_blank_lines: bool, **given: Any) -> None:
       align-plugin align new.en new.fr --model en-fr.model
       align-plugin align raw.en raw.fr --tokenize en fr --save-tokens tok.en tok.fr
     """
-    _check_combination(given)
+    start = time.perf_counter()
+    if given["pieces"] and given["links_over"]:
+        raise click.UsageError("--pieces gives links over pieces; leave out --links-over")
     check_outputs(
         [output, given["save_model"], *(given["save_tokens"] or ())],
         [*workflow.input_paths(given), *(given["pieces"] or ())],
     )
     with workflow.open_backend(given) as backend, ExitStack() as stack:
-        if any(given[name] for name in ("tokenize", "save_tokens", "links_over", "pieces")):
-            chunks = _text_lines(given, backend, stack, output == "-")
-        else:
-            align, pairs = _prepare(given, workflow.open_pairs(given), backend)
-            chunks = map(AlignmentBatch.pharaoh, align(pairs))
+        if given["quiet"]:
+            stack.callback(_log.setLevel, _log.level)
+            _log.setLevel(logging.WARNING)
+        run = _Run(given, backend, output)
+        chunks = run.chunks(stack)
         with open_output(output) as file:
             for chunk in chunks:
-                file.write(re.sub(rb"(?m)^\n", b"0-0\n", chunk) if no_blank_lines else chunk)
+                file.write(chunk)
                 if output == "-":
                     file.flush()
+    # A program that we serve may take any other output for trouble.
+    if not given["quiet"] and (not run.serving or (sys.stderr and sys.stderr.isatty())):
+        counts = _counted(run.pairs, "pair"), _counted(run.links, "link")
+        _log.info("%s, %s, %.1f s", *counts, time.perf_counter() - start)

@@ -15,6 +15,7 @@ from ...commandline import gold, options, workflow
 # Each option, and the one without which it means nothing.
 _NEEDS = {
     **dict.fromkeys(("model", "target", "format", "columns", "header", "languages"), "corpus"),
+    **dict.fromkeys(("tokenize", "no_tokenize"), "corpus"),
     **dict.fromkeys(("plot", "encoder", *Settings.DECODING_FIELDS), "model"),
 }
 
@@ -38,6 +39,7 @@ _NEEDS = {
 )
 @gold.reading
 @options.reading
+@options.tokenizing
 @options.threads
 @options.decoding
 @options.encoder

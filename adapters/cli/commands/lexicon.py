@@ -29,6 +29,7 @@ from ...commandline import options, workflow
     help="Leave out word pairs with either probability lower [0].",
 )
 @options.reading
+@options.tokenizing
 @options.threads
 @options.training
 def command(output: str, min_count: float, min_probability: float, **given: Any) -> None:
@@ -46,4 +47,9 @@ def command(output: str, min_count: float, min_probability: float, **given: Any)
         raise click.UsageError("give either --model or a CORPUS to train on")
     check_outputs([output], workflow.input_paths(given))
     aligner, _ = workflow.trained(given, workflow.open_pairs(given) if given["corpus"] else ())
-    write_dictionary(aligner.lexicon(min_count=min_count, min_probability=min_probability), output)
+    left, right = workflow.spelling(aligner.settings.tokenization)
+    found = aligner.lexicon(min_count=min_count, min_probability=min_probability)
+    write_dictionary(
+        (each._replace(source=left(each.source), target=right(each.target)) for each in found),
+        output,
+    )

@@ -4,6 +4,7 @@ import logging
 import math
 import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from typing import Any
 
 import click
@@ -26,6 +27,7 @@ from ...commandline import options, workflow
     help="Instead of scores, write the pairs that score at least X. Try 0 for new text; for "
     "the training text, from 0.5 if it is large to 2 if it is small.",
 )
+@options.tokenizing
 @options.threads
 @options.decoding
 @options.training
@@ -44,27 +46,34 @@ def command(output: str, min_score: float | None, **given: Any) -> None:
     if min_score is not None and math.isnan(min_score):
         raise click.UsageError("--min-score takes a number")
     check_outputs([output], workflow.input_paths(given))
-    with workflow.open_backend(given) as backend:
-        aligner, pairs = workflow.trained(given, workflow.open_pairs(given), backend)
+    with workflow.open_backend(given) as backend, ExitStack() as stack:
+        feed = None
+        if min_score is not None and workflow.tokenizer(given):
+            feed = stack.enter_context(workflow.open_feed(given, streaming=False))
+        pairs = workflow.open_pairs(given, feed.pairs if feed else None)
+        aligner, pairs = workflow.trained(given, pairs, backend)
         if min_score is not None:
             pairs = workflow.read_once(given, pairs)
         scores = score_pairs(aligner, pairs, backend=backend)
         lines: Iterable[str] = ("{:.3f}\t{:.3f}\t{:.3f}\n".format(*each) for each in scores)
         if min_score is not None:
-            lines = _kept(pairs, scores, min_score)
+            texts = (feed.take() if feed else map(" ".join, pair) for pair in pairs)
+            lines = _kept(texts, scores, min_score)
         with open_output(output) as file:
             for line in lines:
                 file.write(line.encode())
 
 
-def _kept(pairs: workflow.Pairs, scores: Iterable[PairScore], least: float) -> Iterator[str]:
+def _kept(
+    texts: Iterable[Iterable[str]], scores: Iterable[PairScore], least: float
+) -> Iterator[str]:
     kept = seen = 0
     ambiguous: list[int] = []
-    for (source, target), each in zip(pairs, scores, strict=True):
+    for pair, each in zip(texts, scores, strict=True):
         seen += 1
         if each.score < least:
             continue
-        sides = " ".join(source), " ".join(target)
+        sides = [side.replace("\n", " ") for side in pair]
         if any("|||" in side for side in sides):
             ambiguous.append(seen)
         else:

@@ -65,6 +65,22 @@ def _chosen(items: Iterable[T], ranges: list[range], needed: int) -> Iterator[T]
         raise InputError(f"there is no pair {needed}, since the corpus has {number}; check --pairs")
 
 
+def _as_spelt(given: workflow.Given, alignments: Iterable[Alignment]) -> Iterable[Alignment]:
+    """Undo the tokeniser's escapes."""
+    if (tokenizer := workflow.tokenizer(given)) is None:
+        return alignments
+    left, right = workflow.spelling(str(tokenizer))
+    return (
+        Alignment(
+            each,
+            each.confidences,
+            source=map(left, each.source or ()),
+            target=map(right, each.target or ()),
+        )
+        for each in alignments
+    )
+
+
 def _viewer(given: workflow.Given, ranges: list[range], needed: int, gold: list[Gold]) -> Viewer:
     """Go through the chosen pairs once, so that --worst works on a corpus of any size."""
     shared: dict[str, Any] = {
@@ -79,23 +95,27 @@ def _viewer(given: workflow.Given, ranges: list[range], needed: int, gold: list[
         pairs = workflow.open_pairs(given)
     if given["links"] and not given["model"]:
         files = any(given[name] for name in ("dictionary", "extra_corpus", "checkpoint", "encoder"))
-        if files or workflow.make_aligner(given).settings != Settings():
+        if files or workflow.make_aligner({**given, "tokenize": None}).settings != Settings():
             raise click.UsageError("--links shows links as they are; leave out the model's options")
         linked = _with_links(pairs, given["links"], given["encoding"])
-        return Viewer(_chosen(linked, ranges, needed), **shared)
+        return Viewer(_as_spelt(given, _chosen(linked, ranges, needed)), **shared)
     aligner, pairs = workflow.trained(given, pairs)
     with warnings.catch_warnings():
         # These would count within the selection, and an unaligned pair is plain to see.
         warnings.filterwarnings("ignore", ".*left unaligned", AlignWarning)
-        if not given["links"]:
-            corpus = Corpus(_chosen(pairs, ranges, needed), temp_dir=given["temp_dir"])
-            return Viewer.of(aligner, corpus, **shared)
-        linked = _with_links(pairs, given["links"], given["encoding"])
-        shown, weighed = tee(_chosen(linked, ranges, needed))
-        posteriors = aligner.posteriors_many(
-            (each.source or (), each.target or ()) for each in weighed
+        if given["links"]:
+            linked = _with_links(pairs, given["links"], given["encoding"])
+            shown, weighed = tee(_chosen(linked, ranges, needed))
+            pairs = ((each.source or (), each.target or ()) for each in weighed)
+        else:
+            pairs = Corpus(_chosen(pairs, ranges, needed), temp_dir=given["temp_dir"])
+            shown = aligner.align_many(pairs)
+        return Viewer(
+            _as_spelt(given, shown),
+            posteriors=aligner.posteriors_many(pairs),
+            threshold=aligner.settings.threshold,
+            **shared,
         )
-        return Viewer(shown, posteriors=posteriors, threshold=aligner.settings.threshold, **shared)
 
 
 @click.command()
@@ -115,6 +135,7 @@ def _viewer(given: workflow.Given, ranges: list[range], needed: int, gold: list[
 @click.option("--worst", type=click.IntRange(1), metavar="N", help="Only the N worst pairs.")
 @click.option("--grid", is_flag=True, help="Print grids, not lists of linked words.")
 @click.option("--html", is_flag=True, help="Write the page, whatever the output is called.")
+@options.tokenizing
 @options.threads
 @options.decoding
 @options.training

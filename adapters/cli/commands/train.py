@@ -25,6 +25,7 @@ _log = logging.getLogger("align_plugin")
     help="Links of the first pairs: end the last of --stages when their curve's area stops rising.",
 )
 @gold.reading
+@options.tokenizing
 @options.threads
 @options.training
 @options.decoding

@@ -17,6 +17,7 @@ from ...commandline import gold, options, workflow
 @click.option("--classifier/--no-classifier", default=True, help="Try a link classifier too [yes].")
 @gold.reading
 @options.reading
+@options.tokenizing
 @options.threads
 @options.training
 def command(files: tuple[str, ...], output: str, classifier: bool, **given: Any) -> None:

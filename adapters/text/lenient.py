@@ -1,0 +1,31 @@
+"""Tokenises text that may be our own saved tokens, as it may be when only a model asks for it."""
+
+import re
+
+from .escaping import unescape
+from .sentence import Sentence
+from .tokenizer import PairTokenizer, Tokenizer
+
+_UNESCAPED = re.compile(r"""[|<>'"\[\]]|&(?!(?:amp|lt|gt|apos|quot|#124|#91|#93|#32);)""")
+_ELISION = re.compile(r"(?<!\S)&apos;(?=\w)|(?<=\w)&apos;(?!\S)")
+
+
+class _Lenient(Tokenizer):
+    """Leaves a line of escaped tokens alone. Splitting again changes next to nothing else."""
+
+    def _is_tokenised(self, text: str) -> bool:
+        if "&" not in text or _UNESCAPED.search(text):
+            return False
+        again = super().line(unescape(_ELISION.sub("", text)))
+        return len(again.split()) == len(text.split())
+
+    def __call__(self, text: str) -> Sentence:
+        return Sentence.split(text) if self._is_tokenised(text) else super().__call__(text)
+
+    def line(self, text: str) -> str:
+        return " ".join(text.split()) if self._is_tokenised(text) else super().line(text)
+
+
+class LenientPairTokenizer(PairTokenizer):
+    def __init__(self, source: str, target: str) -> None:
+        self.source, self.target = _Lenient(source), _Lenient(target)
