@@ -1,59 +1,49 @@
 """The stand-in for eflomal-align."""
 
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import click
 
-from align_plugin import Aligner, Corpus, OutputError, ParallelText, SettingsError
-from align_plugin.files import check_outputs, open_output
+from align_plugin import Corpus, OutputError, ParallelText
+from align_plugin.files import check_outputs, read_lines
 
 from ..commandline import options
-from . import directions, flags
-from .paths import is_stream
+from ..eflomal import results
+from ..eflomal.in_place import is_stream
+from ..eflomal.lines import Named
+from ..eflomal.priors import parse_priors
+from ..eflomal.threads import threads
+from . import flags
 
 
-def _write(corpus: Corpus, links: list[str | None], scores: list[str | None]) -> None:
-    """Each list has the forward and the reverse file, or None."""
-    aligner = Aligner(threads=flags.threads(), progress=True).fit(corpus)
-    with ExitStack() as stack:
-        linked = {
-            bool(reverse): stack.enter_context(open_output(path))
-            for reverse, path in enumerate(links)
-            if path
-        }
-        scored = {
-            bool(reverse): (
-                stack.enter_context(open_output(path)),
-                directions.generated_frequencies(corpus, bool(reverse)),
-                iter(corpus),
-            )
-            for reverse, path in enumerate(scores)
-            if path
-        }
-        for both in aligner.align_directions(corpus):
-            for reverse, file in linked.items():
-                file.write(directions.pharaoh(both[reverse], reverse))
-            for reverse, (file, words, pairs) in scored.items():
-                for score, pair in zip(
-                    directions.scores(both[reverse], reverse), pairs, strict=False
-                ):
-                    given, generated = directions.turned(pair, reverse)
-                    log = words.log_probability(score, given, generated)
-                    file.write(b"%g\n" % (abs(log) / max(len(generated), 1)))
+def text_options(function: flags.F) -> flags.F:
+    """``-i``, or ``-s`` and ``-t``; ``text_paths`` takes these."""
+    for spellings, purpose in (
+        ("-t --target", "The target text."),
+        ("-s --source", "The source text, with -t in place of -i."),
+        ("-i --input", "Lines of 'source ||| target'."),
+    ):
+        function = click.option(*spellings.split(), metavar="FILE", help=purpose)(function)
+    return function
+
+
+def text_paths(given: dict[str, Any]) -> list[str]:
+    """Return the one or two files of the text."""
+    paths = [given["input"]] if given["input"] else [given["source"], given["target"]]
+    if not all(paths):
+        raise click.UsageError("give either -i, or -s and -t")
+    return paths
 
 
 @click.command(context_settings=flags.HELP, no_args_is_help=True)
-@click.option("-i", "--input", metavar="FILE", help="Lines of 'source ||| target'.")
-@click.option("-s", "--source", metavar="FILE", help="The source text, with -t in place of -i.")
-@click.option("-t", "--target", metavar="FILE", help="The target text.")
+@text_options
 @click.option("-f", "--forward-links", metavar="FILE", help="Write the forward links.")
 @click.option("-r", "--reverse-links", metavar="FILE", help="Write the reverse links.")
 @click.option("-F", "--forward-scores", metavar="FILE", help="Write -ln p for each target token.")
 @click.option("-R", "--reverse-scores", metavar="FILE", help="Write -ln p for each source token.")
 @click.option("--overwrite", is_flag=True, help="Replace existing files of links.")
-@click.option("-p", "--priors", hidden=True)
+@click.option("-p", "--priors", "path", metavar="FILE", help="Start from eflomal-makepriors' file.")
 @options.encoding
 @flags.unused(
     switches=["-v --verbose", "--debug"],
@@ -63,32 +53,27 @@ def _write(corpus: Corpus, links: list[str | None], scores: list[str | None]) ->
         "--source-prefix", "--source-suffix", "--target-prefix", "--target-suffix",
     ],
 )  # fmt: skip
-def command(overwrite: bool, priors: str | None, **given: Any) -> None:
+def command(overwrite: bool, path: str | None, **given: Any) -> None:
     """align-plugin in place of eflomal-align.
 
-    eflomal's tuning flags are accepted and have no effect. Its priors cannot be read.
+    eflomal's tuning flags are accepted and have no effect.
 
     \b
     Example:
       eflomal-align -i corpus.txt -f forward.align -r reverse.align
     """
-    if priors:
-        raise SettingsError(
-            "eflomal's priors cannot be read; save a model of the text that they came from with "
-            "'align-plugin train', and use 'align-plugin align --model'"
-        )
-    inputs = [given["input"]] if given["input"] else [given["source"], given["target"]]
+    inputs = text_paths(given)
     links, scores = (
         [given[f"forward_{kind}"], given[f"reverse_{kind}"]] for kind in ("links", "scores")
     )
-    if not all(inputs):
-        raise click.UsageError("give either -i, or -s and -t")
     if not any(links + scores):
         raise click.UsageError("give at least one of -f, -r, -F and -R")
-    for path in links:
-        if path and not overwrite and not is_stream(path) and Path(path).is_file():
-            raise OutputError(f"{path}: this file exists; pass --overwrite to replace it")
-    check_outputs(links + scores, inputs)
+    for output in links:
+        if output and not overwrite and not is_stream(output) and Path(output).is_file():
+            raise OutputError(f"{output}: this file exists; pass --overwrite to replace it")
+    check_outputs(links + scores, [*inputs, path])
     flags.note_given()
+    priors = parse_priors(Named(path, read_lines(path))) if path else None
     text = ParallelText(*inputs, encoding=given["encoding"], format="text")
-    _write(Corpus(text, threads=flags.threads(), progress=True), links, scores)
+    corpus = Corpus(text, threads=threads(), progress=True)
+    results.write(corpus, priors, links, scores, progress=True)

@@ -11,8 +11,10 @@ from align_plugin import Aligner, Alignment, AlignmentBatch, Corpus, ParallelTex
 from align_plugin.files import check_outputs, open_output
 
 from ..commandline import options
-from . import directions, flags, parameters
-from .frequencies import Tokens
+from ..eflomal import directions
+from ..eflomal.frequencies import Tokens
+from ..eflomal.threads import threads
+from . import flags, parameters
 from .lexical import Counts, count_links
 
 
@@ -35,8 +37,8 @@ def _without_null(aligner: Aligner, corpus: Corpus, reverse: bool) -> Iterator[A
 def _train(
     text: ParallelText, reverse: bool, no_null: bool, scored: bool, table: str | None
 ) -> None:
-    corpus = Corpus(text, threads=flags.threads(), progress=True)
-    aligner = Aligner(threads=flags.threads(), progress=True).fit(corpus)
+    corpus = Corpus(text, threads=threads(), progress=True)
+    aligner = Aligner(threads=threads(), progress=True).fit(corpus)
     batches = (_without_null if no_null else directions.direction)(aligner, corpus, reverse)
     if not (scored or table):
         with open_output("-") as file:
@@ -67,7 +69,7 @@ def _log_for_force_align(pairs: Iterable[tuple[Tokens, Tokens]]) -> None:
 
 
 def _force(text: ParallelText, is_file: bool, reverse: bool, no_null: bool, table: str) -> None:
-    aligner, words = parameters.load(table, flags.threads())
+    aligner, words = parameters.load(table, reverse, threads())
     results: Iterable[tuple[tuple[Tokens, Tokens], Posteriors]]
     if is_file:
         corpus = Corpus(text, threads=aligner.threads)
@@ -98,7 +100,7 @@ def _force(text: ParallelText, is_file: bool, reverse: bool, no_null: bool, tabl
     metavar="FILE",
     help="Save the translation table, and the model as FILE.model.",
 )
-@click.option("-f", "--force_align", "load", metavar="FILE", help="Align with what -p saved.")
+@click.option("-f", "--force_align", "load", metavar="FILE", help="Align with a table from -p.")
 @options.encoding
 @flags.unused(
     switches=["-d --favor_diagonal", "-o --optimize_tension", "-v --variational_bayes"],

@@ -1,8 +1,7 @@
 """Other tools' tuning flags, which are accepted and change nothing."""
 
 import logging
-import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import click
@@ -49,11 +48,3 @@ def unused(*, switches: Iterable[str] = (), valued: Iterable[str] = ()) -> Calla
 def note_given() -> None:
     """Note the ``unused`` options that the running command was given."""
     note_unused(click.get_current_context().meta.get(__name__, ()))
-
-
-def threads(given: Mapping[str, str] = os.environ, name: str = "OMP_NUM_THREADS") -> int | None:
-    """Return the number of threads that the original program would have been limited to."""
-    value = given.get(name, "")
-    if not (value.isascii() and value.isdigit() and len(value) < 6):
-        return None
-    return min(int(value), os.cpu_count() or 1) or None

@@ -5,16 +5,18 @@ import hashlib
 import math
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
 from pathlib import Path
 
 import click
 
 from align_plugin import Aligner, Corpus, SettingsError, __version__
-from align_plugin.files import check_outputs, format_a3, open_output
+from align_plugin.files import check_outputs, format_a3
 
-from . import directions, flags
-from .paths import remove
+from ..eflomal import directions
+from ..eflomal.in_place import open_in_place
+from ..eflomal.threads import threads
+from . import flags
+from .paths import remove, set_aside
 from .sharing import shared_model
 from .snt import Bitext
 
@@ -86,7 +88,7 @@ def _records(bitext: Bitext, given: dict[str, str]) -> Iterator[str]:
     dictionary = sorted((b, a) if swapped else (a, b) for a, b in entries)
     key = hashlib.sha256(repr((__version__, sorted(bitext.digests), dictionary)).encode())
     key.update(repr(sorted(bitext.unlinked)).encode())
-    aligner = Aligner(threads=flags.threads(given, "ncpus"), progress=True)
+    aligner = Aligner(threads=threads(given, "ncpus"), progress=True)
     corpus = Corpus(bitext.pairs(swapped), threads=aligner.threads, progress=True)
     aligner = shared_model(
         Path(bitext.path).parent,
@@ -124,17 +126,18 @@ def command(arguments: Sequence[str]) -> None:
       GIZA++ -s en.vcb -t fr.vcb -c fr-en-int-train.snt -o giza.fr-en/fr-en
     """
     given, stray = _parse(arguments)
-    results = _results(given) if given.get("o") else []
-    for result in map(Path, results):  # Moses would take an earlier run's files for ours
-        remove([result, *result.parent.glob(f"{glob.escape(result.name)}.part*")])
-    _check(given, stray)
+    results = finals = _results(given) if given.get("o") else []
     if click.get_current_context().info_name == "mgiza":  # Moses merges all but model 2's parts
-        results = [each if each.endswith(".A2.5") else f"{each}.part000" for each in results]
-    check_outputs(results, [given.get(name) or None for name in "stcd"])
-    flags.note_unused(f"-{name}" for name in given if name not in (*"stcod", "ncpus", *_DUMPS))
-    bitext = Bitext(given["c"], given["s"], given["t"])
-    with ExitStack() as stack:
-        files = [stack.enter_context(open_output(result)) for result in results]
-        for record in _records(bitext, given):
-            for file in files:
-                file.write(record.encode())
+        results = [each if each.endswith(".A2.5") else f"{each}.part000" for each in finals]
+    # Moses would take an earlier run's files for ours.
+    with set_aside(results) as outputs:
+        for final in map(Path, finals):
+            remove([final, *final.parent.glob(f"{glob.escape(final.name)}.part*")])
+        _check(given, stray)
+        check_outputs(outputs, [given.get(name) or None for name in "stcd"])
+        flags.note_unused(f"-{name}" for name in given if name not in (*"stcod", "ncpus", *_DUMPS))
+        bitext = Bitext(given["c"], given["s"], given["t"])
+        with open_in_place(outputs) as files:
+            for record in _records(bitext, given):
+                for file in files:
+                    file.write(record.encode())

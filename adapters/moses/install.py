@@ -17,6 +17,7 @@ PROGRAMS = {
     "fast_align": "fast_align",
     "atools": "atools",
     "eflomal-align": "eflomal",
+    "eflomal-makepriors": "makepriors",
 }
 """The module that defines each program's ``command``."""
 

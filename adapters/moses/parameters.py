@@ -1,17 +1,28 @@
 """What fast_align's -p saves and -f loads: its table, and beside it the model that made it."""
 
 import math
-from itertools import pairwise
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, pairwise
 from pathlib import Path
 
-from align_plugin import Aligner, InputError, ModelError
-from align_plugin.files import open_output, read_lines
+from align_plugin import Aligner, InputError
+from align_plugin.files import read_lines
 
-from .frequencies import Frequencies
+from ..eflomal.frequencies import Frequencies
+from ..eflomal.in_place import is_stream, open_in_place
+from .flags import note
 from .lexical import Counts, conditional
-from .paths import is_stream
 
 NULL = "<eps>"
+
+_FIELD = re.compile("[^ \t]+")
+_LINKS = 10
+"""A table does not say how often a word occurred, so each is taken to have this many links."""
+_NEGLIGIBLE = 1e-3
+
+Row = tuple[str, str, float]
 
 
 def model_path(table: str) -> str | None:
@@ -22,7 +33,7 @@ def model_path(table: str) -> str | None:
 def save(path: str, aligner: Aligner, counts: Counts, reverse: bool, words: Frequencies) -> None:
     """Write ``given TAB generated TAB ln p``. Null comes first, and has the word frequencies."""
     linked = Counts({pair: count for pair, count in counts.items() if NULL not in pair})
-    with open_output(path) as file:
+    with open_in_place([path]) as (file,):
         file.writelines(f"{NULL}\t{word}\t{log:g}\n".encode() for word, log in words.logs.items())
         for given, generated, probability in conditional(linked, reverse):
             file.write(f"{given}\t{generated}\t{math.log(probability):g}\n".encode())
@@ -30,28 +41,52 @@ def save(path: str, aligner: Aligner, counts: Counts, reverse: bool, words: Freq
             aligner.save(model)
 
 
-def _null_rows(path: str) -> dict[str, float]:
-    logs = {}
-    for line in read_lines(path):
-        if not line.startswith(f"{NULL}\t"):
-            break
+def _rows(lines: Iterator[str], path: str) -> Iterator[Row]:
+    """Tabs separate the fields, or spaces once Moses has merged several tables."""
+    for number, line in enumerate(lines, 1):
+        if not (fields := _FIELD.findall(line)):
+            continue
         try:
-            _, word, log = line.split("\t")
-            logs[word] = float(log)
+            given, generated, log = fields
+            if not float(log) <= _NEGLIGIBLE:
+                raise ValueError
         except ValueError:
-            raise InputError("expected two words and a number", path, len(logs) + 1) from None
-    return logs
+            problem = (
+                f"expected two words and the logarithm of a probability, not {line!r:.60}; "
+                "give -f the file that -p wrote"
+            )
+            raise InputError(problem, path, number) from None
+        yield given, generated, float(log)
 
 
-def load(path: str, threads: int | None) -> tuple[Aligner, Frequencies]:
-    """Read what ``save`` wrote. Raises ``ModelError`` for the real fast_align's table."""
-    logs, model = _null_rows(path), model_path(path)
-    # The order tells our table from one that the real program has since written over it.
-    ours = logs and all(0 >= a >= b for a, b in pairwise([0.0, *logs.values()]))
-    if not (ours and model and Path(model).exists()):
-        raise ModelError(
-            f"{path}: these parameters are not from this stand-in, or {path}.model is missing; "
-            "the real fast_align's cannot be read, so train again with this one and -p, "
-            "or use 'align-plugin train' and 'align-plugin align --model'"
-        )
-    return Aligner.load(model, threads=threads), Frequencies(logs)
+def _from_table(
+    rows: Iterator[Row], path: str, reverse: bool, threads: int | None
+) -> tuple[Aligner, Frequencies]:
+    table, totals = [], Counter[str]()
+    for given, generated, log in rows:
+        if given != NULL and (probability := math.exp(log)) >= _NEGLIGIBLE:
+            count = _LINKS * probability
+            table.append((generated, given, count) if reverse else (given, generated, count))
+            totals.update({generated: count})
+    if not table:
+        raise InputError("the table has no translations; give -f the file that -p wrote", path)
+    note(f"note: {path} has no model of ours beside it, so links come from the table alone")
+    return Aligner.from_table(table, threads=threads), Frequencies.of_counts(totals)
+
+
+def load(path: str, reverse: bool, threads: int | None) -> tuple[Aligner, Frequencies]:
+    """Read what ``save`` wrote, or else make a model of the table, whoever wrote it."""
+    lines = read_lines(path)
+    first = next(lines, "")
+    rows = _rows(chain([first], lines), path)
+    nulls = []
+    for row in rows:
+        if row[0] != NULL:
+            rows = chain([row], rows)
+            break
+        nulls.append(row[1:])
+    # Tabs and the order tell our table from one that has since been written over it.
+    ours = nulls and "\t" in first and all(a[1] >= b[1] for a, b in pairwise(nulls))
+    if ours and (model := model_path(path)) and Path(model).exists():
+        return Aligner.load(model, threads=threads), Frequencies(dict(nulls))
+    return _from_table(rows, path, reverse, threads)

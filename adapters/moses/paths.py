@@ -1,16 +1,10 @@
 """Small file operations, with our own errors."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from align_plugin import OutputError
-
-
-def is_stream(path: str) -> bool:
-    """Whether a path is a standard stream, an open descriptor, a pipe or a device."""
-    if path == "-" or path.startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/")):
-        return True
-    return Path(path).is_fifo() or Path(path).is_char_device()
 
 
 def make_folder(folder: Path) -> None:
@@ -23,12 +17,41 @@ def make_folder(folder: Path) -> None:
         ) from None
 
 
+@contextmanager
+def _replacing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OutputError(
+            f"{path}: cannot be replaced ({error.strerror}); remove it or write elsewhere"
+        ) from None
+
+
 def remove(paths: Iterable[Path]) -> None:
     """Remove those of the files that exist."""
     for path in paths:
-        try:
+        with _replacing(path):
             path.unlink(missing_ok=True)
-        except OSError as error:
-            raise OutputError(
-                f"{path}: cannot be replaced ({error.strerror}); remove it or write elsewhere"
-            ) from None
+
+
+@contextmanager
+def set_aside(paths: Sequence[str]) -> Iterator[list[str]]:
+    """Hide those of the files that exist, and yield the names to write to.
+
+    They get their own names back only on success, so not even a killed process leaves one.
+    """
+    hidden = {
+        path: path.with_name(f".{path.name}.aside") for path in map(Path, paths) if path.is_file()
+    }
+    try:
+        for path, aside in hidden.items():
+            with _replacing(path):
+                path.replace(aside)
+        yield [str(hidden.get(Path(path), path)) for path in paths]
+        for path, aside in hidden.items():
+            with _replacing(path):
+                aside.replace(path)
+    finally:
+        for aside in hidden.values():
+            with suppress(OSError):
+                aside.unlink()

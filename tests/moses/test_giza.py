@@ -77,6 +77,19 @@ def test_giza_and_parallel_mgiza_train_once_and_agree(shell, prepare, tmp_path, 
     assert directions(tmp_path) == serial
 
 
+@pytest.mark.parametrize(("name", "ending"), [("GIZA++", ""), ("mgiza", ".part000")])
+def test_a_result_that_is_held_open_is_filled(stand_in, prepare, sample, name, ending):
+    prepare(sample[:20])
+    with Path(f"en-fr.A3.final{ending}").open("w+", encoding="utf-8") as held:
+        stand_in(f"{name} {FORWARD}")
+        assert len(held.readlines()) == 60
+    assert len(list(read_link_batches(held.name))[-1]) == 20
+    Path("corpus/en-fr-int-train.snt").write_text("damaged\n")
+    with pytest.raises(InputError):
+        stand_in(f"{name} {FORWARD}")
+    assert not [path for path in Path().iterdir() if "A3" in path.name]
+
+
 def test_calls_that_cannot_share_get_the_same_model(stand_in, prepare, sample, tmp_path):
     prepare(sample[:60])
     shutil.copytree("corpus", "elsewhere")
@@ -241,4 +254,4 @@ def test_real_programs_are_not_overwritten(tmp_path):
     invoke("moses", "install-bin", folder, "--overwrite")
     invoke("moses", "install-bin", folder)
     assert real.read_text() == "binary"
-    assert len(list(folder.iterdir())) == 8
+    assert len(list(folder.iterdir())) == 9

@@ -12,8 +12,9 @@ import click
 import pytest
 from helpers import ROOT, SAMPLE
 
-from align_plugin import Alignment, AlignWarning, ModelError, OutputError, SettingsError
+from align_plugin import Alignment, AlignWarning, InputError, OutputError
 from align_plugin.adapters.moses.install import PROGRAMS
+from align_plugin.evaluation import Gold, evaluate
 from align_plugin.files import read_links
 from align_plugin.symmetrization import symmetrize
 
@@ -119,16 +120,88 @@ def test_scores_rank_bad_pairs_last(stand_in, sample):
         assert 0 < min(good) < sorted(good)[len(good) * 9 // 10] < mismatched < empty == math.inf
 
 
-def test_foreign_parameters_and_priors_are_refused(stand_in, model_file):
-    Path("table").write_text("<eps>\tle\t-3\n<eps>\tla\t-2\nthe\tle\t-0.5\n")
-    with pytest.raises(ModelError, match="train again"):
+def merged(*tables):
+    """Average tables into sorted lines with spaces, as fast-align-in-parts.perl does."""
+    sums = defaultdict(float)
+    for table in tables:
+        for row in Path(table).read_text("utf-8").splitlines():
+            given, generated, log = row.split("\t")
+            sums[given, generated] += math.exp(float(log)) / len(tables)
+    return "".join(f"{a} {b} {math.log(p):f}\n" for (a, b), p in sorted(sums.items()))
+
+
+@pytest.mark.parametrize("flag", ["", "-r"])
+def test_a_table_merged_from_parts_aligns_alone(stand_in, joint, flag):
+    lines = Path("in").read_bytes().splitlines(keepends=True)
+    for part in (0, 1):
+        Path("part").write_bytes(b"".join(lines[part::2]))
+        stand_in(f"fast_align -i part -dov -p {part}.parameters {flag}")
+    Path("table").write_text(merged("0.parameters", "1.parameters"), "utf-8")
+    forced = stand_in(f"fast_align -i in -d -T 0 -m 1.1 -f table {flag}")
+    rows = [line.split("|||") for line in forced.splitlines()]
+    gold = [Gold(frozenset(links), frozenset(links)) for links in joint[bool(flag)]]
+    assert evaluate(gold, [Alignment(parse(row[2])) for row in rows]).aer < 0.15
+    assert all(-math.inf < float(row[3]) < 0 for row in rows)
+
+
+def test_the_real_table_is_used_and_not_an_earlier_model(stand_in, model_file, caplog):
+    caplog.set_level(logging.INFO, "align_plugin")
+    rows = "<eps> le -3", "<eps> la -2", "the chat -0.01", "the le -inf", "cat le -1e-05"
+    Path("table").write_text("".join(row.replace(" ", "\t") + "\n" for row in rows))
+    Path("table.model").write_bytes(model_file.read_bytes())
+    Path("in").write_text("the cat ||| le chat\n")
+    assert "||| 1-0 0-1 |||" in stand_in("fast_align -i in -f table")
+    assert "from the table alone" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("table", "problem"),
+    [
+        ("a b -1\na c\n", "table, line 2: expected two words"),
+        ("a b 0.5\n", "line 1: .* logarithm"),
+        ("a b nan\n", "line 1"),
+        ("<eps> a -1\n", "no translations"),
+        ("", "no translations"),
+    ],
+)
+def test_a_bad_table_is_refused(stand_in, table, problem):
+    Path("table").write_text(table)
+    with pytest.raises(InputError, match=problem):
         stand_in("fast_align -i in -f table")
-    Path("table.model").write_bytes(model_file.read_bytes())  # left from an earlier run
-    with pytest.raises(ModelError, match="train again"):
-        stand_in("fast_align -i in -f table")
-    with pytest.raises(SettingsError, match="align-plugin train"):
-        stand_in("eflomal-align -i in -f out -p priors")
-    assert not Path("out").exists()
+
+
+def test_priors_carry_over_to_new_text(stand_in):
+    stand_in("eflomal-align -i in -f f -r r")
+    stand_in("eflomal-makepriors -i in -f f -r r -p priors")
+    assert stand_in("eflomal-makepriors -i in -f f -r r") == Path("priors").read_text("utf-8")
+    assert "HMMR\t1\t" in stand_in("eflomal-makepriors -i in -f f -r f")
+    Path("new").write_text("black cat ||| chat noir\n")
+    assert stand_in("eflomal-align -i new -p priors -f -") == "1-0 0-1\n"
+    assert stand_in("eflomal-align -i new -f -") != "1-0 0-1\n"
+    with pytest.raises(OutputError, match="also an input"):
+        stand_in("eflomal-align -i new -p priors -F priors")
+    with pytest.raises(InputError, match=r"f, line 1: link .* lies outside"):
+        stand_in("eflomal-makepriors -i new -f f -r r")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "eflomal-align -i in --overwrite -f out",
+        "eflomal-align -i in -R out",
+        "eflomal-makepriors -i in -f links -r links -p out",
+        "fast_align -i in -p out",
+    ],
+)
+def test_a_file_that_is_held_open_is_filled(stand_in, line):
+    Path("links").write_text(stand_in("fast_align -i in"))
+    stand_in(line)
+    wanted = Path("out").read_bytes()
+    Path("out").write_bytes(wanted + b"an older and longer result")
+    with Path("out").open("rb") as held:
+        stand_in(line)
+        assert held.read() == wanted != b""
+    assert not list(Path().glob(".*"))
 
 
 def test_eflomal_overwrites_only_on_request(stand_in, caplog):

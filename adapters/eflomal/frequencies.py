@@ -20,7 +20,11 @@ class Frequencies:
     @classmethod
     def of(cls, sentences: Iterable[Tokens]) -> "Frequencies":
         """Count tokens. ``logs`` has the commonest first."""
-        counts = Counter(chain.from_iterable(sentences))
+        return cls.of_counts(Counter(chain.from_iterable(sentences)))
+
+    @classmethod
+    def of_counts(cls, counts: Counter[str]) -> "Frequencies":
+        """Like ``of``, for tokens that are counted already."""
         total = counts.total()
         return cls({token: math.log(count / total) for token, count in counts.most_common()})
 

@@ -1,0 +1,50 @@
+"""Input as eflomal's callers give it: open files, or any iterables of lines."""
+
+import os
+from collections.abc import Iterable, Iterator
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+from align_plugin import InputError
+
+
+class Named(NamedTuple):
+    """What a file holds, a line at a time, and what to call the file."""
+
+    name: str
+    items: Iterable[Any]
+
+
+def lines(file: Iterable[str], argument: str) -> Named:
+    """Check that an argument gives lines. An open file goes by its own name."""
+    if isinstance(file, str | bytes | os.PathLike) or not isinstance(file, Iterable):
+        raise InputError(f"{argument} takes an open file or a list of lines, not {file!r:.60}")
+    name = known if isinstance(known := getattr(file, "name", None), str) else argument
+    return Named(name, _checked(file, name))
+
+
+def _checked(file: Iterable[object], name: str) -> Iterator[str]:
+    try:
+        for number, line in enumerate(file, 1):
+            if not isinstance(line, str):
+                problem = f"expected a string, not {line!r:.60}; open files in text mode"
+                raise InputError(problem, name, number)
+            yield line.removeprefix("\ufeff") if number == 1 else line
+    except UnicodeDecodeError as error:
+        raise InputError(f"this is not {error.encoding}; open it with its encoding", name) from None
+
+
+def in_step(*files: Named) -> Iterator[tuple[Any, ...]]:
+    """Yield a line of each file at a time. Raises ``InputError`` if one ends early."""
+    for done, row in enumerate(zip_longest(*(file.items for file in files))):
+        if None in row:
+            short = files[row.index(None)].name
+            long = next(file.name for file, x in zip(files, row, strict=True) if x is not None)
+            problem = f"this ends after {done} lines, but {long} goes on; give a line for each pair"
+            raise InputError(problem, short)
+        yield row
+
+
+def pairs(source: Named, target: Named) -> Iterator[tuple[list[str], list[str]]]:
+    """Split at any white space, as eflomal does and as its callers expect."""
+    return ((left.split(), right.split()) for left, right in in_step(source, target))

@@ -1,0 +1,1 @@
+"""Marian's lexical shortlists, for the command ``align-plugin shortlist``."""

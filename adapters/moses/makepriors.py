@@ -1,0 +1,47 @@
+"""The stand-in for eflomal-makepriors."""
+
+from itertools import tee
+from typing import Any
+
+import click
+
+from align_plugin import ParallelText
+from align_plugin.files import check_outputs, read_links
+
+from ..commandline import options
+from ..eflomal.in_place import open_in_place
+from ..eflomal.lines import Named
+from ..eflomal.priors import count_priors, format_priors
+from . import flags
+from .eflomal import text_options, text_paths
+
+
+@click.command(context_settings=flags.HELP, no_args_is_help=True)
+@text_options
+@click.option(
+    "-f", "--forward-alignments", "forward", metavar="FILE", required=True, help="Forward links."
+)
+@click.option(
+    "-r", "--reverse-alignments", "reverse", metavar="FILE", required=True, help="Reverse links."
+)
+@click.option("-p", "--priors", metavar="FILE", default="-", help="Write here [standard output].")
+@options.encoding
+@flags.unused(switches=["-v --verbose"])
+def command(forward: str, reverse: str, priors: str, **given: Any) -> None:
+    """align-plugin in place of eflomal-makepriors.
+
+    -f and -r may name one file of symmetrised links.
+
+    \b
+    Example:
+      eflomal-makepriors -i corpus.txt -f forward.align -r reverse.align -p corpus.priors
+    """
+    inputs = text_paths(given)
+    check_outputs([priors], [*inputs, *{forward, reverse}])
+    flags.note_given()
+    text = ParallelText(*inputs, encoding=given["encoding"], format="text")
+    links = read_links(forward)
+    both = tee(links) if forward == reverse else (links, read_links(reverse))
+    counted = count_priors(Named(text.name, text), Named(forward, both[0]), Named(reverse, both[1]))
+    with open_in_place([priors]) as (file,):
+        file.writelines(line.encode() for line in format_priors(counted))
