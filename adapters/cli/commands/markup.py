@@ -1,0 +1,80 @@
+"""``align-plugin markup``."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack
+from typing import Any
+
+import click
+
+from align_plugin import AlignWarning, InputError, ParallelText
+from align_plugin.files import check_outputs, open_output
+
+from ...commandline import options, workflow
+from ...markup.aligning import Case
+from ...markup.job import link, tokenizer_of
+from ...markup.lines import Line, case_of, tagged
+
+
+def _cases(source: str, target: str, escape: bool, given: workflow.Given) -> Iterator[Case[Line]]:
+    tokenizer = tokenizer_of(given)
+    texts = ParallelText(source, target, encoding=given["encoding"]).texts()
+    for number, (marked, plain) in enumerate(texts, 1):
+        line, words, _ = case = case_of(marked, plain, tokenizer, escape)
+        if line.problem:
+            _warn(f"{line.problem} (its translation is written without tags)", source, number)
+        if not escape and words[1].text != plain:
+            _warn("a < would start a tag, so it is written as &lt;; see --escape", target, number)
+        yield case
+
+
+def _warn(problem: str, path: str, line: int) -> None:
+    warnings.warn(str(InputError(problem, path, line)), AlignWarning, stacklevel=2)
+
+
+@click.command()
+@click.argument("source")
+@click.argument("target")
+@options.output("the tagged translations")
+@options.tokenizing
+@options.model("Align with this model, without training.")
+@click.option(
+    "--confidence",
+    metavar="FILE",
+    help="Write each line's confidence and number of doubtful elements here.",
+)
+@click.option("--escape", is_flag=True, help="TARGET is not escaped yet: escape its &, < and >.")
+@options.encoding
+@options.threads
+@options.training
+def command(
+    source: str, target: str, output: str, confidence: str | None, escape: bool, **given: Any
+) -> None:
+    """Put the inline tags of sentences into their translations.
+
+    SOURCE has one sentence a line, with HTML, XML or XLIFF tags, and TARGET its translation
+    without them. Without --model, an aligner is trained on the pairs, plus any --extra-corpus.
+
+    \b
+    Examples:
+      align-plugin markup help.en help.de -o tagged.de --tokenize en de
+      align-plugin markup page.en page.ja --model en-ja.model --confidence review.tsv
+    """
+    check_outputs([output, confidence], [source, target, *workflow.input_paths(given)])
+    lines = elements = doubtful = malformed = 0
+    with ExitStack() as stack:
+        file = stack.enter_context(open_output(output))
+        review = None if confidence is None else stack.enter_context(open_output(confidence))
+        for result in map(
+            tagged, link(_cases(source, target, escape, given), given, entities=True)
+        ):
+            file.write(f"{result.text}\n".encode())
+            if review:
+                review.write(f"{result.confidence:.3f}\t{result.doubtful}\n".encode())
+            lines, malformed = lines + 1, malformed + bool(result.problem)
+            elements, doubtful = elements + result.elements, doubtful + result.doubtful
+    summary = f"placed {elements} elements in {lines} lines, {doubtful} of them doubtfully"
+    logging.getLogger("align_plugin").info(
+        summary + (f"; malformed lines left without tags: {malformed}" if malformed else "")
+    )

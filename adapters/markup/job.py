@@ -1,0 +1,37 @@
+"""What the two commands share: from their options to linked texts."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeVar
+
+import click
+
+from align_plugin import ParallelText
+
+from ..commandline import workflow
+from ..text import PairTokenizer
+from .aligning import Case, Linked, with_model, with_training
+from .words import split_pair
+
+T = TypeVar("T")
+
+
+def tokenizer_of(given: workflow.Given) -> PairTokenizer:
+    """Return the tokeniser of ``--tokenize`` or ``--model``, or else one that splits at spaces."""
+    if given.get("factors"):
+        raise click.UsageError("raw text has no factors; leave out --factors")
+    return workflow.tokenizer(given) or PairTokenizer("none", "none")
+
+
+def link(cases: Iterable[Case[T]], given: workflow.Given, *, entities: bool) -> Iterator[Linked[T]]:
+    """Align with ``--model``, or train on the cases and any ``--extra-corpus``."""
+    if given.get("model") is not None:
+        return with_model(cases, workflow.trained(given, ())[0])
+    tokenizer = tokenizer_of(given)
+
+    def prepare(text: ParallelText) -> Iterator[Any]:
+        for texts in text.texts():
+            yield [side.tokens for side in split_pair(*texts, tokenizer, (), entities)]
+
+    return with_training(
+        cases, lambda pairs: workflow.trained(given, pairs, prepare=prepare), given.get("temp_dir")
+    )
