@@ -34,15 +34,23 @@ def _checked(file: Iterable[object], name: str) -> Iterator[str]:
         raise InputError(f"this is not {error.encoding}; open it with its encoding", name) from None
 
 
+def _is_blank(item: Any) -> bool:
+    return not (item.strip() if isinstance(item, str) else any(item or ()))
+
+
 def in_step(*files: Named) -> Iterator[tuple[Any, ...]]:
-    """Yield a line of each file at a time. Raises ``InputError`` if one ends early."""
-    for done, row in enumerate(zip_longest(*(file.items for file in files))):
-        if None in row:
-            short = files[row.index(None)].name
-            long = next(file.name for file, x in zip(files, row, strict=True) if x is not None)
-            problem = f"this ends after {done} lines, but {long} goes on; give a line for each pair"
-            raise InputError(problem, short)
-        yield row
+    """Yield a line of each file at a time. Beyond the shortest, only blank lines may follow."""
+    done = 0
+    for row in zip_longest(*(file.items for file in files)):
+        if None not in row:
+            done += 1
+            yield row
+            continue
+        for file, item in zip(files, row, strict=True):
+            if not _is_blank(item):
+                problem = f"this has no line {done + 1}, but {file.name} goes on"
+                short = files[row.index(None)].name
+                raise InputError(f"{problem}; give one line for each pair", short)
 
 
 def pairs(source: Named, target: Named) -> Iterator[tuple[list[str], list[str]]]:

@@ -20,6 +20,8 @@ def with_text(pairs: Iterable[tuple[list[str], list[str]]], path: str) -> Iterat
     """Yield each line of a file of links with the tokens of its pair. Raises ``InputError``."""
     advice = "the links must be over the tokens of CORPUS, from 0 and with the source first"
     for line, (pair, links) in enumerate(zip_longest(pairs, read_links(path)), 1):
+        if pair is None and not links:  # a blank line at the end
+            continue
         if pair is None or links is None:
             ended = "the corpus" if pair is None else "this file"
             raise InputError(f"{ended} has ended; give one line of links for each pair", path, line)

@@ -58,7 +58,9 @@ def test_any_white_space_splits_as_in_eflomal():
 
 
 def test_priors_are_counted_written_and_read():
-    counted = eflomal.calculate_priors(["a b c\n"], ["x y z\n"], ["0-0 2-1 2-2\n"], ["0-2 2-1\n"])
+    counted = eflomal.calculate_priors(
+        ["a b c\n"], ["x y z\n"], ["0-0 2-1 2-2\n", " \n"], ["0-2 2-1\n"]
+    )
     assert written(eflomal, counted) == PRIORS
     words, jumps, _, fertilities, _ = read = eflomal.read_priors(io.StringIO(PRIORS))
     assert (words[0], jumps, fertilities[1]) == (("a", "x", 1), {0: 1, 1: 2, 2: 1}, ("c", 2, 1))
@@ -109,8 +111,8 @@ def test_bad_priors_name_their_line(line):
         ((["a"], ["x"], ["0-1"], [""]), "fwd_alignments, line 1: link 0-1 lies outside"),
         ((["a"], ["x"], [""], ["1-0"]), "rev_alignments, line 1: link 1-0 lies outside"),
         ((["a"], ["x"], ["0:0"], [""]), "line 1: expected links"),
-        ((["a"], ["x"], [""], []), "rev_alignments: this ends after 0 lines"),
-        ((["a"], ["x", "y"], ["", ""], ["", ""]), "src_sentences: this ends after 1 lines"),
+        ((["a"], ["x"], [""], []), "rev_alignments: this has no line 1"),
+        ((["a"], ["x", "y"], ["", ""], ["", ""]), "src_sentences: this has no line 2"),
         (("corpus.en", ["x"], [""], [""]), "takes an open file"),
         (([b"a"], ["x"], [""], [""]), "text mode"),
     ],

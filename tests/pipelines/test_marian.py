@@ -33,7 +33,7 @@ def pieces(sample):
 
 
 def test_existing_links_are_counted():
-    write(c="a b ||| x y\na ||| y\na c ||| y z\n", links="0-0 1-1\n0-0\n0-0\n")
+    write(c="a b ||| x y\na ||| y\na c ||| y z\n", links="0-0 1-1\n0-0\n0-0\n\n")
     table = "y a 0.6666667\nx a 0.3333333\ny b 1\n</s> c 0\n"
     assert invoke("shortlist", "c", "--links", "links") == table
     best = invoke("shortlist", "c", "--links", "links", "--best", 1)
