@@ -4,10 +4,13 @@
 
 The GIZA++ stand-in is called once for each direction, as train-model.perl calls it. eflomal-align
 is run beside it if the real program is on PATH. Symmetrising is not counted in either's time.
+'fast_align -f' aligns the gold pairs with parameters from the others, likewise beside the real one.
 """
 
 import argparse
+import re
 import shutil
+import subprocess
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
@@ -65,6 +68,40 @@ def _routes(corpus: Path, scratch: Path) -> Iterator[tuple[str, Path, Cost]]:
         yield f"eflomal, {_HEURISTIC}", _symmetrize(*outputs)[0], cost
 
 
+def _forced(corpus: Path, size: int, scratch: Path) -> Iterator[tuple[str, str, Path]]:
+    """Yield whose parameters are used, who aligns the first ``size`` pairs, and the links."""
+    lines = corpus.read_bytes().splitlines(keepends=True)
+    new, old = scratch / "new", scratch / "old"
+    new.write_bytes(b"".join(lines[:size]))
+    old.write_bytes(b"".join(lines[size:]))
+    ours, real = scratch / "bin/fast_align", shutil.which("fast_align")
+    flags: dict[Path, list[object]] = {scratch / "fwd": [], scratch / "rev": ["-r"]}
+
+    def train(program: Path | str) -> None:
+        for table, more in flags.items():
+            command = [program, "-i", old, "-d", "-o", "-v", "-p", table, *more]
+            log = subprocess.run(list(map(str, command)), capture_output=True, check=True).stderr
+            for flag, words in (("-m", b"expected target length"), ("-T", b"final tension")):
+                more += [flag, float(re.findall(words + rb".* (\S+)", log)[-1])]
+
+    def force(program: Path | str) -> Path:
+        for table, more in flags.items():
+            run([program, "-i", new, "-d", "-f", table, *more], table.with_suffix(".links"))
+        return _symmetrize(*(table.with_suffix(".links") for table in flags))[0]
+
+    train(ours)
+    yield "our table and model", "the stand-in", force(ours)
+    for table in flags:
+        table.with_suffix(".model").unlink()
+    yield "our table alone", "the stand-in", force(ours)
+    if real:
+        for more in flags.values():
+            del more[-4:]
+        train(real)
+        yield "fast_align's table", "the stand-in", force(ours)
+        yield "fast_align's table", "fast_align", force(real)
+
+
 def _million(scratch: Path) -> None:
     """Repeat the stand-in's output, and merge it from each format."""
     print_header("Symmetrising", "Pairs", "Wall s", "Peak MiB")
@@ -101,6 +138,9 @@ def main() -> None:
         for name, links, cost in _routes(corpus, scratch):
             aer = 100 * evaluate(gold, read_links(links)).aer
             print_row([name, aer, cost.wall, cost.cpu, round(cost.memory)])
+        print_header("Parameters", "Aligned by", "AER")
+        for *names, links in _forced(corpus, len(gold), scratch):
+            print_row([*names, 100 * evaluate(gold, read_links(links)).aer])
         _million(scratch)
 
 
