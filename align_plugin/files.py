@@ -6,6 +6,7 @@ from .formats.conversion import convert_links
 from .formats.dictionary import read_dictionary, write_dictionary
 from .formats.link_files import read_directions, read_link_batches
 from .formats.pharaoh import read_links
+from .formats.selection import copy_pairs
 from .io.output import check_outputs, open_output
 from .io.streams import read_lines
 
@@ -13,6 +14,7 @@ __all__ = [
     "check_links",
     "check_outputs",
     "convert_links",
+    "copy_pairs",
     "format_a3",
     "open_output",
     "read_dictionary",

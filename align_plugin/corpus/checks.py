@@ -1,4 +1,4 @@
-"""Warnings about pairs that cannot be aligned, and about text that seems not to be tokenised."""
+"""Warnings about unalignable pairs, text that is not tokenised, and lines out of step."""
 
 import re
 import warnings
@@ -8,19 +8,24 @@ from itertools import pairwise
 import numpy as np
 
 from align_plugin.errors import AlignWarning
-from align_plugin.kernels.layout import MAX_TOKENS
+from align_plugin.kernels.layout import MAX_TOKENS, Longs
 
-from .shard import Block
+from .shard import Block, Side
+from .slips import Slips
 
 _NAMED_EMPTY, _NAMED_LONG = 5, 20
 _INSPECTED = 200
 _SYMPTOMS = {
     re.compile(r"[^\W\d]{2}[.?!]$"): (
         "looks untokenised, since sentences end in a word and its punctuation; "
-        "put spaces around punctuation, as 'align-plugin align --tokenize' does"
+        "pass --tokenize, or put spaces around punctuation"
     ),
-    re.compile("[\u3001-\u30ff\u3400-\u9fff\uff0c]{8}|[\u0e00-\u0eff]{20}"): (
-        "seems to be Chinese, Japanese or Thai without spaces; segment it into words first"
+    re.compile(
+        "[\u3001-\u30ff\u3400-\u9fff\uff0c]{8}|[\u3041-\u30ff\u3400-\u9fff]{2}[\u3002\uff01\uff1f]$"
+        "|[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]{16}"
+    ): (
+        "seems to be Chinese, Japanese, Khmer, Lao, Burmese or Thai without spaces; "
+        "pass --tokenize, or segment it into words first"
     ),
 }
 
@@ -37,15 +42,24 @@ def warn_too_long(place: str, tokens: int) -> None:
     )
 
 
+def _characters(side: Side, spellings: list[str]) -> Longs:
+    """Return the length of each sentence, with a space after each token."""
+    sizes = np.fromiter(map(len, spellings), np.int32, len(spellings)) + 1
+    return np.add.reduceat(np.append(sizes.take(side.ids), 0), side.offsets[:-1]) * (
+        side.lengths > 0
+    )
+
+
 class Inspector:
     """Looks at each block of a text in turn.
 
-    ``locate`` names the place of a pair. ``evidence`` is the fewest sentences that must look
-    untokenised.
+    ``locate`` names the place of a pair. Text that is ``tokenised`` on reading is not
+    suspected of lacking that.
     """
 
-    def __init__(self, name: str, locate: Callable[[int], str], evidence: int) -> None:
-        self._name, self._locate, self._evidence = name, locate, evidence
+    def __init__(self, name: str, locate: Callable[[int], str], tokenised: bool) -> None:
+        self._name, self._locate, self._tokenised = name, locate, tokenised
+        self._slips = Slips()
         self._empty: list[int] = []
         self._empties = self._too_long = 0
         self._last_tokens: tuple[list[str], list[str]] = [], []
@@ -62,7 +76,16 @@ class Inspector:
                 self._too_long += 1
                 if self._too_long <= _NAMED_LONG:
                     warn_too_long(self._locate(pair), tokens)
-        if shard.first < _INSPECTED:
+        steps = np.diff(shard.source.lengths + shard.target.lengths)
+        # Sorting by both sides' length together removes the correlation that is looked for.
+        is_sorted = len(steps) > _INSPECTED and steps.min() * steps.max() >= 0
+        self._slips.add(
+            *(
+                _characters(*side) * (not is_sorted)
+                for side in zip(shard[:2], block[1:], strict=True)
+            )
+        )
+        if shard.first < _INSPECTED and not self._tokenised:
             for side, spellings, last in zip(shard[:2], block[1:], self._last_tokens, strict=True):
                 spans = pairwise(side.offsets[: _INSPECTED + 1].tolist())
                 last += [
@@ -76,8 +99,7 @@ class Inspector:
             sides = [
                 side
                 for side, last in zip(("source", "target"), self._last_tokens, strict=True)
-                if sum(bool(symptom.search(token)) for token in last)
-                >= max(0.3 * len(last), self._evidence)
+                if sum(bool(symptom.search(token)) for token in last) >= max(0.3 * len(last), 1)
             ]
             if sides:
                 _warn(f"{self._name}: the {' and '.join(sides)} text {advice}")
@@ -85,6 +107,12 @@ class Inspector:
 
     def finish(self) -> None:
         self._judge_tokens()
+        if slip := self._slips.finish():
+            _warn(
+                f"near {self._locate(slip.start)}, the sides stop looking like translations "
+                f"of each other (about {slip.pairs} pairs in all); "
+                "look there for a lost or added line"
+            )
         if self._too_long > _NAMED_LONG:
             _warn(f"in all, {self._too_long} pairs were too long and were left unaligned")
         if self._empties:

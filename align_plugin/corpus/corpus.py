@@ -31,7 +31,7 @@ class Corpus(Reader):
 
     def _feed(self) -> Feed:
         inside = self._encoded
-        return Feed(self.name, inside.jobs, inside.locate, None, inside.tokenization)
+        return Feed(self.name, inside.jobs, inside.locate, True, inside.tokenization)
 
 
 def encoded(corpus: Corpus) -> EncodedCorpus:

@@ -21,10 +21,6 @@ Pairs = Iterable[tuple[Tokens, Tokens] | Pair]
 _FIRST_BLOCK, _LARGEST_BLOCK = 16, 4096
 
 
-_EVIDENCE = 20
-"""A caller who passes token lists has usually tokenised."""
-
-
 class _Objects:
     """Can be read once."""
 
@@ -60,7 +56,7 @@ def as_feed(pairs: Pairs, read_ahead: bool = True) -> Feed:
             "to read a file, pass ParallelText(path)"
         )
     jobs = _Objects(pairs, read_ahead).jobs
-    return Feed(Reader.name, jobs, _by_number, _EVIDENCE)
+    return Feed(Reader.name, jobs, _by_number)
 
 
 class Checked(NamedTuple):

@@ -22,8 +22,8 @@ class Feed(NamedTuple):
     """Yields functions that any thread may call, and None before waiting for input."""
     locate: Callable[[int], str]
     """Names the place of a pair."""
-    evidence: int | None = 1
-    """See ``Inspector``. None if the pairs were read, and warned of, before."""
+    inspected: bool = False
+    """Whether the pairs were read, and warned of, before."""
     tokenization: str | None = None
     """The name of the tokeniser, if the reader has one."""
 
@@ -66,9 +66,9 @@ def map_blocks(feed: Feed, function: Callable[[Block], T], threads: int) -> Iter
         block = job()
         return block, function(block)
 
-    inspector = Inspector(feed.name, feed.locate, feed.evidence or 1)
+    inspector = Inspector(feed.name, feed.locate, feed.tokenization is not None)
     for block, result in ordered_map(work, feed.jobs(), threads):
-        if feed.evidence is not None:
+        if not feed.inspected:
             inspector.inspect(block)
         yield result
     inspector.finish()

@@ -12,6 +12,7 @@ from align_plugin.io.output import open_output
 from align_plugin.io.streams import PathLike, read_lines
 
 from .delimiters import DELIMITERS, find_delimiter, has_two, split_row
+from .headings import is_heading
 
 _MOST_WEIGHT = 1e9
 _SIDE_NAMES = (["source", "target"], ["src", "tgt"], ["source word", "target word"])
@@ -65,7 +66,9 @@ def _header(fields: list[str]) -> list[int] | None:
     for sides in _SIDE_NAMES:
         if set(sides) <= set(names) and (weights or not re.search("[0-9]", "".join(names))):
             return [*map(names.index, sides), *weights[:1]]
-    return [0, 1, weights[0]] if weights and weights[0] > 1 else None
+    if weights and weights[0] > 1:
+        return [0, 1, weights[0]]
+    return [0, 1] if is_heading(fields[:2]) and not re.search("[0-9]", "".join(names[2:])) else None
 
 
 def read_dictionary(path: PathLike, encoding: str | None = None) -> list[Entry]:
@@ -84,6 +87,13 @@ def read_dictionary(path: PathLike, encoding: str | None = None) -> list[Entry]:
         if len(fields) == 1 and separator == "\t":
             fields = _split(line, " ")
         if not entries and (named := _header(fields)):
+            if len(named) == 2 and not set(map(str.lower, fields)) & {
+                "source",
+                "src",
+                "source word",
+            }:
+                message = f"{name_of(path)}, line {number}: {fields[:2]} is taken as a header"
+                warnings.warn(f"{message}; if it is an entry, give it a weight", AlignWarning, 2)
             columns, exported = named, _COLUMNS[-1] in fields
             continue
         *words, weight = [*("".join(fields[n : n + 1]) for n in columns), ""][:3]

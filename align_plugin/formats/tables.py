@@ -10,6 +10,7 @@ from align_plugin.errors import AlignWarning, InputError, name_of
 from align_plugin.io.streams import PathLike
 
 from .delimiters import find_delimiter
+from .headings import is_heading, may_be_heading
 
 Row = tuple[int, list[str]]
 """The line on which a row starts, and its cells."""
@@ -20,13 +21,6 @@ SIDE_NAMES = (("source", "target"), ("src", "tgt"), ("src", "trg"))
 QUOTED = r'"(?<![^\t\n]")(?! (?:[^"\t\n]*"[\t\n]))((?:[^"\t\n]|"")*+)"(?=[\t\n])'
 """A tab-separated cell that a spreadsheet has quoted; tokenised ``" speech "`` does not match."""
 
-_HEADING = re.compile(
-    r"(source|target|src|tgt|trg|original|translation|text|sentence)([ _-]?\w+)?"
-    r"|[a-z]{2}[_-][a-z]{2}|ar|cs|de|en|es|fr|it|ja|ko|nl|pl|pt|ru|zh"
-    r"|(arabic|chinese|czech|dutch|english|french|german|italian|japanese|korean|polish"
-    r"|portuguese|russian|spanish)([ _-](text|sentence)s?)?",
-    re.IGNORECASE,
-)
 _DELIMITERS = "\t;,"
 _SNIFFED_LINES = 50
 _MOST_DELIMITERS = 20_000
@@ -43,11 +37,15 @@ def _narrow(lines: Iterable[str], delimiters: str, path: PathLike) -> Iterator[s
         yield line
 
 
+def unquoted(line: str) -> str:
+    """Undo a spreadsheet's quoting of tab-separated cells."""
+    return re.sub(QUOTED, lambda cell: cell[1].replace('""', '"'), line + "\n")[:-1]
+
+
 def tsv_rows(lines: Iterable[str], path: PathLike) -> Iterator[Row]:
     """Split lines at tabs. A quotation mark never joins lines."""
     for number, line in enumerate(_narrow(lines, "\t", path), 1):
-        plain = re.sub(QUOTED, lambda cell: cell[1].replace('""', '"'), line + "\n")
-        yield number, plain[:-1].split("\t")
+        yield number, unquoted(line).split("\t")
 
 
 def csv_rows(lines: Iterable[str], path: PathLike) -> Iterator[Row]:
@@ -85,14 +83,10 @@ def _filled(row: Row, chosen: list[int]) -> list[str]:
     return [cell for column in chosen if (cell := "".join(row[1][column : column + 1]).strip())]
 
 
-def _is_heading(cells: list[str]) -> bool:
-    return len(cells) == 2 and all(map(_HEADING.fullmatch, cells))
-
-
 def _is_header(row: Row, chosen: list[int], path: PathLike) -> bool:
     """Decide about a first row that no option speaks for, and say so if it is doubtful."""
-    heading = _is_heading(cells := _filled(row, chosen))
-    if heading or not any(" " in cell for cell in cells):
+    heading = is_heading(cells := _filled(row, chosen))
+    if heading or may_be_heading(cells):
         verdict = "a header; pass --no-header" if heading else "a sentence pair; pass --header"
         shown = [cell[:40] for cell in cells]
         message = f"{name_of(path)}, line {row[0]}: {shown} is taken as {verdict} if it is not"
@@ -135,7 +129,7 @@ def _choose(
         )
     chosen = [int(column) - 1 for column in columns] if columns else [0, 1]
     full = next((n for n, row in enumerate(head) if len(_filled(row, chosen)) == 2), start)
-    if _is_heading(_filled(head[full], chosen)):  # what stands above it is a title
+    if is_heading(_filled(head[full], chosen)):  # what stands above it is a title
         start = full
     if header is None:
         header = _is_header(head[start], chosen, path)

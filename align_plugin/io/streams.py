@@ -17,6 +17,8 @@ import numpy as np
 
 from align_plugin.errors import InputError
 
+from .binary import refusal
+
 PathLike = str | os.PathLike[str]
 
 MAX_LINE_BYTES = 16 << 20
@@ -37,6 +39,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
+_PO_CHARSET = re.compile(
+    rb'(?:(?:#.*|\s*)\n)*+msgid ""\s+msgstr (?:".*"\s+)*?'
+    rb'"Content-Type:.*charset=(?!CHARSET)([\w.-]+)'
+)
 
 
 class Piece(NamedTuple):
@@ -112,9 +118,11 @@ def _count_lines(text: bytes) -> int:
 
 
 def _encoding_of(head: bytes, given: str | None) -> str:
-    """A byte-order mark outranks the user, who outranks an XML declaration."""
+    """A byte-order mark outranks the user, who outranks what XML or PO declares."""
     marked = [name for mark, name in _MARKS.items() if head.startswith(mark)]
-    declared = re.match(rb"<\?xml[^>]{0,40} encoding=[\"']([\w.-]{1,40})", head)
+    declared = re.match(
+        rb"<\?xml[^>]{0,40} encoding=[\"']([\w.-]{1,40})", head
+    ) or _PO_CHARSET.match(head)
     name = marked[0] if marked else given or (declared[1].decode() if declared else "utf-8")
     try:
         "a".encode(name)
@@ -146,18 +154,22 @@ def _decoded(source: _Source, name: str) -> Iterator[Piece]:
             return
 
 
-def read_pieces(path: PathLike, encoding: str | None = None) -> Iterator[Piece]:
-    """Read a file once, as UTF-8 that is cut anywhere. There is always at least one piece."""
+def read_pieces(
+    path: PathLike, encoding: str | None = None, binary: tuple[bytes, ...] = ()
+) -> Iterator[Piece]:
+    """Read a file once, as UTF-8 that is cut anywhere. There is always at least one piece.
+
+    A file that starts with one of ``binary`` is passed on as it is.
+    """
     line, name = 1, encoding
     try:
         with open_bytes(path) as source:
-            if source.head.startswith(b"PK\x03\x04"):
-                raise InputError(
-                    "this is a zip archive, a workbook or a model, not text; "
-                    "unpack it, or export the sheet as CSV",
-                    path,
-                )
-            name = _encoding_of(source.head, encoding)
+            if source.head.startswith(binary):
+                name = "utf-8"
+            elif problem := refusal(source.head):
+                raise InputError(problem, path)
+            else:
+                name = _encoding_of(source.head, encoding)
             for piece in _decoded(source, name):
                 yield piece
                 line += _count_lines(piece.text)

@@ -169,7 +169,7 @@ ENTITY = '<!DOCTYPE tmx [<!ENTITY e SYSTEM "secret.txt">]>'
         (CLEAN.encode("utf-16")[:-3], "a.txt", "line 3: this is not valid utf-16"),
         *((m.compress(CLEAN.encode())[:-9], "a", "cut off") for m in (gzip, bz2, lzma, zstd)),
         (gzip.compress(CLEAN.encode())[:-8] + bytes(8), "a", "damaged"),
-        (b"PK\x03\x04...", "a.xlsx", "export the sheet as CSV"),
+        (b"PK\x03\x04...", "a.xlsx", "not a whole workbook.*save it again"),
         ("a ||| b\n" + "x" * (streams.MAX_LINE_BYTES + 1), "a.txt", "line 2: .* longer than 16"),
         (table(NUMBERED), "a.csv", "line 1: there are 4 columns.*--columns"),
         (table(SIDES), "a.tsv", "line 1: there is only one column.*--format"),

@@ -1,0 +1,152 @@
+"""Sentence pairs in records: JSON Lines, a JSON array, or the rows of a Parquet file."""
+
+import codecs
+import json
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
+from typing import Any
+
+from align_plugin.errors import AlignWarning, InputError, name_of
+from align_plugin.io.streams import PathLike
+
+from .tables import SIDE_NAMES
+
+
+def _fields(record: Any) -> dict[str, Any]:
+    """Name a record's values. Those one level down go by ``outer.inner`` and by ``inner``."""
+    if isinstance(record, list):
+        return {str(number): value for number, value in enumerate(record, 1)}
+    if not isinstance(record, dict):
+        raise ValueError('expected an object such as {"source": ..., "target": ...}')
+    nested = {
+        name: value
+        for outer, values in record.items()
+        if isinstance(values, dict)
+        for inner, value in values.items()
+        for name in (f"{outer}.{inner}", inner)
+    }
+    return {str(name): value for name, value in (nested | record).items()}
+
+
+def _default_keys(record: Any, fields: dict[str, Any]) -> Sequence[str]:
+    for names in SIDE_NAMES:
+        if all(name in fields for name in names):
+            return names
+    inner = fields.get("translation")
+    keys = list(inner if isinstance(inner, dict) else fields)
+    if len(keys) != 2:
+        raise ValueError(
+            f"there are {len(keys)} fields ({', '.join(keys[:12]):.200}); "
+            "choose two, as in --columns en,fr"
+        )
+    return keys
+
+
+def _text(fields: dict[str, Any], key: str) -> str:
+    if key not in fields:
+        raise ValueError(
+            f"there is no field {key!r}; "
+            f"add it, or choose from {', '.join(fields):.200} with --columns"
+        )
+    value = fields[key]
+    if isinstance(value, list) and all(isinstance(token, str) and token for token in value):
+        value = " ".join(re.sub("[ \t\n]", "\u00a0", token) for token in value)
+    if value is not None and not isinstance(value, str):
+        raise ValueError(f"the field {key!r} must be a string or a list of non-empty tokens")
+    if re.search("[\ud800-\udfff]", value or ""):
+        raise ValueError(f"the field {key!r} has half a surrogate pair; write whole characters")
+    return value or ""
+
+
+class _Sides:
+    """Takes the same two fields from each record. Raises ``ValueError``."""
+
+    def __init__(self, keys: Sequence[str] | None, path: PathLike) -> None:
+        self._keys, self._path, self._first = keys, path, True
+
+    def __call__(self, record: Any) -> tuple[str, str]:
+        fields = _fields(record)
+        if self._first:
+            self._first = False
+            places = dict(
+                zip(map(str, count(1)), record if isinstance(record, dict) else (), strict=False)
+            )
+            keys = self._keys or _default_keys(record, fields)
+            self._keys = [key if key in fields else places.get(key, key) for key in keys]
+            self._check_tokens(fields.get(self._keys[0]))
+        assert self._keys
+        return _text(fields, self._keys[0]), _text(fields, self._keys[1])
+
+    def _check_tokens(self, side: Any) -> None:
+        if isinstance(side, list) and 2 * sum(str(token).count(" ") > 1 for token in side) > len(
+            side
+        ):
+            warnings.warn(
+                f"{name_of(self._path)}: a list is read as the tokens of one sentence, but this "
+                "one seems to hold sentences; give each pair a record of its own",
+                AlignWarning,
+                stacklevel=2,
+            )
+
+
+def jsonl_pairs(
+    lines: Iterable[str], keys: Sequence[str] | None, path: PathLike
+) -> Iterator[tuple[str, str]]:
+    """Yield one pair for each line. A blank line is an empty pair."""
+    sides = _Sides(keys, path)
+    for number, line in enumerate(lines, 1):
+        try:
+            pair = sides(json.loads(line, strict=False)) if line.strip() else ("", "")
+        except (json.JSONDecodeError, RecursionError) as error:
+            cause = error.msg if isinstance(error, json.JSONDecodeError) else "nested too deeply"
+            problem = (
+                f"this is not valid JSON ({cause}); write one whole object on each line, "
+                "or one array of them all"
+            )
+            raise InputError(problem, path, number) from None
+        except ValueError as error:
+            raise InputError(str(error), path, number) from None
+        yield pair
+
+
+def record_pairs(
+    records: Iterable[Any], keys: Sequence[str] | None, path: PathLike
+) -> Iterator[tuple[str, str]]:
+    """Yield one pair for each record. A null is an empty pair."""
+    sides = _Sides(keys, path)
+    for number, record in enumerate(records, 1):
+        try:
+            pair = ("", "") if record is None else sides(record)
+        except ValueError as error:
+            raise InputError(f"record {number}: {error}", path) from None
+        yield pair
+
+
+def array_records(pieces: Iterable[bytes], path: PathLike) -> Iterator[Any]:
+    """Yield the items of a JSON array, without holding them all."""
+    import ijson
+
+    items, line, started = ijson.sendable_list(), 1, False
+    parser = ijson.items_coro(items, "item", use_float=True)
+    try:
+        for piece in pieces:
+            for text in piece.splitlines(keepends=True):
+                if not started:
+                    text = text.removeprefix(codecs.BOM_UTF8).lstrip(b" \t")
+                    if (started := bool(text.strip())) and not text.startswith(b"["):
+                        raise ijson.JSONError("it is no array")
+                if text:
+                    parser.send(text)
+                line += text.endswith(b"\n")
+                yield from items
+                items.clear()
+        parser.close()
+    except (ijson.JSONError, UnicodeError, OverflowError) as error:
+        cause = str(error).partition("\n")[0]
+        problem = f"this is not a valid JSON array ({cause:.80}); mend it, or write JSON Lines"
+        if isinstance(error, UnicodeError) or "UTF" in cause:
+            problem = "this is not valid UTF-8; save it so, or name its code page with --encoding"
+        raise InputError(problem, path, line) from None
+    yield from items

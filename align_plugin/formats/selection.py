@@ -1,0 +1,127 @@
+"""Writes some of a corpus's pairs, keeping a table's format and all its columns."""
+
+import codecs
+import csv
+import io
+import json
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, compress, pairwise, repeat
+from pathlib import Path
+from typing import BinaryIO
+
+from align_plugin.errors import AlignWarning, OutputError
+from align_plugin.io.output import open_output
+from align_plugin.io.streams import PathLike
+
+from .opened import Opened
+from .recognition import named_format
+from .text import ParallelText, is_one_file, open_one
+
+Open = Callable[[], Opened]
+
+
+def _with_header(rows: int, keep: Sequence[bool]) -> Iterator[bool]:
+    return chain(repeat(True, rows - len(keep)), keep)
+
+
+def _copy_lines(reopen: Open, keep: Sequence[bool], file: BinaryIO) -> None:
+    opened, flags = reopen(), iter(keep)
+    if opened.kind != "jsonl":  # a row may have several lines
+        starts = [number for number, _ in opened.rows()]
+        spans = zip(
+            pairwise([1, *starts[1:], 1 << 62]), _with_header(len(starts), keep), strict=False
+        )
+        flags = chain.from_iterable(repeat(kept, stop - start) for (start, stop), kept in spans)
+        file.write(codecs.BOM_UTF8 * opened.start.startswith(codecs.BOM_UTF8))
+        opened = reopen()
+    file.writelines(f"{line}\n".encode() for line in compress(opened.lines(), flags))
+
+
+def _copy_array(reopen: Open, keep: Sequence[bool], file: BinaryIO) -> None:
+    file.write(b"[")
+    for number, record in enumerate(compress(reopen().records(), keep)):
+        file.write(f"{',' * bool(number)}\n{json.dumps(record, ensure_ascii=False)}".encode())
+    file.write(b"\n]\n")
+
+
+def _copy_sheet(reopen: Open, keep: Sequence[bool], file: BinaryIO) -> None:
+    from .xlsx import value_rows, write_rows
+
+    with (opened := reopen()).seekable() as source:
+        rows = list(value_rows(source, opened.path))
+    write_rows(compress(rows, _with_header(len(rows), keep)), file)
+
+
+def _copy_parquet(reopen: Open, keep: Sequence[bool], file: BinaryIO) -> None:
+    from .parquet import copy_rows
+
+    with (opened := reopen()).seekable() as source:
+        copy_rows(source, opened.path, keep, file)
+
+
+_COPIERS = {
+    "csv": _copy_lines, "tsv": _copy_lines, "jsonl": _copy_lines, "json": _copy_array,
+    "xlsx": _copy_sheet, "parquet": _copy_parquet,
+}  # fmt: skip
+
+
+def _lines(pairs: Iterable[tuple[int, tuple[str, str]]], kind: str | None) -> Iterator[str]:
+    """Format numbered pairs so that a file of some kind reads back."""
+    ambiguous = []
+    yield {"csv": "source,target\n", "tsv": "source\ttarget\n"}.get(kind or "", "")
+    for number, pair in pairs:
+        sides = [
+            " ".join(filter(None, side.replace("\n", " ").replace("\t", " ").split(" ")))
+            for side in pair
+        ]
+        if kind in ("csv", "tsv"):
+            delimiter = "," if kind == "csv" else "\t"
+            csv.writer(row := io.StringIO(), delimiter=delimiter, lineterminator="\n").writerow(
+                sides
+            )
+            yield row.getvalue()
+        elif kind == "jsonl":
+            yield json.dumps({"source": sides[0], "target": sides[1]}, ensure_ascii=False) + "\n"
+        elif any("|||" in side for side in sides):
+            ambiguous.append(number)
+        else:
+            yield "{} ||| {}\n".format(*sides)
+    if ambiguous:
+        warnings.warn(
+            f"left out {len(ambiguous)} pairs, first pair {ambiguous[0]}, whose text has the "
+            "separator |||; to keep them, end the output's name in .csv or .jsonl",
+            AlignWarning,
+            stacklevel=3,
+        )
+
+
+def _plan(text: ParallelText, output: PathLike) -> tuple[str | None, bool]:
+    """Return the format to write, and whether it is the input's own."""
+    named, opened = named_format(output), open_one(text) if is_one_file(text) else None
+    if opened and opened.kind in _COPIERS:
+        endings = [Path(path).suffixes[:1] for path in (opened.path, output)]
+        plain = ".txt" in Path(output).suffixes and endings[0] != endings[1]
+        if named in (opened.kind, named_format(opened.path), None) and not plain:
+            return opened.kind, True
+    if named not in (None, "csv", "tsv", "jsonl"):
+        raise OutputError(
+            f"{output}: these pairs cannot be written as {named}; end the name in .txt or .csv"
+        )
+    return named, False
+
+
+def copy_pairs(text: ParallelText, keep: Sequence[bool], output: PathLike) -> None:
+    """Read ``text`` again, and write the pairs for which ``keep`` is true, as they were given.
+
+    A table or a file of records keeps its format, its header and all its columns. For any other
+    input, and for an output whose name asks for another format, only the two sides are written:
+    as CSV, TSV or JSON Lines if the name ends so, and otherwise as ``source ||| target``.
+    """
+    kind, own = _plan(text, output)
+    with open_output(output) as file:
+        if kind and own:
+            _COPIERS[kind](lambda: open_one(text), keep, file)
+        else:
+            pairs = compress(enumerate(text.texts(), 1), keep)
+            file.writelines(map(str.encode, _lines(pairs, kind)))
