@@ -6,10 +6,10 @@
 import dataclasses
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -19,21 +19,21 @@ from align_plugin import (
     Backend,
     Corpus,
     InputError,
-    ModelError,
     Pair,
     ParallelText,
     Settings,
 )
-from align_plugin.files import check_links, read_dictionary, read_links
+from align_plugin.files import check_links, read_links
 
-from ..encoder import Encoder
+from .loading import Given as Given
+from .loading import load, shared
+from .raw_text import dictionary
+from .raw_text import spelling as spelling
+from .raw_text import tokenizer as tokenizer
 
 if TYPE_CHECKING:
-    from ..text import PairTokenizer
     from ..text.feed import Feed
 
-T = TypeVar("T")
-Given = Mapping[str, Any]
 Pairs = Iterable[Any]
 Prepare = Callable[[ParallelText], Pairs] | None
 
@@ -51,38 +51,6 @@ def input_paths(given: Given) -> list[str | None]:
     """Return every file that the shared options read, for ``check_outputs``."""
     extra = [_weighted(argument)[0] for argument in given.get("extra_corpus", ())]
     return [*map(given.get, _INPUTS), *given.get("dictionary", ()), *extra]
-
-
-def _once(key: object, make: Callable[[], T]) -> T:
-    """Make something only once while a command runs."""
-    context = click.get_current_context(silent=True)
-    made: dict[object, T] = {} if context is None else context.meta.setdefault(__name__, {})
-    if key not in made:
-        made[key] = make()
-    return made[key]
-
-
-def tokenizer(given: Given) -> "PairTokenizer | None":
-    """Return the tokeniser of ``--tokenize`` or else of ``--model``; None for tokenised text.
-
-    A command without the ``tokenizing`` options takes tokenised text, whatever its model.
-    """
-    if names := given.get("tokenize"):
-        if given.get("no_tokenize"):
-            raise click.UsageError("give either --tokenize or --no-tokenize")
-        from ..text import PairTokenizer
-
-        return _once(("tokenize", *names), lambda: PairTokenizer(*names))
-    if "tokenize" not in given or given.get("no_tokenize") or given.get("model") is None:
-        return None
-    if (recorded := _load(given).settings.tokenization) is None:
-        return None
-    from ..text.lenient import LenientPairTokenizer
-
-    try:
-        return _once(("recorded", recorded), lambda: LenientPairTokenizer.of(_load(given)))
-    except ModelError as error:
-        raise ModelError(f"{given['model']}: {error}, and give --no-tokenize") from None
 
 
 def open_text(given: Given, path: str, target: str | None = None) -> ParallelText:
@@ -149,8 +117,8 @@ def make_aligner(given: Given) -> Aligner:
     if given.get("tokenize"):
         options["tokenization"] = str(tokenizer(given))
     if given.get("model") is None:
-        return Aligner(**_shared(given), **options)
-    recorded = _load(given).settings.tokenization
+        return Aligner(**shared(given), **options)
+    recorded = load(given).settings.tokenization
     if recorded not in (None, used := options.get("tokenization", recorded)):
         warnings.warn(
             f"{given['model']}: the model's text was tokenised as {recorded!r}, but --tokenize "
@@ -158,33 +126,7 @@ def make_aligner(given: Given) -> Aligner:
             AlignWarning,
             stacklevel=2,
         )
-    return _load(given).with_options(**options)
-
-
-def _shared(given: Given) -> dict[str, Any]:
-    progress = not given.get("quiet")
-    return {"threads": given.get("threads"), "progress": progress, "encoder": _encoder(given)}
-
-
-def _load(given: Given) -> Aligner:
-    """The model is needed both to read and to align, and may come through a pipe."""
-    key = "model", given["model"], given.get("encoder")
-    return _once(key, lambda: Aligner.load(given["model"], **_shared(given)))
-
-
-def _encoder(given: Given) -> Encoder | None:
-    if given.get("encoder") is None:
-        for name in ("layer", "device", "sample"):
-            if given.get(f"encoder_{name}") is not None:
-                raise click.UsageError(f"--encoder-{name} needs --encoder")
-        return None
-    layer, device = given.get("encoder_layer"), given.get("encoder_device") or "cpu"
-    encoder = Encoder(given["encoder"], layer=layer, device=device)
-    if threads := given.get("threads"):
-        import torch
-
-        torch.set_num_threads(max(threads, 1))
-    return encoder
+    return load(given).with_options(**options)
 
 
 @contextmanager
@@ -211,32 +153,6 @@ def read_once(given: Given, pairs: Pairs) -> Corpus:
     )
 
 
-def _dictionary(given: Given) -> list[tuple[str, str, float]]:
-    """Read every ``--dictionary``. Its words are escaped if the corpus's tokens are."""
-    paths, encoding = given.get("dictionary", ()), given.get("encoding")
-    entries = [entry for path in paths for entry in read_dictionary(path, encoding)]
-    if not entries or (used := tokenizer(given)) is None:
-        return list(entries)
-    from ..text.escaping import escape, unescape
-
-    left, right = (
-        str if side.language == "none" else lambda word: escape(unescape(word))
-        for side in (used.source, used.target)
-    )
-    return [(left(source), right(target), weight) for source, target, weight in entries]
-
-
-def spelling(tokenization: str | None) -> list[Callable[[str], str]]:
-    """Return for each side a function that undoes the escapes of a recorded tokenisation."""
-    if tokenization is None:
-        return [str, str]
-    from ..text.escaping import unescape
-    from ..text.tokenizer import recorded_names
-
-    names = recorded_names(tokenization) or ["none", "none"]
-    return [str if name == "none" else unescape for name in names]
-
-
 def fit(
     aligner: Aligner,
     pairs: Pairs,
@@ -255,12 +171,12 @@ def fit(
         (prepare(open_text(reading, name)) if prepare else open_text(reading, name), weight)
         for name, weight in map(_weighted, given.get("extra_corpus", ()))
     ]
-    dictionary = _dictionary(given)
+    entries = dictionary(given)
     corpus = read_once(given, pairs)
     aligner.fit(
         corpus,
         extra=extra,
-        dictionary=dictionary,
+        dictionary=entries,
         warm_start=aligner.is_trained,
         checkpoint=given.get("checkpoint"),
         temp_dir=given.get("temp_dir"),

@@ -6,8 +6,8 @@ from .escaping import unescape
 from .sentence import Sentence
 from .tokenizer import PairTokenizer, Tokenizer
 
-_UNESCAPED = re.compile(r"""[|<>'"\[\]]|&(?!(?:amp|lt|gt|apos|quot|#124|#91|#93|#32);)""")
-_ELISION = re.compile(r"(?<!\S)&apos;(?=\w)|(?<=\w)&apos;(?!\S)")
+_UNESCAPED = re.compile(r"""[^\S ]|[|<>'"\[\]]|&(?!(?:amp|lt|gt|apos|quot|#124|#91|#93|#32);)""")
+_ELISION = re.compile(r"(?<=\S)&apos;|&apos;(?=\S)")
 
 
 class _Lenient(Tokenizer):
@@ -16,7 +16,7 @@ class _Lenient(Tokenizer):
     def _is_tokenised(self, text: str) -> bool:
         if "&" not in text or _UNESCAPED.search(text):
             return False
-        again = super().line(unescape(_ELISION.sub("", text)))
+        again = super().line(unescape(_ELISION.sub("A", text)))
         return len(again.split()) == len(text.split())
 
     def __call__(self, text: str) -> Sentence:

@@ -42,6 +42,7 @@ class Moses:
             )
         self._moses = moses = MosesTokenizer(language)
         self._small, self._known = frozenset(moses.IsLower), frozenset(moses.IsAlnum)
+        self._prefixes = {*moses.NONBREAKING_PREFIXES, *moses.NUMERIC_ONLY_PREFIXES}
         letters = frozenset(moses.IsAlpha)
         # sacremoses would build these sets again for every full stop.
         moses.islower = self._small.issuperset
@@ -66,6 +67,8 @@ class Moses:
         """Return nothing if the word's place matters."""
         if self._known.issuperset(word):
             return word
+        if word[-1] in ",;:?!)" and self._known.issuperset(word[:-1]):
+            return f"{word[:-1]} {word[-1]}".lstrip()
         if len(word) > 1 and (word[0] in "'," or word[-1] in "'."):
             return ""
         return self._split(("", word, ""))
@@ -75,6 +78,9 @@ class Moses:
 
     def _split(self, place: tuple[str, str, str]) -> str:
         before, word, after = place
+        stem = word[:-1]
+        if word[-1] == "." and stem not in self._prefixes and self._known.issuperset(stem):
+            return word if after == " a" or not stem else f"{stem} ."  # the usual case, quickly
         masked = word if word.isascii() else _IN_WORD.sub(self._stand_in, word)
         # Moses would turn a literal DOTMULTI, its own placeholder, into a full stop.
         masked = before + masked.replace("DOTMULTI", "DOTMULTJ") + after

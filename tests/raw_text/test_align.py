@@ -76,6 +76,26 @@ def test_a_pipe_gives_what_a_file_gives(model_file, trains):
     assert piped == invoke("align", "raw", *more)
 
 
+@pytest.mark.parametrize(("unit", "count"), [("tokens", 6), ("words", 3), ("characters", 6)])
+def test_the_last_line_counts_the_links_written(model_file, caplog, unit, count):
+    text = write("c", 'a-b, "confidence": c ||| a-b, "confidence": c\n')
+    known = "--known-links", write("known", "0-0 1-1 2-2 3-3 4-4 6-6\n")
+    forbidden = "--forbidden-links", write("f", " ".join(f"5-{n} {n}-5" for n in range(7)))
+    with caplog.at_level("INFO", "align_plugin"):
+        invoke(
+            "align",
+            text,
+            *TOKENIZE,
+            "--model",
+            model_file,
+            "--links-over",
+            unit,
+            *known,
+            *forbidden,
+        )
+    assert caplog.messages[-1].startswith(f"1 pair, {count} links, ")
+
+
 def test_warnings_name_the_file_once(model_file):
     files = write("a", "a ||| b\n\n"), write("b", "c\nd\n")
     notes = cli("align", *files, "--model", model_file, "--links-over", "words").stderr

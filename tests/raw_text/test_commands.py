@@ -115,7 +115,8 @@ def test_a_model_of_another_tokeniser(tmp_path):
     [
         """Mr. O'Neil's "R&D" [sic] costs < 5,300.50 | l'été, etc. and the dogs'""",
         """<a href="x y">{name}'s</a> %s... 我们喜欢音乐。""",
-        "Fish &amp; chips, twice.",
+        "Fish &amp; chips, twice, at dd'T'HH.",
+        "Fish\u00a0&amp; chips",
     ],
 )
 def test_a_model_takes_raw_text_and_saved_tokens_alike(language, text):

@@ -20,14 +20,13 @@ _log = logging.getLogger("align_plugin")
 
 
 class _Run:
-    """One run of the command, which counts what it aligns."""
+    """One run of the command."""
 
     def __init__(self, given: workflow.Given, backend: Backend | None, output: str) -> None:
         self._given, self._backend = given, backend
         self._streaming = given["model"] is not None and backend is None
         self.serving = self._streaming and output == "-" and workflow.is_piped(given["corpus"])
         """Whoever reads our answer may wait for it before sending the next pair."""
-        self.pairs = self.links = 0
 
     def _batches(self, text: workflow.Pairs | None, read_ahead: bool) -> Iterator[AlignmentBatch]:
         """Load or train the model now, and align lazily."""
@@ -36,15 +35,9 @@ class _Run:
         if given["save_model"]:
             aligner.save(given["save_model"])
         if given["heuristic"] is None:
-            batches = aligner.align_batches(pairs, backend=backend, read_ahead=read_ahead)
-        else:
-            both = aligner.align_directions(pairs, backend=backend, read_ahead=read_ahead)
-            batches = (symmetrize(*each, given["heuristic"]) for each in both)
-        return map(self._count, batches)
-
-    def _count(self, batch: AlignmentBatch) -> AlignmentBatch:
-        self.pairs, self.links = self.pairs + len(batch), self.links + len(batch.links)
-        return batch
+            return aligner.align_batches(pairs, backend=backend, read_ahead=read_ahead)
+        both = aligner.align_directions(pairs, backend=backend, read_ahead=read_ahead)
+        return (symmetrize(*each, given["heuristic"]) for each in both)
 
     def chunks(self, stack: ExitStack) -> Iterator[bytes]:
         """Return the output, a batch at a time."""
@@ -137,12 +130,15 @@ def command(output: str, **given: Any) -> None:
             _log.setLevel(logging.WARNING)
         run = _Run(given, backend, output)
         chunks = run.chunks(stack)
+        pairs = links = 0
+        in_link = b'"confidence":' if given["links_over"] == "characters" else b"-"
         with open_output(output) as file:
             for chunk in chunks:
                 file.write(chunk)
+                pairs, links = pairs + chunk.count(b"\n"), links + chunk.count(in_link)
                 if output == "-":
                     file.flush()
     # A program that we serve may take any other output for trouble.
     if not given["quiet"] and (not run.serving or (sys.stderr and sys.stderr.isatty())):
-        counts = _counted(run.pairs, "pair"), _counted(run.links, "link")
+        counts = _counted(pairs, "pair"), _counted(links, "link")
         _log.info("%s, %s, %.1f s", *counts, time.perf_counter() - start)

@@ -1,0 +1,63 @@
+"""What tokenising adds to a run of ``align``, beside sacremoses on its own.
+
+python benchmarks/tokenizing.py DATA/hansards-long
+"""
+
+import argparse
+import re
+import tempfile
+import time
+from pathlib import Path
+
+from measure import ALIGN_PLUGIN, machine, print_header, print_row, run, unpack, warm_up
+from sacremoses import MosesTokenizer
+
+from align_plugin.adapters.text import Tokenizer
+
+_COMPARED = 2000
+
+
+def _as_typed(text: str) -> str:
+    """Undo tokenisation roughly, so that there are full stops, commas and elisions to split."""
+    text = re.sub(r" ([.,;:?!)])", r"\1", text).replace("( ", "(").replace(" - ", "-")
+    text = re.sub(r"\b([ldjn]|qu)e ([aeiou])", r"\1'\2", text)
+    return re.sub(r"(^|[.?!|] )([a-z])", lambda m: m[1] + m[2].upper(), text, flags=re.MULTILINE)
+
+
+def _compare(text: str) -> None:
+    pairs = [line.split("|||") for line in text.splitlines()]
+    chosen = pairs[:: max(len(pairs) // _COMPARED, 1)]
+    seconds, different = 0.0, 0
+    for language, sentences in zip(("en", "fr"), zip(*chosen, strict=True), strict=True):
+        ours, theirs, start = Tokenizer(language), MosesTokenizer(language), time.process_time()
+        expected = [" ".join(theirs.tokenize(sentence)) for sentence in sentences]
+        seconds += time.process_time() - start
+        different += sum(ours.line(a) != b for a, b in zip(sentences, expected, strict=True))
+    print(
+        f"\n{different} of {2 * len(chosen)} raw sentences differ from sacremoses, which would "
+        f"take {seconds * len(pairs) / len(chosen):.0f} s for all at its pace on those."
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="a benchmark folder of English and French")
+    folder = parser.parse_args().folder
+    print(machine())
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        corpus, raw = unpack(folder, scratch), scratch / "raw.txt"
+        raw.write_text(text := _as_typed(corpus.read_text("utf-8")), "utf-8")
+        warm_up(scratch)
+        print_header("Text", "--tokenize", "Wall s", "CPU s", "MiB", "Times the plain run")
+        plain = run([*ALIGN_PLUGIN, "align", corpus])
+        print_row(["tokenised", "", *plain, 1.0])
+        for label, path in [("tokenised", corpus), ("raw", raw)]:
+            for names in ("en fr", "en:icu fr:icu"):
+                cost = run([*ALIGN_PLUGIN, "align", path, "--tokenize", *names.split()])
+                print_row([label, names, *cost, cost.wall / plain.wall])
+    _compare(text)
+
+
+if __name__ == "__main__":
+    main()
