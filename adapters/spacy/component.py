@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager
 from itertools import chain, islice
 from numbers import Real
 from pathlib import Path
@@ -25,7 +26,8 @@ from align_plugin.files import read_dictionary
 
 from . import saving, storage
 from .corpora import PathLike, TrainingReader
-from .extensions import get_links, register_extensions
+from .encoding import open_encoder, prepare_process, with_encoder
+from .extensions import get_links, memory_zone, register_extensions
 from .factors import Factors
 from .languages import ANY_LANGUAGE, check_language
 from .pieces import Parallel, Piece
@@ -39,6 +41,8 @@ class WordAligner(Pipe):
     by_sentence: align sentence by sentence where both sides have equally many.
     overwrite: replace links that a Doc already has. Stale links are always replaced.
     factor_attrs: the Token attribute to read for a factor, where its name does not say.
+    encoder, encoder_layer, encoder_device: a pretrained encoder, as for ``Encoder``. With one, the
+        component aligns even untrained.
     options: fields of ``Settings``. They take precedence over those saved with a model.
     """
 
@@ -53,6 +57,9 @@ class WordAligner(Pipe):
         factor_attrs: Mapping[str, str] | None = None,
         threads: int | None = None,
         scorer: Callable[..., dict[str, Any]] | None = score_alignments,
+        encoder: str | Path | None = None,
+        encoder_layer: int | None = None,
+        encoder_device: str | None = None,
         **options: Any,
     ) -> None:
         check_language(target_lang)
@@ -60,7 +67,11 @@ class WordAligner(Pipe):
         self.target_lang, self.by_sentence, self.overwrite = target_lang, by_sentence, overwrite
         self._nlp, self._threads, self._options = nlp, threads, options
         self._factor_attrs = dict(factor_attrs or {})
-        self.aligner = Aligner(threads=threads, **options)
+        untrained = Aligner(
+            threads=threads, **options
+        )  # bad settings are refused before a download
+        self._encoder = open_encoder(encoder, encoder_layer, encoder_device)
+        self.aligner = untrained
         register_extensions()
 
     @property
@@ -72,14 +83,14 @@ class WordAligner(Pipe):
     def aligner(self, aligner: Aligner) -> None:
         if not isinstance(aligner, Aligner):
             raise SettingsError(f"expected an Aligner, not {aligner!r:.60}; for a file, use load")
-        configured = aligner.with_options(**self._options)
+        configured = with_encoder(aligner, self._encoder).with_options(**self._options)
         configured.threads = self._threads
         self._factors(configured)  # refuses factors that Tokens cannot supply
         self._aligner = configured
 
     def load(self, path: PathLike) -> Self:
         """Use a model file, such as ``align-plugin train`` writes."""
-        self.aligner = Aligner.load(path)
+        self.aligner = Aligner.load(path, encoder=self._encoder)
         return self
 
     def fit(
@@ -181,6 +192,10 @@ class WordAligner(Pipe):
         while docs := list(islice(rest, batch_size)):
             yield from self._isolating(docs)
 
+    def memory_zone(self, mem: object = None) -> AbstractContextManager[None]:
+        """Free the words of translations too, when ``nlp.memory_zone`` ends."""
+        return memory_zone()
+
     def _isolating(self, docs: list[Doc]) -> Iterator[Doc]:
         """Align a batch, halving it until each failure is down to one Doc."""
         parts: list[list[Doc]] = []
@@ -207,20 +222,27 @@ class WordAligner(Pipe):
             storage.write(doc, "alignment", links)
 
     def _alignments(self, pairs: list[Any]) -> list[Alignment]:
+        aligner = self._aligner
+        if aligner.encoder is not None:
+            prepare_process()
+            # A sample is drawn from a corpus to train on, and never from a batch.
+            if len(pairs) > (aligner.settings.encoder_sample or len(pairs)):
+                aligner = aligner.with_options(encoder_sample=None)
         if len(pairs) == 1 and isinstance(pairs[0], tuple):
-            return [self._aligner.align(*pairs[0])]  # starts no threads
-        return list(self._aligner.align_many(pairs))
+            return [aligner.align(*pairs[0])]  # starts no threads
+        return list(aligner.align_many(pairs))
 
     def _parallel(self, doc: Doc) -> Parallel | None:
         """Return a Doc's two sides, if it is to be aligned."""
         stored = storage.read_translation(doc)
         if stored is None or (not self.overwrite and _has_current_links(doc)):
             return None
-        if not self._aligner.is_trained:
+        if not self._aligner.is_trained and self._aligner.encoder is None:
             raise ModelError(
                 f"the component {self.name!r} is untrained; call nlp.get_pipe({self.name!r})"
                 ".fit(pairs) or .load(model_file), or set corpus or model in "
-                f"[initialize.components.{self.name}] and call nlp.initialize()"
+                f"[initialize.components.{self.name}] and call nlp.initialize(), or set encoder "
+                "in its config"
             )
         translation = stored.tokenised(self.target_lang)
         if translation is not stored:
@@ -265,7 +287,7 @@ class WordAligner(Pipe):
     def from_disk(self, path: PathLike, *, exclude: Iterable[str] = ()) -> Self:
         """Read what ``to_disk`` wrote."""
         if "model" not in exclude:
-            self.aligner = saving.from_disk(Path(path)) or Aligner()
+            self.aligner = saving.from_disk(Path(path), self._encoder) or Aligner()
         return self
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
@@ -275,7 +297,7 @@ class WordAligner(Pipe):
     def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> Self:
         """Read what ``to_bytes`` returned."""
         if "model" not in exclude:
-            self.aligner = saving.from_bytes(bytes_data) or Aligner()
+            self.aligner = saving.from_bytes(bytes_data, self._encoder) or Aligner()
         return self
 
     def _to_save(self, exclude: Iterable[str]) -> Aligner | None:

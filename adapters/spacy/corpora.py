@@ -15,7 +15,7 @@ from align_plugin import AlignWarning, Corpus, InputError, Pair, ParallelText
 
 from . import storage
 from .factors import Factors
-from .languages import blank, vocab_of
+from .languages import make_doc, vocab_of
 from .pieces import Parallel, Side
 
 PathLike = str | os.PathLike[str]
@@ -133,7 +133,7 @@ class TrainingReader:
 
     def _side(self, text: object, lang: str | None) -> Side:
         if isinstance(text, str):
-            return Side((self.nlp if lang is None else blank(lang)).make_doc(text))
+            return Side(self.nlp.make_doc(text) if lang is None else make_doc(lang, text))
         if isinstance(text, Doc | Span):
             return Side(text.as_doc() if isinstance(text, Span) else text)
         raise InputError(

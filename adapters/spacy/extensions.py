@@ -1,7 +1,9 @@
 """The extensions of Docs, Spans and Tokens: views of what ``storage`` keeps."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import lru_cache, partial
+from operator import index
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -11,8 +13,9 @@ from align_plugin import Alignment, InputError, SettingsError
 from align_plugin.evaluation import Gold
 from align_plugin.files import check_links
 
-from . import storage
-from .storage import Identity, Links, Translation, words_of
+from . import json_form, languages, storage
+from .json_form import StoredAlignment
+from .storage import Characters, Identity, Links, Translation, words_of
 
 Offsets = tuple[int, int]
 
@@ -46,6 +49,7 @@ def set_translation(doc: Doc, value: str | Doc | Span | None) -> None:
             f"a translation must be a string or a Doc, not {type(value).__name__}; "
             "for a list of tokens, use Doc(vocab, words=tokens)"
         )
+    storage.erase(doc, "offsets")
     _sources.pop(doc, None)
 
 
@@ -63,15 +67,28 @@ def get_links(name: str, doc: Doc) -> Alignment | None:
     links, translation = storage.read_links(doc, name), storage.read_translation(doc)
     if links is None or translation is None:
         return None
+    if name == "alignment":
+        return StoredAlignment.of(words_of(doc), translation, links)
     return links.alignment(name, words_of(doc), translation.words())
 
 
-def set_links(name: str, doc: Doc, value: Gold | Iterable[tuple[int, int]] | None) -> None:
-    """Tie links to the present tokens of both sides."""
+def set_links(
+    name: str, doc: Doc, value: Gold | Iterable[tuple[int, int]] | Mapping[str, Any] | None
+) -> None:
+    """Tie links to the present tokens of both sides. Exported links bring their translation."""
     if value is None:
         storage.erase(doc, name)
         return
     translation = storage.read_translation(doc)
+    if (
+        translation is None
+        and isinstance(value, StoredAlignment)
+        and value.source == tuple(words_of(doc))
+    ):
+        value = value.toDict()
+    if name == "alignment" and isinstance(value, Mapping) and "translation" in value:
+        _restore(doc, value)
+        return
     if translation is None or translation.offsets is None:
         state = "missing" if translation is None else "a string, which has no token indices yet"
         raise InputError(
@@ -81,7 +98,7 @@ def set_links(name: str, doc: Doc, value: Gold | Iterable[tuple[int, int]] | Non
     possible: list[tuple[int, int]] = []
     if isinstance(value, Gold):
         possible, value = sorted(value.possible - value.sure), value.sure
-    alignment = value if isinstance(value, Alignment) else Alignment(value)
+    alignment = value if isinstance(value, Alignment) else Alignment(value)  # type: ignore[arg-type]
     source, target = words_of(doc), translation.words()
     check_links((*alignment, *possible), (len(source), len(target)))
     links = Links.of(source, target, alignment, alignment.confidences, alignment.phrases, possible)
@@ -92,9 +109,65 @@ def get_offsets(doc: Doc) -> list[tuple[Offsets, Offsets]] | None:
     """``doc._.aligned_offsets``: the characters at both ends of each link."""
     alignment, translation = get_links("alignment", doc), storage.read_translation(doc)
     if alignment is None or translation is None:
-        return None
+        if (kept := storage.read_characters(doc)) is None:
+            return None
+        ends = [(start, end) for start, end in storage.unpack(kept.pairs).tolist()]
+        return list(zip(ends[::2], ends[1::2], strict=False))
     target = storage.unpack(translation.offsets or b"").tolist()
     return [((doc[i].idx, doc[i].idx + len(doc[i])), tuple(target[j])) for i, j in alignment]
+
+
+def set_offsets(doc: Doc, value: Iterable[Any] | None) -> None:
+    """Link the tokens at these offsets or, if the translation has none, keep the offsets."""
+    if value is None:
+        storage.erase(doc, "offsets", "alignment")
+        return
+    try:
+        offsets = [((index(a), index(b)), (index(c), index(d))) for (a, b), (c, d) in value]
+        kept = Characters.of(offsets)
+    except (OverflowError, TypeError, ValueError):
+        raise InputError("offsets must be like [((0, 3), (0, 2))]: source, then target") from None
+    translation = storage.read_translation(doc)
+    if translation is None or translation.offsets is None:
+        storage.write(doc, "offsets", kept)
+        return
+    rows = {(token.idx, token.idx + len(token)): token.i for token in doc}
+    columns = {(a, b): j for j, (a, b) in enumerate(storage.unpack(translation.offsets).tolist())}
+    for source, target in offsets:
+        if source not in rows or target not in columns:
+            raise InputError(
+                f"the offsets {source} and {target} are not those of a token on each side; "
+                "tokenise both as they were when the offsets were exported"
+            )
+    links = Alignment((rows[source], columns[target]) for source, target in offsets)
+    with suppress(InputError):  # stale links are replaced
+        if links == get_links("alignment", doc):
+            return  # they keep their confidences
+    set_links("alignment", doc, links)
+
+
+def get_parallel(doc: Doc) -> dict[str, Any] | None:
+    """``doc._.parallel``: the translation and all links, as plain JSON values."""
+    if (translation := storage.read_translation(doc)) is None:
+        return None
+    links = {name: found for name in storage.LINKS if (found := storage.read_links(doc, name))}
+    return json_form.to_json(words_of(doc), translation, links)
+
+
+def set_parallel(doc: Doc, value: Mapping[str, Any] | None) -> None:
+    """Replace the translation and all links."""
+    if value is None:
+        set_translation(doc, None)
+    else:
+        _restore(doc, value, *storage.RECORDS)
+
+
+def _restore(doc: Doc, form: Mapping[str, Any], *erased: str) -> None:
+    translation, links = json_form.from_json(words_of(doc), form)
+    storage.erase(doc, "offsets", *erased)
+    storage.write(doc, "translation", translation)
+    for name, each in links.items():
+        storage.write(doc, name, each)
 
 
 # A loop over a Doc's tokens asks the same of it each time, so the last few answers are kept.
@@ -108,6 +181,17 @@ def _identity_while(doc: Doc, _tokens: bytes) -> Identity:
 
 def _identity(doc: Doc) -> Identity:
     return _identity_while(doc, doc.to_array("ORTH").tobytes())
+
+
+@contextmanager
+def memory_zone() -> Iterator[None]:
+    """The translations' part of ``nlp.memory_zone``, which every component of ours opens."""
+    try:
+        with languages.memory_zone():
+            yield
+    finally:
+        _shared_translation.cache_clear()
+        _identity_while.cache_clear()
 
 
 def _linked(doc: Doc, start: int, end: int) -> list[Token]:
@@ -142,7 +226,8 @@ _EXTENSIONS: list[tuple[Any, str, Any, Any]] = [
     (Doc, "translation", get_translation, set_translation),
     *((Doc, name, partial(get_links, name), partial(set_links, name)) for name in storage.LINKS),
     (Doc, "projected", get_projected, None),
-    (Doc, "aligned_offsets", get_offsets, None),
+    (Doc, "aligned_offsets", get_offsets, set_offsets),
+    (Doc, "parallel", get_parallel, set_parallel),
     (Span, "aligned", get_span, None),
     (Token, "aligned", get_tokens, None),
 ]

@@ -51,6 +51,11 @@ def make_word_aligner(
     precision: float | None = None,
     max_iterations: int | None = None,
     loss_weight: float | None = None,
+    max_vocabulary: int | None = None,
+    encoder: str | None = None,
+    encoder_layer: int | None = None,
+    encoder_device: str | None = None,
+    encoder_sample: int | None = None,
 ) -> Pipe:
     """Make a ``WordAligner``. A setting left at None is the model's own, or the default."""
     given = {key: value for key, value in locals().items() if value is not None}

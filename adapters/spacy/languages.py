@@ -1,15 +1,25 @@
 """The tokenizer and vocabulary of each target language, made once in a process."""
 
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from functools import cache
 
 import spacy
 from spacy.language import Language
+from spacy.tokens import Doc
 from spacy.util import get_lang_class
 from spacy.vocab import Vocab, create_vocab
 
 from align_plugin import SettingsError
 
 ANY_LANGUAGE = "xx"
+
+_zone: ContextVar[dict[str, Vocab] | None] = ContextVar("zone", default=None)
+"""Inside a memory zone, the vocabularies that last no longer than it."""
+_lasting: dict[str, Vocab] = {}
+_tokenising = threading.Lock()
 
 
 def check_language(lang: str) -> None:
@@ -23,15 +33,44 @@ def check_language(lang: str) -> None:
         ) from None
 
 
+@contextmanager
+def memory_zone() -> Iterator[None]:
+    """Within this, the words of translations stay in no lasting vocabulary."""
+    outer = _zone.get()
+    _zone.set({} if outer is None else outer)
+    try:
+        yield
+    finally:
+        _zone.set(outer)
+
+
 @cache
-def blank(lang: str) -> Language:
-    """Return a pipeline that only tokenises."""
+def _blank(lang: str) -> Language:
     return spacy.blank(lang)
 
 
-@cache
+def make_doc(lang: str, text: str) -> Doc:
+    """Tokenise a text into the language's lasting vocabulary."""
+    with _tokenising:
+        return _blank(lang).make_doc(text)
+
+
+@contextmanager
+def passing_doc(lang: str, text: str) -> Iterator[Doc]:
+    """Tokenise a text, for use only inside the block."""
+    nlp = _blank(lang)
+    with _tokenising, nullcontext() if _zone.get() is None else nlp.memory_zone():
+        yield nlp.make_doc(text)
+
+
 def vocab_of(lang: str) -> Vocab:
     """Return a language's vocabulary, even if its tokenizer needs a library that is absent."""
+    if (vocabs := _zone.get()) is None:
+        vocabs = _lasting
+    return vocabs[lang] if lang in vocabs else vocabs.setdefault(lang, _new_vocab(lang))
+
+
+def _new_vocab(lang: str) -> Vocab:
     try:
         defaults = get_lang_class(lang or ANY_LANGUAGE).Defaults
     except (ImportError, ValueError):

@@ -6,6 +6,8 @@ from pathlib import Path
 from align_plugin import Aligner, ModelError, OutputError
 from align_plugin.files import open_output
 
+from ..encoder import Encoder
+
 VERSION = 1
 _HEADER, _MODEL = "cfg", "model"
 
@@ -35,10 +37,11 @@ def to_bytes(aligner: Aligner | None) -> bytes:
     return _header(aligner) + (b"" if aligner is None else aligner.to_bytes())
 
 
-def from_bytes(data: bytes) -> Aligner | None:
+def from_bytes(data: bytes, encoder: Encoder | None) -> Aligner | None:
     """Read what ``to_bytes`` wrote."""
     header, _, model = data.partition(b"\n")
-    return Aligner.from_bytes(model) if _has_model(header, "component data") else None
+    trained = _has_model(header, "component data")
+    return Aligner.from_bytes(model, encoder=encoder) if trained else None
 
 
 def to_disk(aligner: Aligner | None, folder: Path) -> None:
@@ -56,10 +59,10 @@ def to_disk(aligner: Aligner | None, folder: Path) -> None:
         file.write(_header(aligner))
 
 
-def from_disk(folder: Path) -> Aligner | None:
+def from_disk(folder: Path, encoder: Encoder | None) -> Aligner | None:
     """Read what ``to_disk`` wrote."""
     try:
         header = (folder / _HEADER).read_bytes()
     except OSError:
         header = b""
-    return Aligner.load(folder / _MODEL) if _has_model(header, folder) else None
+    return Aligner.load(folder / _MODEL, encoder=encoder) if _has_model(header, folder) else None

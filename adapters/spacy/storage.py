@@ -15,11 +15,11 @@ from spacy.tokens import Doc
 
 from align_plugin import Alignment, InputError
 
-from .languages import ANY_LANGUAGE, blank, vocab_of
+from .languages import ANY_LANGUAGE, passing_doc, vocab_of
 
 VERSION = 1
 LINKS = ("alignment", "known_links", "forbidden_links")
-RECORDS = ("translation", "projected", *LINKS)
+RECORDS = ("translation", "projected", "offsets", *LINKS)
 
 
 def _key(name: str) -> Any:
@@ -91,7 +91,8 @@ class Translation(NamedTuple):
         """Return this translation with tokens: its own, or those of a language's tokenizer."""
         if self.offsets is not None:
             return self
-        return Translation.of_tokens(blank(lang).make_doc(self.text))
+        with passing_doc(lang, self.text) as doc:
+            return Translation.of_tokens(doc)
 
     def words(self) -> list[str]:
         """Return the text of every token, without the cost of making a Doc."""
@@ -100,7 +101,7 @@ class Translation(NamedTuple):
     def doc(self) -> Doc:
         """Return a new Doc."""
         if self.offsets is None:
-            return blank(ANY_LANGUAGE).make_doc(self.text)
+            return self.tokenised(ANY_LANGUAGE).doc()
         try:
             if self.annotation is not None:
                 return Doc(vocab_of(self.lang)).from_bytes(self.annotation)
@@ -158,7 +159,9 @@ class Links(NamedTuple):
             raise _damaged(name)
         return rows
 
-    def alignment(self, name: str, source: list[str], target: list[str]) -> Alignment:
+    def alignment(
+        self, name: str, source: list[str], target: list[str], kind: type[Alignment] = Alignment
+    ) -> Alignment:
         """Return the links, if they were made for these words."""
         pairs = self.checked(name, Identity.of(source), Identity.of(target)).tolist()
         phrases: Any = None
@@ -166,10 +169,21 @@ class Links(NamedTuple):
             sides = self.source_phrases, self.target_phrases
             phrases = tuple(tuple(map(tuple, unpack(side).tolist())) for side in sides)
         confidences = np.frombuffer(self.confidences, "<f8").tolist()
-        return Alignment(pairs, confidences, source=source, target=target, phrases=phrases)
+        return kind(pairs, confidences, source=source, target=target, phrases=phrases)
 
 
-R = TypeVar("R", Translation, Links)
+class Characters(NamedTuple):
+    """Links between runs of characters, for a Doc that has no translation to tie them to."""
+
+    pairs: bytes
+    """A start and an end in the source, then in the target, for each link."""
+
+    @classmethod
+    def of(cls, links: Iterable[Sequence[Sequence[int]]]) -> Self:
+        return cls(_pack(chain.from_iterable(links)))
+
+
+R = TypeVar("R", Translation, Links, Characters)
 
 _ARRAYS = {"offsets", *Links._fields}
 """Fields whose length is a multiple of 8."""
@@ -204,7 +218,12 @@ def read_links(doc: Doc, name: str = "alignment") -> Links | None:
     return _read(doc, name, Links)
 
 
-def write(doc: Doc, name: str, value: Translation | Links) -> None:
+def read_characters(doc: Doc) -> Characters | None:
+    """Return the offsets that were set on a Doc with no tokenised translation."""
+    return _read(doc, "offsets", Characters)
+
+
+def write(doc: Doc, name: str, value: Translation | Links | Characters) -> None:
     """Store a record."""
     doc.user_data[_key(name)] = {"version": VERSION, **value._asdict()}
 

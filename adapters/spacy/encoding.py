@@ -1,0 +1,36 @@
+"""The pretrained encoder that a component's config names."""
+
+import dataclasses
+import os
+import sys
+from pathlib import Path
+
+from align_plugin import Aligner, SettingsError
+
+from ..encoder import Encoder
+
+_PROCESS = os.getpid()
+
+
+def open_encoder(name: str | Path | None, layer: int | None, device: str | None) -> Encoder | None:
+    """Load the encoder, if there is a name."""
+    if name is not None:
+        return Encoder(name, layer=layer, device=device or "cpu")
+    if layer is not None or device is not None:
+        raise SettingsError("encoder_layer and encoder_device need an encoder; set its name too")
+    return None
+
+
+def with_encoder(aligner: Aligner, encoder: Encoder | None) -> Aligner:
+    """Return an aligner that uses the encoder, or its own if none is given."""
+    if encoder is None or aligner.encoder is encoder:
+        return aligner
+    if aligner.is_trained:
+        return Aligner.from_bytes(aligner.to_bytes(), encoder=encoder)
+    return Aligner(encoder=encoder, **dataclasses.asdict(aligner.settings))
+
+
+def prepare_process() -> None:
+    """Keep torch to one thread in a forked worker, where its parent's pool would hang it."""
+    if os.getpid() != _PROCESS and (torch := sys.modules.get("torch")):
+        torch.set_num_threads(1)

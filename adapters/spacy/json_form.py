@@ -1,0 +1,107 @@
+"""A Doc's translation and links as plain JSON values."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from spacy.tokens import Doc
+
+from align_plugin import Alignment, InputError
+from align_plugin.files import check_links
+
+from . import storage
+from .languages import ANY_LANGUAGE, vocab_of
+from .storage import Links, Translation
+
+VERSION = 1
+_NOT_ANNOTATION = ("_", "underscore_token", "underscore_span")
+"""``Doc.from_json`` would register an extension for every name in these."""
+
+
+def _links_to_json(name: str, links: Links, source: list[str], target: list[str]) -> dict[str, Any]:
+    alignment = links.alignment(name, source, target)
+    form: dict[str, Any] = {
+        "links": list(map(list, alignment)),
+        "confidences": list(alignment.confidences),
+    }
+    if links.possible:
+        form["possible"] = storage.unpack(links.possible).tolist()
+    if alignment.phrases:
+        form["phrases"] = [list(map(list, side)) for side in alignment.phrases]
+    return form
+
+
+def to_json(
+    source: list[str], translation: Translation, links: Mapping[str, Links]
+) -> dict[str, Any]:
+    """Return the JSON form of the records of a Doc with these words."""
+    target: dict[str, Any] = {"text": translation.text}
+    if translation.offsets is not None:
+        target = {**translation.doc().to_json(), "lang": translation.lang}
+    words = translation.words()
+    forms = {name: _links_to_json(name, each, source, words) for name, each in links.items()}
+    return {"version": VERSION, "translation": target, **forms}
+
+
+def _translation(form: Mapping[str, Any]) -> Translation:
+    text, lang = form["text"], form.get("lang", ANY_LANGUAGE)
+    if not isinstance(text, str) or not re.fullmatch(r"[\w-]{0,20}", lang):
+        raise TypeError("text must be a string, and lang a language code")
+    if "tokens" not in form:
+        return Translation(text)
+    plain = {key: value for key, value in form.items() if key not in _NOT_ANNOTATION}
+    return Translation.of(Doc(vocab_of(lang)).from_json(plain))
+
+
+def _links(form: Mapping[str, Any], source: list[str], target: list[str]) -> Links:
+    alignment = Alignment(form["links"], form.get("confidences"))
+    possible = Alignment(form.get("possible", ())).links
+    check_links((*alignment, *possible), (len(source), len(target)))
+    phrases = None
+    if "phrases" in form:
+        left, right = form["phrases"]
+        phrases = [np.array(side, np.int32).reshape(-1, 2).tolist() for side in (left, right)]
+    return Links.of(source, target, alignment, alignment.confidences, phrases, possible)
+
+
+def from_json(source: list[str], form: Mapping[str, Any]) -> tuple[Translation, dict[str, Links]]:
+    """Read what ``to_json`` returned. Raises ``InputError``."""
+    try:
+        if (version := form.get("version", VERSION)) > VERSION:
+            raise InputError(
+                f"the translation and links are in JSON format {version}, and this release reads "
+                f"up to {VERSION}; upgrade align-plugin"
+            )
+        translation = _translation(form["translation"])
+        names, words = (name for name in storage.LINKS if name in form), translation.words()
+        return translation, {name: _links(form[name], source, words) for name in names}
+    except InputError:
+        raise
+    except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
+        raise InputError(
+            f"this is not the JSON form of a translation and its links ({error!r:.100}); "
+            "give what doc._.parallel returned"
+        ) from None
+
+
+class StoredAlignment(Alignment):
+    """What ``doc._.alignment`` returns: links that spaCy's JSON writer can export."""
+
+    __slots__ = ("_records",)
+    _records: tuple[Translation, Links]
+
+    @classmethod
+    def of(cls, source: list[str], translation: Translation, links: Links) -> Alignment:
+        """Return the links, if they were made for these words."""
+        alignment = links.alignment("alignment", source, translation.words(), cls)
+        object.__setattr__(alignment, "_records", (translation, links))
+        return alignment
+
+    def toDict(self) -> dict[str, Any]:
+        """Return the links with their translation. ``srsly`` calls a method of this name."""
+        translation, links = self._records
+        return to_json(list(self.source or ()), translation, {"alignment": links})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.of, (list(self.source or ()), *self._records)
