@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from .corpus import project
     from .docs import project_docs
     from .formats import read_sentences, write_projections
-    from .projector import LAYERS
+    from .rules import LAYERS
     from .scoring import Scores, evaluate
     from .sentence import ROOT, Projection, Sentence, Span
 
@@ -33,7 +33,7 @@ _EXPORTS = {
     "corpus": ("project",),
     "docs": ("project_docs",),
     "formats": ("read_sentences", "write_projections"),
-    "projector": ("LAYERS",),
+    "rules": ("LAYERS",),
     "scoring": ("Scores", "evaluate"),
     "sentence": ("ROOT", "Projection", "Sentence", "Span"),
 }

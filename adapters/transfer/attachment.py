@@ -1,46 +1,49 @@
 """Where words attach, learned from the edges that were transferred with confidence."""
 
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .edges import Edge
+from .drafts import Draft, alike
 from .links import Matrix
+from .relations import RELATIONS, UPOS, universal
 from .sentence import ROOT
-from .tags import Values
 from .votes import Votes
 
-_UPOS = "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X"
-_TAG_IDS = {tag: number for number, tag in enumerate(_UPOS.split(), 1)}
+_TAG_IDS: dict[str | None, int] = {tag: number for number, tag in enumerate(UPOS, 1)}
 _TAGS = len(_TAG_IDS) + 1
 _DISTANCES = np.array([1, 2, 3, 4, 6, 9, 15])
 _OFFSETS = 2 * len(_DISTANCES) + 1
 _RIVALS = 3
 _PSEUDO_COUNT = 2.0
 """In expected edges: how much evidence it takes to move away from the more general rate."""
+_FOREIGN = 0.02
+"""With a greater share of other labels, a corpus is not in Universal Dependencies."""
 
-Indices = tuple[NDArray[np.int64], ...]
+Context = tuple[str, str | None, str | None, bool]
+"""A word, its tag, its head's tag, and whether it comes before its head."""
 
 
-def _cells(tags: Values) -> Indices:
-    """Describe every (dependent, head) cell; the diagonal stands for being the root.
+def _cells(drafts: Sequence[Draft]) -> NDArray[np.int32]:
+    """Number the kind of every (sentence, dependent, head); the diagonal stands for being the root.
 
-    Returns the dependent's tag, the head's tag, the signed distance class, and how many words
+    A kind is the dependent's tag, the head's tag, the signed distance class, and how many words
     with the head's tag lie between the two (or, for a root, before it).
     """
-    ids = np.array([_TAG_IDS.get(tag or "", 0) for tag in tags], np.int64)
-    places = np.arange(len(ids))
+    ids = np.array([[_TAG_IDS.get(tag, 0) for tag in draft.tags] for draft in drafts], np.int32)
+    places = np.arange(ids.shape[1])
     offset = places - places[:, None]
     offset = np.sign(offset) * np.searchsorted(_DISTANCES, abs(offset), "right") + len(_DISTANCES)
-    same = ids == ids[:, None]
-    through = same.cumsum(axis=0)
-    own = through.diagonal()
+    same = ids[:, None] == ids[:, :, None]
+    through = same.cumsum(axis=1, dtype=np.int32)
+    own = through[:, places, places][:, None]
     rivals = np.where(places > places[:, None], own - 1 - through, through - same - own)
-    np.fill_diagonal(rivals, own - 1)
-    return tuple(np.broadcast_arrays(ids[:, None], ids, offset, rivals.clip(0, _RIVALS - 1)))
+    rivals[:, places, places] = own[:, 0] - 1
+    kinds = (ids[:, :, None] * _TAGS + ids[:, None]) * _OFFSETS + offset.astype(np.int32)
+    return np.asarray(kinds * _RIVALS + np.minimum(rivals, _RIVALS - 1))
 
 
 def _rate(counts: Matrix, prior: Matrix) -> Matrix:
@@ -49,13 +52,10 @@ def _rate(counts: Matrix, prior: Matrix) -> Matrix:
     return rate
 
 
-def _type(word: str) -> str:
-    return unicodedata.normalize("NFC", word).casefold()
-
-
-def _label_keys(words: Sequence[str], tags: Values, word: int, head: int) -> list[str]:
-    context = f"{tags[word]} {tags[head]} {'<' if word < head else '>'}"
-    return [f"{tags[word]}", context, f"{context} {_type(words[word])}"]
+def _label_keys(context: Context) -> list[str]:
+    word, tag, head_tag, precedes = context
+    edge = f"{tag} {head_tag} {'<' if precedes else '>'}"
+    return [f"{tag}", edge, f"{edge} {unicodedata.normalize('NFC', word).casefold()}"]
 
 
 class Attachments:
@@ -63,7 +63,8 @@ class Attachments:
 
     def __init__(self, saved: Mapping[str, Any] | None = None) -> None:
         self._by_tags = np.zeros((2, _TAGS, _TAGS, _OFFSETS, _RIVALS))
-        self._labels = Votes(saved["labels"] if saved else None)
+        self._labels = Votes(_label_keys, saved["labels"] if saved else None)
+        self._universal: bool | None = None
         self._rates: Matrix | None = None
         if saved:
             self._by_tags = np.array(saved["tags"], np.float64).reshape(self._by_tags.shape)
@@ -74,30 +75,48 @@ class Attachments:
         """Return what the constructor takes, as JSON values."""
         return {"tags": self._by_tags.tolist(), "labels": self._labels.counts}
 
-    def add(self, words: Sequence[str], tags: Values, edges: Mapping[int, Edge]) -> None:
-        """Count a sentence's transferred edges, each weighted by its confidence."""
-        self._rates = None
-        chosen, weights = np.zeros((2, len(words), len(words)))
-        for word, (head, label, confidence) in edges.items():
-            chosen[word, word if head == ROOT else head] = weights[word] = confidence**2
-            if label and head != ROOT:
-                self._labels.add(_label_keys(words, tags, word, head), label, confidence)
-        cells = _cells(tags)
-        np.add.at(self._by_tags[0], cells, chosen)
-        np.add.at(self._by_tags[1], cells, weights)
+    def add(self, drafts: Sequence[Draft]) -> None:
+        """Count transferred edges, each weighted by its confidence."""
+        self._rates = self._universal = None
+        votes = self._labels.ballots()
+        for _, _, words, tags, _, edges in drafts:
+            for word, (head, label, confidence) in edges.items():
+                if label and head != ROOT:
+                    votes[(words[word], tags[word], tags[head], word < head), label] += confidence
+        chosen, offered = self._by_tags.reshape(2, -1)
+        for places in alike(drafts):
+            group = [drafts[place] for place in places]
+            owners = np.arange(len(group)).repeat([len(draft.edges) for draft in group])
+            dependents = np.array([word for draft in group for word in draft.edges], int)
+            found = [edge for draft in group for edge in draft.edges.values()]
+            heads = np.array([edge.head for edge in found], int)
+            weights = np.array([edge.confidence for edge in found]) ** 2
+            rows = _cells(group)[owners, dependents]
+            right = rows[np.arange(len(rows)), np.where(heads == ROOT, dependents, heads)]
+            chosen += np.bincount(right, weights, len(chosen))
+            offered += np.bincount(rows.ravel(), weights.repeat(rows.shape[1]), len(offered))
 
-    def probabilities(self, tags: Values) -> Matrix:
-        """Return each word's distribution over heads, with the root on the diagonal."""
+    def probabilities(self, drafts: Sequence[Draft]) -> Matrix:
+        """Return each word's distribution over heads, for drafts of one length."""
         if self._rates is None:
             rates = 0.3 / (1 + abs(np.arange(_OFFSETS) - len(_DISTANCES))).reshape(-1, 1) ** 2
             for pooled in [(1, 2, 4), (2, 4), (4,), ()]:
                 rates = _rate(self._by_tags.sum(axis=pooled, keepdims=True), rates)
             self._rates = rates
-        scores: Matrix = self._rates[_cells(tags)]
-        scores /= scores.sum(axis=1, keepdims=True)
+        scores: Matrix = self._rates.take(_cells(drafts))
+        scores /= scores.sum(axis=2, keepdims=True)
         return scores
 
-    def label(self, words: Sequence[str], tags: Values, word: int, head: int) -> str:
-        """Return the most common relation for such an edge, or ``dep``."""
-        shares = self._labels.shares(_label_keys(words, tags, word, head))
-        return max(shares, key=shares.__getitem__, default="dep")
+    def labels(self, *context: *Context) -> Iterable[str]:
+        """Return the relations of such an edge, the most common first, or else ``dep``."""
+        return self._labels.shares(context) or ["dep"]
+
+    @property
+    def is_universal(self) -> bool:
+        """Whether the labels seen are those of Universal Dependencies."""
+        if self._universal is None:
+            by_tag = (counts for key, counts in self._labels.counts.items() if " " not in key)
+            seen = [(universal(label), n) for counts in by_tag for label, n in counts.items()]
+            foreign = sum(n for label, n in seen if label not in RELATIONS)
+            self._universal = foreign <= _FOREIGN * sum(n for _, n in seen)
+        return self._universal

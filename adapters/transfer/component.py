@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Self, Unpack
 
@@ -14,9 +15,12 @@ from align_plugin import InputError, ModelError, OutputError
 from align_plugin.files import open_output
 
 from ..spacy import register_extensions, storage
-from .corpus import check_tagged, warn_of_several_trees
+from ..spacy.extensions import memory_zone
+from .corpus import Survey
 from .docs import from_doc, to_doc, word_links
-from .projector import Linked, Options, Projector, Rules, check_length
+from .links import cells_of
+from .projector import Linked, Projector, check_length
+from .rules import Options, Rules
 
 _FILE = "statistics.json"
 
@@ -67,7 +71,8 @@ class AnnotationProjector(Pipe):
         if found := self._linked(doc):
             pair, layers = found
             projector = self._fitted or Projector(self._rules).learn([pair], layers)
-            if self._rules.keeps(projection := projector.project(pair, layers)):
+            [projection] = projector.project([pair], layers)
+            if self._rules.keeps(projection):
                 projected = storage.Translation.of(to_doc(projection, doc.vocab))
                 storage.write(doc, "projected", projected)
         return doc
@@ -81,6 +86,10 @@ class AnnotationProjector(Pipe):
                 self.get_error_handler()(self.name, self, [doc], error)
             yield doc
 
+    def memory_zone(self, mem: object = None) -> AbstractContextManager[None]:
+        """Free the words of translations too, when ``nlp.memory_zone`` ends."""
+        return memory_zone()
+
     def _linked(self, doc: Doc) -> tuple[Linked, frozenset[str]] | None:
         """Return a Doc's pair and the layers to project, if it has a translation."""
         if (translation := doc._.translation) is None:
@@ -91,13 +100,14 @@ class AnnotationProjector(Pipe):
                 "or set doc._.alignment"
             )
         source = from_doc(doc)
-        layers = self._rules.layers_for([source])
-        warn_of_several_trees([source], layers)
+        survey = Survey([source])
+        layers = self._rules.layers_for(survey.layers)
+        survey.warn_of_several_trees(layers)
         target = from_doc(translation, layers)
         for side, sentence in (("source", source), ("target", target)):
             check_length(sentence)
-            check_tagged(self._rules, [sentence], side)
-        return Linked(source, target, word_links(links, doc, translation)), layers
+            Survey([sentence]).check_tagged(self._rules, side)
+        return Linked(source, target, cells_of(word_links(links, doc, translation))), layers
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         """Return what ``fit`` learned."""

@@ -2,13 +2,14 @@
 
 import os
 import warnings
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Unpack
 
-from align_plugin import Aligner, Alignment, AlignWarning, InputError, SettingsError
+from align_plugin import Aligner, Alignment, AlignWarning, Corpus, InputError, SettingsError
 
-from .links import check_links, default_factors, soft_links, token_pairs
-from .projector import Linked, Options, Projector, Rules, check_length
+from .links import Cells, cells_of, check_links, default_factors, soft_links, token_pairs
+from .projector import Linked, Projector, check_length
+from .rules import Options, Rules
 from .sentence import ROOT, Projection, Sentence, layers_of, without
 
 Sentences = Iterable[Sentence | Sequence[str]]
@@ -33,37 +34,50 @@ def _as_sentences(given: Sentences, side: str) -> list[Sentence]:
     return sentences
 
 
-def chosen_layers(rules: Rules, sources: Sequence[Sentence]) -> frozenset[str]:
-    """Return the layers to project. Raises ``InputError`` if the sources lack them."""
-    layers = rules.layers_for(sources)
-    lacking = layers.difference(*map(layers_of, sources))
-    if any(sources) and (lacking or not layers):
-        raise InputError(
-            f"the source has no {' or '.join(sorted(lacking)) or 'annotation'} to project; "
-            "check the layers, and that the annotated side comes first"
-        )
-    warn_of_several_trees(sources, layers)
-    return layers
+class Survey:
+    """What the sentences of one side have."""
 
+    def __init__(self, sentences: Iterable[Sentence] = ()) -> None:
+        self.layers = set[str]()
+        self.has_words = self._several_roots = False
+        for sentence in sentences:
+            self.add(sentence)
 
-def warn_of_several_trees(sources: Sequence[Sentence], layers: Collection[str]) -> None:
-    """Warn if edges come from a text of several sentences, as a Doc often is."""
-    if "edges" in layers and any(source.heads.count(ROOT) > 1 for source in sources):
-        warnings.warn(
-            "a source has several roots, but its translation gets one tree with one root; "
-            "give each sentence its own Doc, or leave edges out of the layers",
-            AlignWarning,
-            stacklevel=2,
-        )
+    def add(self, sentence: Sentence) -> None:
+        """Take note of one more sentence."""
+        self.layers |= layers_of(sentence)
+        self.has_words |= bool(sentence.words)
+        self._several_roots |= sentence.heads.count(ROOT) > 1
 
+    def chosen_layers(self, rules: Rules) -> frozenset[str]:
+        """Return the layers to project. Raises ``InputError`` if these sources lack them."""
+        layers = rules.layers_for(self.layers)
+        lacking = layers - self.layers
+        if self.has_words and (lacking or not layers):
+            raise InputError(
+                f"the source has no {' or '.join(sorted(lacking)) or 'annotation'} to project; "
+                "check the layers, and that the annotated side comes first"
+            )
+        self.warn_of_several_trees(layers)
+        return layers
 
-def check_tagged(rules: Rules, sentences: Sequence[Sentence], side: str) -> None:
-    """Raise ``InputError`` if the part-of-speech filter is on and a side has no tags."""
-    if rules.pos_filter and any(sentences) and not any(any(each.tags) for each in sentences):
-        raise InputError(
-            f"the part-of-speech filter needs tags, and the {side} has none; "
-            "tag it, or drop the filter"
-        )
+    def warn_of_several_trees(self, layers: Collection[str]) -> None:
+        """Warn if edges come from a text of several sentences, as a Doc often is."""
+        if "edges" in layers and self._several_roots:
+            warnings.warn(
+                "a source has several roots, but its translation gets one tree with one root; "
+                "give each sentence its own Doc, or leave edges out of the layers",
+                AlignWarning,
+                stacklevel=2,
+            )
+
+    def check_tagged(self, rules: Rules, side: str) -> None:
+        """Raise ``InputError`` if the part-of-speech filter is on and there are no tags."""
+        if rules.pos_filter and self.has_words and "tags" not in self.layers:
+            raise InputError(
+                f"the part-of-speech filter needs tags, and the {side} has none; "
+                "tag it, or drop the filter"
+            )
 
 
 def project(
@@ -84,6 +98,7 @@ def project(
     complete: give every word a head and a tag.
     pos_filter: ignore links between incompatible parts of speech, by the target's own tags.
     min_coverage, min_confidence: leave out the sentences below these; see ``Projection``.
+    subtypes: keep the subtypes of relations, as in ``nmod:poss``.
     """
     if aligner is not None and links is not None:
         raise SettingsError("give either an aligner or links, not both")
@@ -103,33 +118,32 @@ def project(
             f"there are {len(annotated)} source sentences but {len(bare)} target sentences; "
             "give one translation for each"
         )
-    layers = chosen_layers(rules, annotated)
+    survey = Survey(annotated)
+    layers = survey.chosen_layers(rules)
     bare = [without(target, layers) for target in bare]
-    check_tagged(rules, annotated, "source")
-    check_tagged(rules, bare, "target")
-    if links is None and annotated:
-        aligner = aligner or Aligner(factors=default_factors(annotated))
-        if not aligner.is_trained:
-            tokens = token_pairs(annotated, bare, aligner.settings.factors)
-            aligner = aligner.with_options().fit(tokens)
-        links = soft_links(annotated, bare, aligner)
-    pairs = _linked(annotated, bare, list(() if links is None else links))
-    return list(filter(rules.keeps, Projector(rules).learn_and_project(pairs, layers)))
+    survey.check_tagged(rules, "source")
+    Survey(bare).check_tagged(rules, "target")
+    sides = list(zip(annotated, bare, strict=True))
+    if links is None and sides:
+        aligner = aligner or Aligner(factors=default_factors(survey.layers))
+        corpus = Corpus(token_pairs(sides, aligner.settings), threads=aligner.threads)
+        trained = aligner if aligner.is_trained else aligner.with_options().fit(corpus)
+        found = soft_links(trained, corpus)
+    else:
+        found = _checked(sides, list(() if links is None else links))
+    pairs = [Linked(*pair, cells) for pair, cells in zip(sides, found, strict=True)]
+    return list(filter(rules.keeps, Projector(rules).learn(pairs, layers).project(pairs, layers)))
 
 
-def _linked(
-    sources: Sequence[Sentence],
-    targets: Sequence[Sentence],
-    links: Sequence[Alignment | Iterable[Sequence[int]]],
-) -> list[Linked]:
-    if len(links) != len(sources):
-        raise InputError(f"{len(sources)} pairs need as many alignments, not {len(links)}")
-    pairs = []
-    for number, (source, target, given) in enumerate(zip(sources, targets, links, strict=True), 1):
+def _checked(
+    pairs: Sequence[tuple[Sentence, Sentence]], links: Sequence[Alignment | Iterable[Sequence[int]]]
+) -> Iterator[Cells]:
+    if len(links) != len(pairs):
+        raise InputError(f"{len(pairs)} pairs need as many alignments, not {len(links)}")
+    for number, ((source, target), given) in enumerate(zip(pairs, links, strict=True), 1):
         try:
             alignment = given if isinstance(given, Alignment) else Alignment(given)
             check_links(alignment, len(source), len(target))
         except InputError as error:
             raise InputError(f"pair {number}: {error}") from None
-        pairs.append(Linked(source, target, alignment))
-    return pairs
+        yield cells_of(alignment)

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from align_plugin import Aligner, Alignment, InputError
 
-from .corpus import Links, project
+from .corpus import Links, Survey, project
 from .links import check_links
-from .projector import LAYERS, Options, Rules
+from .rules import LAYERS, Options, Rules
 from .sentence import ROOT, Projection, Sentence, Span, origin_of
 
 if TYPE_CHECKING:
@@ -60,8 +60,7 @@ def from_doc(doc: Doc, ignore: Collection[str] = ()) -> Sentence:
         return [Span(start, stop, span.label_) for start, stop, span in found if start < stop]
 
     fields: dict[str, Any] = {"lemmas": [token.lemma_ or None for token in tokens]}
-    if "tags" not in ignore:
-        fields["tags"] = [token.pos_ or None for token in tokens]
+    fields["_former_tags" if "tags" in ignore else "tags"] = [t.pos_ or None for t in tokens]
     if "morphology" not in ignore:
         fields["morphology"] = [str(t.morph) if t.has_morph() else None for t in tokens]
     if "edges" not in ignore:
@@ -177,6 +176,8 @@ def to_doc(projection: Projection, vocab: Vocab) -> Doc:
                 ) from None
         if "morphology" in layers and features is not None:
             token.set_morph(features or "_")
+        elif "tags" in layers and features is None:
+            token.set_morph(None)
     if "entities" in layers and sentence.entities is not None:
         missing = spans(Span(j, j + 1, "") for j in sentence.uncertain)
         doc.set_ents(spans(sentence.entities), missing=missing, default="outside")
@@ -201,7 +202,7 @@ def project_docs(
     ``user_data["projection"]``.
     """
     annotated = [from_doc(doc) for doc in sources]
-    layers = Rules.of(options).layers_for(annotated)
+    layers = Rules.of(options).layers_for(Survey(annotated).layers)
     bare = [from_doc(doc, layers) for doc in targets]
     if links is not None:
         links = given = [each if isinstance(each, Alignment) else Alignment(each) for each in links]

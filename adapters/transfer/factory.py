@@ -18,6 +18,7 @@ def make_annotation_projector(
     pos_filter: bool = False,
     min_coverage: float = 0.0,
     min_confidence: float = 0.0,
+    subtypes: bool = False,
 ) -> Pipe:
     """Make the component that projects a Doc's annotation onto its translation."""
     from .component import AnnotationProjector
@@ -31,4 +32,5 @@ def make_annotation_projector(
         pos_filter=pos_filter,
         min_coverage=min_coverage,
         min_confidence=min_confidence,
+        subtypes=subtypes,
     )

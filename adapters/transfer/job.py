@@ -1,18 +1,23 @@
 """Projection from file to file: the checks that can name a file and a line, and the reports."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import Self
 
-from align_plugin import Alignment, InputError
+from align_plugin import InputError
 from align_plugin.files import read_links
 
-from .corpus import check_tagged, chosen_layers
-from .formats import TEXT, Document, read_document
-from .links import check_links
-from .projector import Linked, Projector, Rules
+from .corpus import Survey
+from .formats import DOCBIN, TEXT, Document, open_document, write_layers
+from .formats.text import Split
+from .links import Cells, cells_of, check_links
+from .projector import Linked, Projector
+from .rules import Rules
 from .scoring import check_words, evaluate
-from .sentence import Projection, Sentence, layers_of
+from .sentence import Projection, Sentence, altered, layers_of
+from .shelf import Shelf
 
 THRESHOLDS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
 
@@ -29,120 +34,183 @@ _MEASURES = {
 }
 
 
+class _Side:
+    """The sentences of a file, read once. Only those of a target's DocBin stay in memory."""
+
+    def __init__(self, document: Document, folder: str | None, written: bool) -> None:
+        self.document, self.survey = document, Survey()
+        self.filled = 0
+        """The number of sentences up to the last one with words."""
+        found = self._read(written)
+        self._held = list(found) if written and document.format == DOCBIN else Shelf(found, folder)
+
+    def _read(self, written: bool) -> Iterator[tuple[int, Sentence]]:
+        for count, (start, sentence) in enumerate(self.document.sentences(), 1):
+            self.survey.add(sentence)
+            self.filled = count if sentence.words else self.filled
+            yield start, sentence if written else altered(sentence, _origin=None)
+
+    def __len__(self) -> int:
+        return len(self._held)
+
+    def __iter__(self) -> Iterator[Sentence]:
+        return (sentence for _, sentence in self._held)
+
+    def fault(self, problem: str, index: int) -> InputError:
+        return self.document.fault(problem, next(islice(self._held, index, None))[0])
+
+
 @dataclasses.dataclass(frozen=True)
 class Job:
-    """Two files that fit together, and what to project between them."""
+    """Two files that fit together, and what to project between them.
 
-    source: Document
-    target: Document
+    Once it has ``links``, it can be iterated any number of times.
+    """
+
+    source: _Side
+    target: _Side
     rules: Rules
     layers: frozenset[str]
     encoding: str | None
+    temp_dir: str | None
+    links: Iterable[Cells] = ()
 
     @classmethod
-    def open(cls, source: str, target: str, rules: Rules, encoding: str | None = None) -> Self:
+    def open(
+        cls,
+        source: str,
+        target: str,
+        rules: Rules,
+        encoding: str | None = None,
+        temp_dir: str | None = None,
+        split: Split | None = None,
+    ) -> Self:
         """Read both files. The target is blank in the layers to be projected."""
-        annotated = read_document(source, encoding)
-        if not any(annotated.sentences):
+        annotated = _Side(open_document(source, encoding), temp_dir, written=False)
+        if not annotated.filled:
             raise InputError("there are no sentences; check the path", source)
-        if annotated.format == TEXT:
+        if annotated.document.format == TEXT:
             problem = "this is not CoNLL-U or IOB2 columns, and a DocBin's name must end in .spacy"
             raise InputError(f"{problem}; give the annotated file first", source)
         try:
-            layers = chosen_layers(rules, annotated.sentences)
-            check_tagged(rules, annotated.sentences, "source")
+            layers = annotated.survey.chosen_layers(rules)
+            annotated.survey.check_tagged(rules, "source")
         except InputError as error:
             raise InputError(str(error), source) from None
-        bare = read_document(target, encoding, layers)
-        while len(bare.sentences) > len(annotated.sentences) and not bare.sentences[-1]:
-            bare.sentences.pop()  # empty lines at the end of a text
-        short, long = sorted((annotated, bare), key=lambda each: len(each.sentences))
-        if (count := len(short.sentences)) < len(long.sentences):
+        bare = _Side(open_document(target, encoding, layers, split), temp_dir, written=True)
+        count = max(bare.filled, min(len(bare), len(annotated)))  # a text may end in empty lines
+        if count != len(annotated):
+            short, long = (bare, annotated) if count < len(annotated) else (annotated, bare)
+            fewer, more = sorted((count, len(annotated)))
             raise long.fault(
-                f"this file has {len(long.sentences)} sentences but {short.path} has "
-                f"{count} (TARGET was read as {bare.format}); give one translation for each",
-                count,
+                f"this file has {more} sentences but {short.document.path} has {fewer} "
+                f"(TARGET was read as {bare.document.format}); give one translation for each",
+                fewer,
             )
         try:
-            check_tagged(rules, bare.sentences, "target")
+            bare.survey.check_tagged(rules, "target")
         except InputError as error:
             raise InputError(str(error), target) from None
-        return cls(annotated, bare, rules, layers, encoding)
+        return cls(annotated, bare, rules, layers, encoding, temp_dir)
 
-    def read_links(self, path: str) -> list[Alignment]:
+    def pairs(self) -> Iterator[tuple[Sentence, Sentence]]:
+        """Yield each source with its target."""
+        return zip(self.source, self.target, strict=False)
+
+    def __iter__(self) -> Iterator[Linked]:
+        return map(Linked, self.source, self.target, self.links)
+
+    def with_links(self, links: Iterable[Cells], threshold: float) -> Self:
+        """Return a job that has these links, one list for each pair."""
+        rules = dataclasses.replace(self.rules, threshold=threshold)
+        return dataclasses.replace(self, links=Shelf(links, self.temp_dir), rules=rules)
+
+    def read_links(self, path: str) -> Iterator[Cells]:
         """Read one line of links for each pair."""
-        links, count = list(read_links(path, self.encoding)), len(self.source.sentences)
-        while len(links) > count and not links[-1]:
-            links.pop()
-        if len(links) != count:
-            problem = f"there are {len(links)} lines but {count} pairs; give one line for each"
-            raise InputError(problem, path, min(len(links), count) + 1)
-        for line, (source, target, alignment) in enumerate(self._pairs(links), 1):
+        lines, count, line = read_links(path, self.encoding), len(self.source), 0
+        for line, ((source, target), links) in enumerate(zip(self.pairs(), lines, strict=False), 1):
             try:
-                check_links(alignment, len(source), len(target))
+                check_links(links, len(source), len(target))
             except InputError as error:
                 raise InputError(str(error), path, line) from None
-        return links
+            yield cells_of(links)
+        last = max(chain([line], (n for n, links in enumerate(lines, line + 1) if links)))
+        if last != count:
+            problem = f"there are {last} lines but {count} pairs; give one line for each"
+            raise InputError(problem, path, min(last, count) + 1)
 
     def read_gold(self, path: str) -> list[Sentence]:
         """Read the right annotation of the first targets."""
-        gold, targets = read_document(path, self.encoding), self.target.sentences
-        if not any(self.layers & layers_of(sentence) for sentence in gold.sentences):
+        document, count = open_document(path, self.encoding), len(self.source)
+        gold = list(document.sentences())
+        if not any(self.layers & layers_of(sentence) for _, sentence in gold):
             problem = f"there are no gold {' or '.join(sorted(self.layers))}; check the path"
             raise InputError(problem, path)
-        if len(gold.sentences) > len(targets):
-            problem = f"this file has {len(gold.sentences)} sentences but TARGET has {len(targets)}"
-            raise gold.fault(f"{problem}; remove those that are not in TARGET", len(targets))
-        for index, (target, right) in enumerate(zip(targets, gold.sentences, strict=False)):
+        if len(gold) > count:
+            problem = f"this file has {len(gold)} sentences but TARGET has {count}"
+            raise document.fault(f"{problem}; remove those that are not in TARGET", gold[count][0])
+        for target, (start, right) in zip(self.target, gold, strict=False):
             try:
                 check_words(target, right)
             except InputError as error:
-                raise gold.fault(str(error), index) from None
-        return gold.sentences
+                raise document.fault(str(error), start) from None
+        return [sentence for _, sentence in gold]
 
-    def project(self, links: Sequence[Alignment]) -> list[Projection]:
-        """Project every pair, whether or not it passes the filters."""
-        return Projector(self.rules).learn_and_project(self._pairs(links), self.layers)
+    def write(self, path: str, scored: int = 0) -> tuple[str, list[Projection]]:
+        """Project and write. Returns a summary, and what was kept of the first ``scored`` pairs."""
+        projector = Projector(self.rules).learn(self, self.layers)
+        counts, first = Counter[str](), []
 
-    def summary(self, projections: Sequence[Projection]) -> str:
-        """Say what was kept, transferred, filled and dropped."""
-        kept = list(filter(self.rules.keeps, projections))
-        sentences = [projection.sentence for projection in kept]
-        parts = [f"{sum(map(len, sentences))} words"]
-        for layer, field in (("edges", "heads"), ("tags", "tags")):
+        def kept() -> Iterator[Projection]:
+            for projection in filter(self.rules.keeps, projector.project(self, self.layers)):
+                counts.update(_counts(projection))
+                if projection.index < scored:
+                    first.append(projection)
+                yield projection
+
+        write_layers(path, kept(), self.layers)
+        return self._summary(counts), first
+
+    def _summary(self, counts: Counter[str]) -> str:
+        parts = [f"{counts['words']} words"]
+        for layer in ("edges", "tags"):
             if layer in self.layers:
-                count = sum(v is not None for each in sentences for v in getattr(each, field))
-                filled = sum(len(getattr(each, f"filled_{field}")) for each in kept)
-                parts.append(f"{count} {layer}" + f" ({filled} filled)" * self.rules.complete)
+                filled = f" ({counts[f'filled {layer}']} filled)" * self.rules.complete
+                parts.append(f"{counts[layer]} {layer}{filled}")
         if self.layers & {"entities", "groups"}:
-            spans = [g for each in sentences for g in (each.entities or (), *each.groups.values())]
-            dropped = sum(len(projection.dropped) for projection in kept)
-            parts.append(f"{sum(map(len, spans))} spans ({dropped} dropped)")
-        return f"kept {len(kept)} of {len(projections)} sentences: {', '.join(parts)}"
+            parts.append(f"{counts['spans']} spans ({counts['dropped']} dropped)")
+        return f"kept {counts['sentences']} of {len(self.source)} sentences: {', '.join(parts)}"
 
-    def report(
-        self, projections: Sequence[Projection], links: Sequence[Alignment], gold: list[Sentence]
-    ) -> Iterator[str]:
+    def report(self, kept: Sequence[Projection], gold: list[Sentence]) -> Iterator[str]:
         """Yield the scores of the kept sentences, and the trade-off of edges over thresholds."""
-        scores = evaluate(filter(self.rules.keeps, projections), gold)
+        scores = evaluate(kept, gold)
         for field, name in _MEASURES.items():
             if (value := getattr(scores, field)) is not None:
                 shown = f"{value:.1f}" if field == "edges_per_sentence" else f"{100 * value:.1f}%"
                 yield f"{name}: {shown}"
         if scores.uas is not None:
             yield "\nthreshold  edges a sentence  % correct"
-            for threshold, edges, correct in self.curve(links, gold):
+            for threshold, edges, correct in self.curve(gold):
                 yield f"{threshold:9.2f}  {edges:16.1f}  {100 * correct:9.1f}"
 
-    def curve(
-        self, links: Sequence[Alignment], gold: list[Sentence]
-    ) -> Iterator[tuple[float, float, float]]:
+    def curve(self, gold: list[Sentence]) -> Iterator[tuple[float, float, float]]:
         """Yield thresholds with the edges a sentence that transfer, and the share that is right."""
-        pairs = self._pairs(links)[: len(gold)]
+        pairs = list(islice(self, len(gold)))
         for threshold in THRESHOLDS:
             projector = Projector(Rules(threshold=threshold, pos_filter=self.rules.pos_filter))
-            scores = evaluate(projector.learn_and_project(pairs, frozenset({"edges"})), gold)
+            scores = evaluate(projector.project(pairs, frozenset({"edges"})), gold)
             yield threshold, scores.edges_per_sentence or 0.0, scores.edge_precision or 0.0
 
-    def _pairs(self, links: Sequence[Alignment]) -> list[Linked]:
-        return list(map(Linked, self.source.sentences, self.target.sentences, links))
+
+def _counts(projection: Projection) -> dict[str, int]:
+    sentence = projection.sentence
+    return {
+        "sentences": 1,
+        "words": len(sentence),
+        "edges": len(sentence) - sentence.heads.count(None),
+        "tags": len(sentence) - sentence.tags.count(None),
+        "filled edges": len(projection.filled_heads),
+        "filled tags": len(projection.filled_tags),
+        "spans": len(sentence.entities or ()) + sum(map(len, sentence.groups.values())),
+        "dropped": len(projection.dropped),
+    }

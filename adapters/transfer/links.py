@@ -1,17 +1,22 @@
-"""From sentence pairs to matrices of link confidences."""
+"""From sentence pairs to links with confidences."""
 
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from align_plugin import Aligner, Alignment, InputError
+from align_plugin import Aligner, Alignment, Corpus, InputError, Settings
 from align_plugin.files import check_links as check_fit
 
 from .sentence import Sentence
+from .spelling import Spell, spellings
 
 Matrix = NDArray[np.float64]
+Cells = list[tuple[int, int, float]]
+"""Links as (source index, target index, confidence above 0), sorted."""
 Tokens = Sequence[str | tuple[str, ...]]
 
 _FLOOR = 0.01
@@ -34,48 +39,54 @@ _TAGS = set().union(*_FAMILIES)
 _CLASHES = {(a, b) for a in _TAGS for b in _TAGS if not any({a, b} <= f for f in _FAMILIES)}
 
 
-def default_factors(sources: Sequence[Sentence]) -> str | None:
-    """Return the factors to train with, if nobody chose any."""
+def default_factors(layers: Collection[str]) -> str | None:
+    """Return the factors to train with if nobody chose any, given the layers of the source."""
     # The word comes last because the aligner judges tokenisation by how tokens end.
-    return "tag|lemma|word" if any(any(source.tags) for source in sources) else None
+    return "tag|lemma|word" if "tags" in layers else None
 
 
-def _shape(word: str, index: int) -> str:
+@lru_cache(maxsize=1 << 13)
+def _shape(letter: str, first: bool) -> str:
     """Return what stands in for a missing tag: the kind of the word's first character."""
-    kind = unicodedata.category(word[0])
-    if index == 0 and kind == "Lu":
+    kind = unicodedata.category(letter)
+    if first and kind == "Lu":
         return "shape:first"
     return f"shape:{kind if kind[0] == 'L' else kind[0]}"
 
 
-def _tokens(sentence: Sentence, factors: str | None) -> Tokens:
-    """Return a sentence's words with the factors that an aligner expects."""
+def _tokens(sentence: Sentence, factors: str | None, spell: Spell | None) -> Tokens:
+    """Return a sentence's tokens with the factors that it has. The others are unknown."""
+    words = sentence.words
+    spelt = words if spell is None else list(map(spell, words))
     if factors is None or factors == "word":
-        return sentence.words
-    tags = [tag or _shape(sentence.words[j], j) for j, tag in enumerate(sentence.tags)]
-    known = {"word": sentence.words, "lemma": sentence.lemmas, "tag": tags}
-    columns = [known.get(name, [None] * len(sentence)) for name in factors.split("|")]
-    return [tuple(part or "_" for part in parts) for parts in zip(*columns, strict=True)]
+        return spelt
+    known = {
+        "word": spelt,
+        "lemma": [lemma or "_" for lemma in sentence.lemmas],
+        "tag": [tag or _shape(words[j][0], not j) for j, tag in enumerate(sentence.tags)],
+    }
+    columns = (known.get(name, ["_"] * len(words)) for name in factors.split("|"))
+    return list(zip(*columns, strict=True))
 
 
 def token_pairs(
-    sources: Sequence[Sentence], targets: Sequence[Sentence], factors: str | None
-) -> list[tuple[Tokens, Tokens]]:
-    """Return what an aligner takes."""
-    return [
-        (_tokens(source, factors), _tokens(target, factors))
-        for source, target in zip(sources, targets, strict=True)
-    ]
+    pairs: Iterable[tuple[Sentence, Sentence]], settings: Settings
+) -> Iterator[tuple[Tokens, Tokens]]:
+    """Yield what an aligner with these settings takes."""
+    left, right = spellings(settings.tokenization)
+    for source, target in pairs:
+        yield _tokens(source, settings.factors, left), _tokens(target, settings.factors, right)
 
 
 def soft_links(
-    sources: Sequence[Sentence], targets: Sequence[Sentence], aligner: Aligner
-) -> Iterator[Alignment]:
+    aligner: Aligner, pairs: Corpus | Iterable[tuple[Tokens, Tokens]]
+) -> Iterator[Cells]:
     """Yield every link that is not negligible, with its posterior."""
-    pairs = token_pairs(sources, targets, aligner.settings.factors)
-    for posteriors in aligner.posteriors_many(pairs):
-        kept = posteriors.matrix > _FLOOR
-        yield Alignment(np.argwhere(kept).tolist(), posteriors.matrix[kept].tolist())
+    for batch in aligner.with_options(threshold=_FLOOR).align_batches(pairs):
+        confidences = np.minimum(batch.confidences, 1)
+        for start, stop in pairwise(batch.offsets.tolist()):
+            i, j = batch.links[start:stop].T.tolist()
+            yield list(zip(i, j, confidences[start:stop].tolist(), strict=True))
 
 
 def check_links(links: Alignment, sources: int, targets: int) -> None:
@@ -85,10 +96,20 @@ def check_links(links: Alignment, sources: int, targets: int) -> None:
         raise InputError("the confidences of links must be between 0 and 1")
 
 
-def link_matrix(source: Sentence, target: Sentence, links: Alignment, pos_filter: bool) -> Matrix:
+def cells_of(links: Alignment) -> Cells:
+    """Return an alignment's links with their confidences."""
+    weighted = zip(links, links.confidences, strict=True)
+    return [(i, j, min(confidence, 1.0)) for (i, j), confidence in weighted if confidence]
+
+
+def compatible(source: Sentence, target: Sentence, links: Cells) -> Cells:
+    """Return the links that pass the part-of-speech filter."""
+    return [link for link in links if (source.tags[link[0]], target.tags[link[1]]) not in _CLASHES]
+
+
+def link_matrix(source: Sentence, target: Sentence, links: Cells) -> Matrix:
     """Return the (source length, target length) confidences."""
     matrix = np.zeros((len(source), len(target)))
-    for (i, j), confidence in zip(links, links.confidences, strict=True):
-        if not (pos_filter and (source.tags[i], target.tags[j]) in _CLASHES):
-            matrix[i, j] = min(confidence, 1)
+    for i, j, confidence in links:
+        matrix[i, j] = confidence
     return matrix

@@ -1,100 +1,32 @@
-"""Projects the layers of one pair, given its links."""
+"""Projects the layers of pairs, given their links."""
 
-import dataclasses
 import json
 import math
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
-from numbers import Real
-from typing import Any, NamedTuple, Self, TypedDict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, zip_longest
+from typing import Any, NamedTuple, Self
 
-from align_plugin import MAX_TOKENS, Alignment, InputError, ModelError, SettingsError
+from align_plugin import MAX_TOKENS, InputError, ModelError
 
 from .attachment import Attachments
 from .capitals import Capitals
-from .edges import transfer_edges
-from .links import Matrix, link_matrix
-from .sentence import FIELDS, Projection, Sentence, Span, layers_of
+from .drafts import Draft
+from .edges import Tree, transfer_edges
+from .links import Cells, compatible, link_matrix
+from .rules import Rules
+from .sentence import Projection, Sentence, Span, altered, morphology_under
+from .shelf import batches
 from .spans import transfer_spans
-from .tags import Tag, Values, complete_tags, count_tags, transfer_tags
-from .trees import complete_tree
+from .tags import Tags, complete_tags, count_tags, transfer_tags, word_keys
+from .trees import complete_trees
 from .votes import Votes
-
-LAYERS = tuple(FIELDS)
-"""What can be projected."""
 
 _FORMAT = 1
 _WORD_LAYERS = ("tags", "morphology")
+_AT_ONCE = 2500
+"""Trees are completed for so many pairs together."""
 _CONFIDENT = 0.5
 """Completion learns from the edges whose links are above this, whatever the threshold."""
-
-
-class Options(TypedDict, total=False):
-    """The fields of ``Rules``, as keyword arguments."""
-
-    layers: Collection[str] | None
-    threshold: float
-    complete: bool
-    pos_filter: bool
-    min_coverage: float
-    min_confidence: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class Rules:
-    """What to project and how. ``project`` describes the fields."""
-
-    layers: Collection[str] | None = None
-    threshold: float = 0.5
-    complete: bool = False
-    pos_filter: bool = False
-    min_coverage: float = 0.0
-    min_confidence: float = 0.0
-
-    @classmethod
-    def of(cls, options: Options) -> Self:
-        """Like the constructor, but an unknown name raises ``SettingsError``."""
-        for name in options.keys() - Options.__annotations__.keys():
-            known = ", ".join(Options.__annotations__)
-            raise SettingsError(f"unknown option {name!r}; choose from {known}")
-        return cls(**options)
-
-    def __post_init__(self) -> None:
-        for name in ("threshold", "min_coverage", "min_confidence"):
-            value = getattr(self, name)
-            if not isinstance(value, Real) or not 0 <= float(value) <= 1:
-                raise SettingsError(f"{name} must be a number from 0 to 1, not {value!r}")
-        if self.layers is None:
-            return
-        names = self.layers.split(",") if isinstance(self.layers, str) else self.layers
-        layers = frozenset(str(name).strip() for name in names)
-        for name in sorted(layers - set(LAYERS)) if layers else [""]:
-            raise SettingsError(f"unknown layer {name!r}; choose from {', '.join(LAYERS)}")
-        if self.pos_filter and "tags" in layers:
-            raise SettingsError(
-                "the part-of-speech filter needs the target's own tags, and a projected layer is "
-                "never read from the target; leave tags out of the layers, or drop the filter"
-            )
-        object.__setattr__(self, "layers", layers)
-
-    def layers_for(self, sources: Iterable[Sentence]) -> frozenset[str]:
-        """Return the layers that were asked for, or else the usual ones that the sources have."""
-        if self.layers is not None:
-            return frozenset(self.layers)
-        unusual = {"morphology", "tags"} if self.pos_filter else {"morphology"}
-        return frozenset().union(*map(layers_of, sources)) - unusual
-
-    def keeps(self, projection: Projection) -> bool:
-        """Whether a sentence passes the filters."""
-        return (
-            projection.coverage >= self.min_coverage
-            and projection.confidence >= self.min_confidence
-        )
-
-    @property
-    def cut(self) -> float:
-        """The threshold, held just under 1 so that certain links survive the strictest one."""
-        return min(self.threshold, 1 - 1e-6)
 
 
 class Linked(NamedTuple):
@@ -102,7 +34,7 @@ class Linked(NamedTuple):
 
     source: Sentence
     target: Sentence
-    links: Alignment
+    links: Cells
 
 
 def check_length(sentence: Sentence) -> None:
@@ -119,72 +51,37 @@ class Projector:
 
     def __init__(self, rules: Rules) -> None:
         self.rules = rules
-        self._votes = {layer: Votes() for layer in _WORD_LAYERS}
+        self._votes = {layer: Votes(word_keys) for layer in _WORD_LAYERS}
         self._attachments = Attachments()
         self._capitals = Capitals()
 
-    def learn(self, pairs: Sequence[Linked], layers: frozenset[str]) -> Self:
-        """Gather the statistics."""
-        for pair in pairs if "entities" in layers else ():
-            self._capitals.add(pair.source, pair.target.words, self._matrix(pair))
-        if not self.rules.complete:
-            return self
-        voted = layers | {"tags"} if "edges" in layers else layers
-        for pair in pairs:
-            matrix = self._matrix(pair)
-            for layer in voted.intersection(_WORD_LAYERS):
-                values = getattr(pair.source, layer)
-                count_tags(self._votes[layer], pair.target.words, values, matrix)
-        for pair in pairs if "edges" in layers else ():
-            matrix = self._matrix(pair)
-            tags = self._guiding_tags(pair, matrix)
-            edges = transfer_edges(pair.source, matrix, _CONFIDENT)
-            self._attachments.add(pair.target.words, tags, edges)
+    def learn(self, pairs: Iterable[Linked], layers: frozenset[str]) -> Self:
+        """Gather the statistics, in up to two passes over the pairs."""
+        needed = layers | {"tags"} if "edges" in layers else layers
+        voted = needed.intersection(_WORD_LAYERS) if self.rules.complete else ()
+        for source, target, links in self._usable(pairs) if voted or "entities" in layers else ():
+            if "entities" in layers and source.entities:
+                self._capitals.add(source, target.words, link_matrix(source, target, links))
+            for layer in voted:
+                count_tags(self._votes[layer], target.words, getattr(source, layer), links)
+        if self.rules.complete and "edges" in layers:
+            for batch in batches(self._usable(pairs), _AT_ONCE):
+                self._attachments.add(
+                    [self._draft(pair, _CONFIDENT, subtypes=True) for pair in batch]
+                )
         return self
 
-    def learn_and_project(
-        self, pairs: Sequence[Linked], layers: frozenset[str]
-    ) -> list[Projection]:
-        """Project a corpus with its own statistics."""
-        self.learn(pairs, layers)
-        return [self.project(pair, layers, index) for index, pair in enumerate(pairs)]
-
-    def project(self, pair: Linked, layers: frozenset[str], index: int = 0) -> Projection:
-        """Project one pair."""
-        source, target, _ = pair
-        matrix, cut, places = self._matrix(pair), self.rules.cut, range(len(target))
-        tagged = {
-            layer: self._tags(layer, pair, matrix) if layer in layers else [Tag()] * len(target)
-            for layer in _WORD_LAYERS
-        }
-        new: dict[str, Any] = {
-            layer: [tag.value for tag in tagged[layer]] for layer in layers & tagged.keys()
-        }
-        direct = edges = transfer_edges(source, matrix, cut) if "edges" in layers else {}
-        if "edges" in layers:
-            if self.rules.complete and len(target):
-                tags = new.get("tags") or self._guiding_tags(pair, matrix)
-                edges = complete_tree(self._attachments, source, matrix, target.words, tags, direct)
-            new["heads"] = [edges[j].head if j in edges else None for j in places]
-            new["labels"] = [edges[j].label if j in edges else None for j in places]
-            strengths = [edge.confidence for edge in direct.values()]
-        else:
-            strengths = [best for best in matrix.max(axis=0, initial=0).tolist() if best > cut]
-        spans, dropped = self._spans(pair, matrix, layers)
-        return Projection(
-            sentence=dataclasses.replace(target, **new, **spans),
-            index=index,
-            layers=layers,
-            head_confidences=tuple(edges[j].confidence if j in edges else 0.0 for j in places),
-            tag_confidences=tuple(tag.confidence for tag in tagged["tags"]),
-            filled_heads=frozenset(
-                j for j, edge in edges.items() if j not in direct or direct[j].head != edge.head
-            ),
-            filled_tags=frozenset(j for j, tag in enumerate(tagged["tags"]) if tag.filled),
-            dropped=tuple(dropped),
-            coverage=len(strengths) / max(len(target), 1),
-            confidence=sum(strengths) / max(len(strengths), 1),
-        )
+    def project(self, pairs: Iterable[Linked], layers: frozenset[str]) -> Iterator[Projection]:
+        """Project pairs with the statistics at hand, whether or not they pass the filters."""
+        rules, index = self.rules, count()
+        for batch in batches(self._usable(pairs), _AT_ONCE):
+            tagged = [self._tagged(pair, layers) for pair in batch]
+            drafts, trees = [], []
+            if "edges" in layers:
+                drafts = [self._draft(pair, rules.cut, rules.subtypes) for pair, _ in tagged]
+                trees = self._trees(drafts)
+            for (pair, tags), draft, tree in zip_longest(tagged, drafts, trees):
+                yield self._projection(pair, layers, next(index), tags, draft, tree)
 
     def to_bytes(self) -> bytes:
         """Return the statistics as JSON."""
@@ -203,43 +100,96 @@ class Projector:
                 )
             votes = [saved["attachments"]["labels"], *saved["votes"].values()]
             tallies = [saved["capitals"], *(each for table in votes for each in table.values())]
-            if not all(0 <= count < math.inf for each in tallies for count in each.values()):
+            if not all(0 <= n < math.inf for each in tallies for n in each.values()):
                 raise ValueError("not a count")
-            self._votes = {layer: Votes(saved["votes"][layer]) for layer in _WORD_LAYERS}
+            self._votes = {layer: Votes(word_keys, saved["votes"][layer]) for layer in _WORD_LAYERS}
             self._attachments = Attachments(saved["attachments"])
             self._capitals = Capitals(saved["capitals"])
         except (AttributeError, KeyError, OverflowError, RecursionError, TypeError, ValueError):
             raise ModelError("the projection statistics are damaged; save them again") from None
         return self
 
-    def _matrix(self, pair: Linked) -> Matrix:
-        return link_matrix(*pair, self.rules.pos_filter)
+    def _usable(self, pairs: Iterable[Linked]) -> Iterable[Linked]:
+        if self.rules.pos_filter:
+            return (pair._replace(links=compatible(*pair)) for pair in pairs)
+        return pairs
 
-    def _tags(self, layer: str, pair: Linked, matrix: Matrix) -> list[Tag]:
+    def _tags(self, layer: str, pair: Linked) -> Tags:
         values, cut = getattr(pair.source, layer), self.rules.cut
         if self.rules.complete:
-            return complete_tags(self._votes[layer], pair.target.words, values, matrix, cut)
-        return transfer_tags(values, matrix, cut)
+            return complete_tags(self._votes[layer], pair.target.words, values, pair.links, cut)
+        return transfer_tags(values, pair.links, len(pair.target), cut)
 
-    def _guiding_tags(self, pair: Linked, matrix: Matrix) -> Values:
-        """Return the tags that attachments go by: the target's own, or else projected ones."""
-        if any(pair.target.tags):
-            return pair.target.tags
-        return [tag.value for tag in self._tags("tags", pair, matrix)]
+    def _tagged(self, pair: Linked, layers: frozenset[str]) -> tuple[Linked, Tags]:
+        """Return a pair whose target has its new tags and morphology, and those tags."""
+        source, target, links = pair
+        tags, new = Tags([], [0.0] * len(target), set()), {}
+        if "tags" in layers:
+            tags = self._tags("tags", pair)
+            new["tags"] = tuple(tags.values)
+            if any(target.morphology):
+                new["morphology"] = morphology_under(target, tags.values)
+        if "morphology" in layers:
+            new["morphology"] = tuple(self._tags("morphology", pair).values)
+        return Linked(source, altered(target, **new), links), tags
 
-    def _spans(
-        self, pair: Linked, matrix: Matrix, layers: frozenset[str]
-    ) -> tuple[dict[str, Any], list[Span]]:
+    def _draft(self, pair: Linked, threshold: float, subtypes: bool) -> Draft:
+        """Transfer edges. Attachments go by the target's tags, or else by projected ones."""
+        source, target, links = pair
+        guided = any(target.tags) or not self.rules.complete
+        tags = target.tags if guided else self._tags("tags", pair).values
+        edges = transfer_edges(source, links, threshold, subtypes)
+        return Draft(source, links, target.words, tags, target.morphology, edges)
+
+    def _trees(self, drafts: Sequence[Draft]) -> list[Tree]:
+        if not self.rules.complete:
+            return [Tree.of(draft.edges, len(draft.words)) for draft in drafts]
+        return complete_trees(self._attachments, drafts, self.rules.subtypes)
+
+    def _projection(
+        self,
+        pair: Linked,
+        layers: frozenset[str],
+        index: int,
+        tags: Tags,
+        draft: Draft | None,
+        tree: Tree | None,
+    ) -> Projection:
+        size = len(pair.target)
+        new, dropped = self._spans(pair, layers)
+        if draft and tree:
+            new["heads"], new["labels"] = tuple(tree.heads), tuple(tree.labels)
+            strengths = [edge.confidence for edge in draft.edges.values()]
+        else:
+            best = dict(sorted((j, confidence) for _, j, confidence in pair.links))
+            strengths = [each for each in best.values() if each > self.rules.cut]
+        return Projection(
+            sentence=altered(pair.target, **new),
+            index=index,
+            layers=layers,
+            head_confidences=tuple(tree.confidences) if tree else (0.0,) * size,
+            tag_confidences=tuple(tags.confidences),
+            filled_heads=frozenset(tree.filled if tree else ()),
+            filled_tags=frozenset(tags.filled),
+            dropped=tuple(dropped),
+            coverage=len(strengths) / max(size, 1),
+            confidence=sum(strengths) / max(len(strengths), 1),
+        )
+
+    def _spans(self, pair: Linked, layers: frozenset[str]) -> tuple[dict[str, Any], list[Span]]:
         """Return the target's new span fields, and the source spans that were dropped."""
         source, target, _ = pair
-        context = source.words, target.words, matrix, self.rules.cut
+        if layers.isdisjoint(("entities", "groups")):
+            return {}, []
+        context = source.words, target.words, link_matrix(*pair), self.rules.cut
         new: dict[str, Any] = {}
         dropped: list[Span] = []
         if "entities" in layers and source.entities is not None:
             placed = transfer_spans(source.entities, *context, source.uncertain, self._capitals)
-            new["entities"], dropped, new["uncertain"] = placed
+            new["entities"], new["uncertain"] = tuple(placed.spans), frozenset(placed.uncertain)
+            dropped += placed.dropped
         if "groups" in layers:
             groups = {name: transfer_spans(each, *context) for name, each in source.groups.items()}
-            new["groups"] = {name: placed.spans for name, placed in groups.items()}
+            new["groups"] = {name: tuple(placed.spans) for name, placed in groups.items()}
             dropped += [span for placed in groups.values() for span in placed.dropped]
         return new, dropped

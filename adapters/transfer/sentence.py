@@ -1,6 +1,5 @@
 """The plain structures that projection reads and returns."""
 
-import dataclasses
 import operator
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -58,6 +57,8 @@ class Sentence:
     """Named groups of spans."""
     _origin: Any = field(default=None, repr=False, compare=False)
     """The rows or the Doc that this was read from, so that a writer can keep all the rest."""
+    _former_tags: Sequence[str | None] = field(default=(), repr=False, compare=False)
+    """A target's own tags if they are to be replaced, which its morphology goes with."""
 
     def __post_init__(self) -> None:
         is_list = isinstance(self.words, Iterable) and not isinstance(self.words, str)
@@ -127,11 +128,41 @@ def layers_of(sentence: Sentence) -> set[str]:
     return {layer for layer, found in present.items() if found}
 
 
+def altered(sentence: Sentence, **fields: Any) -> Sentence:
+    """Like ``dataclasses.replace`` but without checks, for values that are sound and are tuples."""
+    copy = object.__new__(Sentence)
+    vars(copy).update(vars(sentence), **fields)
+    return copy
+
+
+_EMPTY = Sentence(())
+
+
+def unannotated(words: Iterable[str], **fields: Any) -> Sentence:
+    """Return a sentence of non-empty words, with no annotation but ``fields`` as in ``altered``."""
+    held = tuple(words)
+    unknown = dict.fromkeys(
+        ("lemmas", "tags", "morphology", "heads", "labels"), (None,) * len(held)
+    )
+    return altered(_EMPTY, words=held, groups={}, **unknown | fields)
+
+
 def without(sentence: Sentence, layers: Collection[str]) -> Sentence:
     """Return a sentence with some layers blank."""
-    empty = Sentence(())
+    empty = unannotated(sentence.words)
     blank = {name: getattr(empty, name) for layer in layers for name in FIELDS[layer]}
-    return dataclasses.replace(sentence, **blank)
+    if "tags" in layers and any(sentence.tags):
+        blank["_former_tags"] = sentence.tags
+    return altered(sentence, **blank)
+
+
+def morphology_under(target: Sentence, tags: Sequence[str | None]) -> tuple[str | None, ...]:
+    """Return a target's own features, but none for a word whose own tag gives way to another."""
+    former = target._former_tags or tags
+    return tuple(
+        features if own in (None, tag) else None
+        for features, own, tag in zip(target.morphology, former, tags, strict=True)
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,12 +4,12 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from .links import Matrix
+from .links import Cells
 from .votes import Votes
 
 Values = Sequence[str | None]
+Word = tuple[str, bool]
+"""A word, and whether it starts its sentence."""
 
 _CERTAIN = 0.99
 """A link this strong is never overruled."""
@@ -17,58 +17,64 @@ _LINK_WEIGHT = 0.5
 """The weight of a token's own links against the votes for its type."""
 
 
-class Tag(NamedTuple):
-    """The value of one target word."""
+class Tags(NamedTuple):
+    """The values of a target's words."""
 
-    value: str | None = None
-    confidence: float = 0.0
-    filled: bool = False
+    values: list[str | None]
+    confidences: list[float]
+    filled: set[int]
 
 
-def _keys(words: Sequence[str], index: int) -> list[str]:
+def word_keys(context: Word) -> list[str]:
     """Return a word's classes: all words, its kind of character, its endings, and itself."""
-    word = unicodedata.normalize("NFC", words[index])
+    word = unicodedata.normalize("NFC", context[0])
     kind = unicodedata.category(word[0])
-    if index == 0 and kind == "Lu":
+    if context[1] and kind == "Lu":
         kind = "Ll"  # a capital says nothing here
     word = word.casefold()
     endings = [f"{kind} -{word[-size:]}" for size in (2, 3) if len(word) > size + 1]
     return ["", kind, *endings, f"{kind} ={word}"]
 
 
-def transfer_tags(values: Values, matrix: Matrix, threshold: float) -> list[Tag]:
+def transfer_tags(values: Values, links: Cells, size: int, threshold: float) -> Tags:
     """Give each target word the value of its strongest link, if that is above the threshold."""
-    known = matrix * np.array([value is not None for value in values]).reshape(-1, 1)
-    if not known.size:
-        return [Tag()] * matrix.shape[1]
-    return [
-        Tag(values[i], float(known[i, j])) if known[i, j] > threshold else Tag()
-        for j, i in enumerate(known.argmax(axis=0).tolist())
-    ]
+    found, confidences = list[str | None]([None] * size), [0.0] * size
+    for i, j, confidence in links:
+        if confidence > threshold and confidence > confidences[j] and values[i] is not None:
+            found[j], confidences[j] = values[i], confidence
+    return Tags(found, confidences, set())
 
 
-def count_tags(votes: Votes, words: Sequence[str], values: Values, matrix: Matrix) -> None:
+def count_tags(votes: Votes[Word], words: Sequence[str], values: Values, links: Cells) -> None:
     """Add a pair's links to the votes. A link counts less if its source word has a better one."""
-    best = matrix.max(axis=1, initial=0)
-    for j, tag in enumerate(matrix.T):
-        keys = _keys(words, j)
-        for i in np.flatnonzero(tag).tolist():
-            if (value := values[i]) is not None:
-                votes.add(keys, value, float(tag[i] ** 3 / best[i]))
+    best, ballots = [0.0] * len(values), votes.ballots()
+    for i, _, confidence in links:
+        if confidence > best[i]:
+            best[i] = confidence
+    for i, j, confidence in links:
+        if (value := values[i]) is not None:
+            ballots[(words[j], not j), value] += confidence**3 / best[i]
 
 
 def complete_tags(
-    votes: Votes, words: Sequence[str], values: Values, matrix: Matrix, threshold: float
-) -> list[Tag]:
+    votes: Votes[Word], words: Sequence[str], values: Values, links: Cells, threshold: float
+) -> Tags:
     """Let the votes fill in unlinked words and overrule weak links."""
-    tags = transfer_tags(values, matrix, threshold)
-    for j, tag in enumerate(tags):
-        if tag.confidence >= _CERTAIN:
-            continue
-        scores = votes.shares(_keys(words, j))
-        for i in np.flatnonzero(matrix[:, j]).tolist():
-            if (value := values[i]) is not None:
-                scores[value] = scores.get(value, 0.0) + _LINK_WEIGHT * float(matrix[i, j])
-        if scores and (winner := max(scores, key=scores.__getitem__)) != tag.value:
-            tags[j] = Tag(winner, scores[winner] / sum(scores.values()), filled=True)
+    tags = transfer_tags(values, links, len(words), threshold)
+    weak: dict[int, dict[str, float]] = {
+        j: {} for j, confidence in enumerate(tags.confidences) if confidence < _CERTAIN
+    }
+    for i, j, confidence in links:
+        if j in weak and (value := values[i]) is not None:
+            weak[j][value] = weak[j].get(value, 0.0) + _LINK_WEIGHT * confidence
+    for j, linked in weak.items():
+        shares = votes.shares((words[j], not j))
+        winner, most = next(iter(shares.items()), (None, 0.0))
+        for value, weight in linked.items():
+            if (score := shares.get(value, 0.0) + weight) > most:
+                winner, most = value, score
+        if winner not in (None, tags.values[j]):
+            tags.values[j] = winner
+            tags.confidences[j] = most / (sum(shares.values()) + sum(linked.values()))
+            tags.filled.add(j)
     return tags

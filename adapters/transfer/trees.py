@@ -1,80 +1,124 @@
-"""Completes the transferred edges to a whole tree."""
+"""Completes the transferred edges to whole trees."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
 from .attachment import Attachments
-from .edges import Edge
+from .drafts import Draft, alike
+from .edges import Edge, Tree
 from .links import Matrix
-from .sentence import ROOT, Sentence
+from .projective import best_projective_trees
+from .relations import RELATIONS, universal
+from .sentence import ROOT, tree_fault
 from .spanning import best_tree
-from .tags import Values
+from .validity import mend_punctuation, mend_relations, put_heads_first
 
 _PRIOR_WEIGHT = 0.9
 """The weight of the statistics, against 1 for the links."""
 _CERTAIN = 0.99
-"""A transferred edge with this much support is never overruled."""
-_CROSSING = 0.5
-"""What is left of an attachment's probability for each certain edge that it crosses."""
+"""A transferred edge with this much support is kept, even if it crosses others."""
+_LONGEST = 250
+"""Beyond this many words, cubic time is too long, and any edges may cross."""
 
 
-def _expected_edges(source: Sentence, matrix: Matrix) -> Matrix:
-    """Return the posterior support for each (dependent, head), with roots on the diagonal."""
+def _expected_edges(drafts: Sequence[Draft]) -> Matrix:
+    """Return the links' support for each (sentence, dependent, head), roots on the diagonal."""
+    size, rows = len(drafts[0].words), max(len(draft.source) for draft in drafts)
+    cells = chain.from_iterable(chain.from_iterable(draft.links for draft in drafts))
+    i, j, confidences = np.fromiter(cells, np.float64).reshape(-1, 3).T
+    numbers = np.arange(len(drafts))
+    owners = numbers.repeat([len(draft.links) for draft in drafts])
+    shares = np.zeros((len(drafts), rows + 1, size))  # the last row is the head of the headless
+    shares[owners, i.astype(int), j.astype(int)] = confidences
     # A word's links share one unit, so that one source edge cannot support several in full.
-    shares = matrix / np.maximum(matrix.sum(axis=1, keepdims=True), 1)
-    shares /= np.maximum(shares.sum(axis=0), 1)
-    above, rooted = np.zeros_like(shares), np.zeros(matrix.shape[1])
-    for word, head in enumerate(source.heads):
-        if head == ROOT:
-            rooted += shares[word]
-        elif head is not None:
-            above[word] = shares[head]
-    support: Matrix = shares.T @ above
-    np.fill_diagonal(support, rooted)
+    shares /= np.maximum(shares.sum(axis=2, keepdims=True), 1)
+    shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1)
+    heads = np.full(shares.shape[:2], rows)
+    for row, draft in zip(heads, drafts, strict=True):
+        row[: len(draft.source)] = [rows if head is None else head for head in draft.source.heads]
+    support: Matrix = shares.transpose(0, 2, 1) @ shares[numbers[:, None], heads]
+    support[:, range(size), range(size)] = ((heads == ROOT)[:, None] @ shares)[:, 0]
     return support
 
 
-def _crossings(size: int, edges: Mapping[int, Edge]) -> Matrix:
-    """Return the summed confidence of the edges that each (dependent, head) would cross."""
-    crossed = np.zeros((size, size))
-    for word, (head, _, confidence) in edges.items():
-        if head != ROOT:
-            left, right = sorted((word, head))
-            crossed[left + 1 : right, :left] += confidence
-            crossed[left + 1 : right, right + 1 :] += confidence
-    return crossed + crossed.T
+def _with_certain(heads: list[int], certain: dict[int, int], logs: Matrix) -> list[int]:
+    """Return a tree that has the certain edges, and otherwise the given ones if it can."""
+    forced = [certain.get(word, head) for word, head in enumerate(heads)]
+    if forced.count(ROOT) == 1 and not tree_fault(forced):
+        return forced
+    bonus = 1 - len(heads) * logs.min()  # more than any tree could gain without the edge
+    for word, head in certain.items():
+        logs[word, word if head == ROOT else head] += bonus
+    return best_tree(logs)
 
 
-def complete_tree(
+def _is_universal(draft: Draft) -> bool:
+    used = {universal(label) for label in set(draft.source.labels) if label}
+    return bool(used) and used <= RELATIONS
+
+
+def _finish(
     attachments: Attachments,
-    source: Sentence,
-    matrix: Matrix,
-    words: Sequence[str],
-    tags: Values,
-    edges: Mapping[int, Edge],
-) -> dict[int, Edge]:
-    """Return an edge for every word. Where the tree agrees with ``edges``, they are kept as is."""
-    prior = attachments.probabilities(tags) * _CROSSING ** np.minimum(
-        _crossings(len(words), edges), 20
-    )
-    prior /= prior.sum(axis=1, keepdims=True)
-    scores = _expected_edges(source, matrix)
-    cells = ((word, word if edge.head == ROOT else edge.head) for word, edge in edges.items())
-    certain = [cell for cell in cells if scores[cell] >= _CERTAIN]
-    scores += _PRIOR_WEIGHT * prior
-    scores /= scores.sum(axis=1, keepdims=True)
-    logs = np.log(scores)
-    bonus = 1 - len(words) * logs.min()  # more than any tree could gain without the edge
-    for cell in certain:
-        logs[cell] += bonus
-    tree = {}
-    for word, head in enumerate(best_tree(logs)):
-        if word in edges and edges[word].head == head:
-            label, confidence = edges[word][1:]
-        else:
-            label, confidence = None, float(scores[word, word if head == ROOT else head])
-        if not label:
-            label = "root" if head == ROOT else attachments.label(words, tags, word, head)
-        tree[word] = Edge(head, label, confidence)
-    return tree
+    draft: Draft,
+    heads: list[int],
+    scores: Matrix,
+    crossing: bool,
+    subtypes: bool,
+) -> Tree:
+    """Label a tree, and mend it if it is meant to be in Universal Dependencies."""
+    words, tags, edges = draft.words, draft.tags, draft.edges
+
+    def choices(word: int, head: int) -> Iterator[str]:
+        found = attachments.labels(words[word], tags[word], tags[head], word < head)
+        return iter(found) if subtypes else map(universal, found)
+
+    def kept() -> dict[int, Edge]:
+        return {word: edge for word, edge in edges.items() if edge.head == heads[word]}
+
+    labels, strengths = [""] * len(heads), [0.0] * len(heads)
+    for word, (_, label, confidence) in (direct := kept()).items():
+        labels[word], strengths[word] = label or "", confidence
+    for word, head in enumerate(heads):
+        if not labels[word]:
+            labels[word] = "root" if head == ROOT else next(choices(word, head))
+    if attachments.is_universal and _is_universal(draft):
+        before, labels[heads.index(ROOT)] = heads.copy(), "root"
+        put_heads_first(heads, labels)
+        mend_relations(heads, labels, draft.acting_tags(), strengths, choices)
+        if crossing or heads != before:
+            mend_punctuation(heads, labels)
+            direct = kept()
+    filled = [word for word in range(len(heads)) if word not in direct]
+    for word in filled:
+        strengths[word] = scores.item(word, word if heads[word] == ROOT else heads[word])
+    for word, edge in direct.items():
+        strengths[word] = edge.confidence
+    return Tree(heads, labels, strengths, filled)
+
+
+def _complete(attachments: Attachments, drafts: Sequence[Draft], subtypes: bool) -> Iterator[Tree]:
+    support = _expected_edges(drafts)
+    scores = support + _PRIOR_WEIGHT * attachments.probabilities(drafts)
+    scores /= scores.sum(axis=2, keepdims=True)
+    logs, long = np.log(scores), len(drafts[0].words) > _LONGEST
+    trees = list(map(best_tree, logs)) if long else best_projective_trees(logs)
+    for n, (draft, heads) in enumerate(zip(drafts, trees, strict=True)):
+        certain = {
+            word: head
+            for word, (head, _, _) in draft.edges.items()
+            if support.item(n, word, word if head == ROOT else head) >= _CERTAIN
+        }
+        lost = any(heads[word] != head for word, head in certain.items())
+        kept = _with_certain(heads, certain, logs[n]) if lost else heads
+        yield _finish(attachments, draft, kept, scores[n], lost or long, subtypes)
+
+
+def complete_trees(attachments: Attachments, drafts: Sequence[Draft], subtypes: bool) -> list[Tree]:
+    """Return an edge for every word. A transferred edge that stays keeps its confidence."""
+    trees: dict[int, Tree] = {}
+    for places in alike(drafts):
+        found = _complete(attachments, [drafts[place] for place in places], subtypes)
+        trees.update(zip(places, found, strict=True))
+    return [trees.get(place, Tree((), (), ())) for place in range(len(drafts))]

@@ -6,6 +6,7 @@ import dataclasses
 import gzip
 import subprocess
 import sys
+import tracemalloc
 from pathlib import Path
 
 import click
@@ -15,7 +16,7 @@ from helpers import ROOT, SAMPLE, cli, invoke
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from align_plugin import AlignError, AlignWarning, InputError
+from align_plugin import Aligner, AlignError, AlignWarning, InputError
 from align_plugin.adapters.transfer import Sentence, evaluate, project, read_sentences
 
 EXAMPLE = ROOT / "examples" / "projection"
@@ -30,7 +31,7 @@ TARGET = """\
 # newdoc
 #odd   comment = a = b
 1;Ann;ann;X;x1;B=1|A=2;9;junk;2:nsubj;Z=1|A|HeadFilled=Yes
-2;va;ir;X;x2;_;1;junk;_;_
+2;va;ir;VERB;x2;B=1|A=2;1;junk;_;_
 2.1;va;_;VERB;_;_;_;_;2:conj;CopyOf=2
 3-4;al;_;_;_;_;_;_;_;SpaceAfter=No
 3;a;a;X;_;_;junk;_;_;_
@@ -41,8 +42,8 @@ TARGET = """\
 EXPECTED = """\
 # newdoc
 #odd   comment = a = b
-1;Ann;ann;PROPN;x1;B=1|A=2;2;nsubj;2:nsubj;Z=1|A|HeadConf=1.00|NE=B-PER|NEConf=1.00|TagConf=1.00
-2;va;ir;VERB;x2;_;0;root;_;HeadConf=1.00|NE=O|TagConf=1.00
+1;Ann;ann;PROPN;x1;_;2;nsubj;2:nsubj;Z=1|A|HeadConf=1.00|NE=B-PER|NEConf=1.00|TagConf=1.00
+2;va;ir;VERB;x2;B=1|A=2;0;root;_;HeadConf=1.00|NE=O|TagConf=1.00
 2.1;va;_;VERB;_;_;_;_;2:conj;CopyOf=2
 3-4;al;_;_;_;_;_;_;_;SpaceAfter=No
 3;a;a;ADP;_;_;5;case;_;HeadConf=1.00|NE=O|TagConf=1.00
@@ -206,11 +207,71 @@ def test_aligning_and_scoring(how, model_file):
     assert 5 < float(lines[-6].split()[1]) <= float(scores["edges a sentence"])
 
 
-def test_an_untokenised_target_is_noticed():
-    Path("s.conllu").write_text((EXAMPLE / "en.conllu").read_text() * 5)
-    Path("t.txt").write_bytes((EXAMPLE / "fr.txt").read_bytes().replace(b" .", b".") * 5)
-    with pytest.warns(AlignWarning, match="target text looks untokenised"):
-        invoke("project", "s.conllu", "t.txt", "-o", "out.conllu")
+@pytest.mark.parametrize("how", ["training", "--model", "--links"])
+@pytest.mark.parametrize("count", [40])
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("Ann va a Roma.", "looks untokenised"), ("我们都非常喜欢里昂。", "without spaces")],
+)
+def test_a_raw_target_is_warned_of_once(model_file, how, count, text, message):
+    for name, line in {"s.conllu": SOURCE, "t.txt": f"{text}\n", "links": "0-0\n"}.items():
+        Path(name).write_text(line * count, "utf-8")
+    more = {"training": [], "--model": [how, model_file], "--links": [how, "links"]}[how]
+    with pytest.warns(AlignWarning, match=message) as caught:
+        invoke("project", "s.conllu", "t.txt", "-o", "out.conllu", *more)
+    assert len(caught) == 1
+
+
+def test_a_raw_target_keeps_its_spelling_and_spaces():
+    Path("t.txt").write_text(' Anne va à  l’école ("R&D").\n', "utf-8")
+    arguments = ["project", "s.conllu", "t.txt", "--links", "links", "--tokenize", "en", "fr"]
+    (sentence,) = conllu.parse(invoke(*arguments, "-o", "-"))
+    assert sentence.metadata["text"] == 'Anne va à l’école ("R&D").'
+    assert [word["form"] for word in sentence][3:7] == ["l’", "école", "(", '"']
+    assert sentence[4]["misc"]["NE"] == "B-LOC"
+    joined = (w["form"] + " " * ("SpaceAfter" not in (w["misc"] or ())) for w in sentence)
+    assert "".join(joined) == sentence.metadata["text"] + " "
+
+
+def test_a_model_of_raw_text_tokenises_the_target_and_knows_the_words(monkeypatch):
+    Path("c.txt").write_text("it's red ||| c'est rouge\n")
+    invoke("train", "c.txt", "--tokenize", "en", "fr", "-o", "m")
+    Path("s.iob2").write_text("it O\n's O\nred B-X\n")
+    Path("t.txt").write_text("c’est rouge\n", "utf-8")
+    seen, real = [], Aligner.align_batches
+    monkeypatch.setattr(
+        Aligner, "align_batches", lambda self, pairs: seen.extend(pairs) or real(self, seen)
+    )
+    text = invoke("project", "s.iob2", "t.txt", "--model", "m", "-o", "-")
+    assert text.split()[::2] == ["c’", "est", "rouge"]
+    assert seen == [(["it", "&apos;s", "red"], ["c&apos;", "est", "rouge"])]
+
+
+@pytest.mark.parametrize("name", ["s.iob", "s"])
+def test_spacys_iob_lines(name):
+    Path(name).write_text("We|PRP|O love|VBP|O Lyon|NNP|B-LOC\n\n||SYM|O New|I-LOC York|I-LOC\n")
+    first, second = read_sentences(name)
+    assert first == Sentence(["We", "love", "Lyon"], entities=[(2, 3, "LOC")])
+    assert second == Sentence(["|", "New", "York"], entities=[(1, 3, "LOC")])
+    Path(name).write_text("We|PRP|O love|VBP|O\nLyon|NNP\n")
+    with pytest.raises(InputError, match=r"line 2: 'Lyon\|NNP' is not word\|TAG\|IOB"):
+        read_sentences(name)
+
+
+@pytest.mark.slow
+def test_memory_does_not_grow_with_the_files(monkeypatch):
+    for name in ("shelf._IN_MEMORY", "shelf._AT_ONCE", "projector._AT_ONCE"):
+        monkeypatch.setattr(f"align_plugin.adapters.transfer.{name}", 25)
+    peaks = []
+    for count in (25, 200, 600):
+        for name, text in {"s.conllu": SOURCE, "t.conllu": TARGET, "links": "0-0 1-1\n"}.items():
+            Path(name).write_text(text * count)
+        tracemalloc.start()
+        invoke(*COMMAND, "out.conllu", "--complete")
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert len(read_sentences("out.conllu")) == count
+    assert peaks[2] - peaks[1] < 400 * len(SOURCE + TARGET)  # less than the added text itself
 
 
 def test_a_piped_target_and_the_summary():

@@ -225,3 +225,11 @@ def test_the_example_trains_and_scores():
     scores = dict(line.split(" on 3 unseen sentences: ") for line in done.stdout.splitlines())
     assert list(scores) == ["UAS", "LAS", "entity F1"]
     assert float(scores["UAS"]) > 40
+
+
+def test_a_docs_features_go_with_a_tag_that_is_replaced():
+    vocab, words = spacy.blank("xx").vocab, ["a", "b"]
+    source = Doc(vocab, words, pos=["DET", "NOUN"])
+    target = Doc(vocab, words, pos=["DET", "VERB"], morphs=["Definite=Ind", "Tense=Past"])
+    [doc] = project_docs([source], [target], links=[[(0, 0), (1, 1)]])
+    assert [(t.pos_, str(t.morph)) for t in doc] == [("DET", "Definite=Ind"), ("NOUN", "")]

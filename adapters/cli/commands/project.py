@@ -1,20 +1,23 @@
 """``align-plugin project``."""
 
-import dataclasses
+import gc
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 import click
 
-from align_plugin import Alignment, Settings
+from align_plugin import Corpus, Settings
 from align_plugin.files import check_outputs
 
 from ...commandline import options, workflow
-from ...transfer import LAYERS, write_projections
+from ...transfer import LAYERS
 from ...transfer.formats import choose_format, output_format
 from ...transfer.job import Job
-from ...transfer.links import default_factors, soft_links, token_pairs
-from ...transfer.projector import Rules
+from ...transfer.links import Cells, default_factors, soft_links, token_pairs
+from ...transfer.rules import Rules
 
 _SHARE = click.FloatRange(0, 1)
 _log = logging.getLogger("align_plugin")
@@ -23,7 +26,7 @@ _log = logging.getLogger("align_plugin")
 def _check_usage(paths: list[str | None], links: str | None, given: workflow.Given) -> None:
     if paths.count("-") > 1:
         raise click.UsageError("only one input can be standard input; name a file for the others")
-    harmless = ("threshold", "threads", "encoding")
+    harmless = ("threshold", "threads", "encoding", "temp_dir", "tokenize", "no_tokenize")
     for name, value in given.items() if links else ():
         if name not in harmless and value not in (None, ()):
             raise click.UsageError(
@@ -31,15 +34,34 @@ def _check_usage(paths: list[str | None], links: str | None, given: workflow.Giv
             )
 
 
-def _align(job: Job, given: workflow.Given) -> tuple[list[Alignment], float]:
+def _align(job: Job, given: workflow.Given) -> tuple[Iterator[Cells], float]:
     """Return the pairs' link posteriors, and the threshold in force."""
-    sources, targets = job.source.sentences, job.target.sentences
-    if given["model"] is None and given["factors"] is None and not given["classic"]:
-        # Further corpora are plain text, in which a bar must not be taken to separate factors.
-        given = {**given, "factors": None if given["extra_corpus"] else default_factors(sources)}
-    pairs = [] if given["model"] else token_pairs(sources, targets, given["factors"])
-    aligner, _ = workflow.trained(given, pairs)
-    return list(soft_links(sources, targets, aligner)), aligner.settings.threshold
+    # Further corpora are plain text, in which a bar must not be taken to separate factors.
+    if not any(given[name] for name in ("model", "factors", "classic", "extra_corpus")):
+        given = {**given, "factors": default_factors(job.source.survey.layers)}
+    if given["model"]:
+        settings = workflow.make_aligner(given).settings
+    else:
+        used = workflow.tokenizer(given)
+        settings = Settings(factors=given["factors"], tokenization=str(used) if used else None)
+    aligner, pairs = workflow.trained(given, token_pairs(job.pairs(), settings))
+    return soft_links(aligner, pairs), aligner.settings.threshold
+
+
+def _inspect(job: Job) -> None:
+    """Warn of text that seems not to be tokenised, as aligning it would."""
+    Corpus(filter(all, islice(token_pairs(job.pairs(), Settings()), 200)))
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """Looking for cycles among millions of short-lived tuples would take a tenth of the time."""
+    before = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
 
 
 @click.command()
@@ -54,6 +76,7 @@ def _align(job: Job, given: workflow.Given) -> tuple[list[Alignment], float]:
     help=f"Some of {','.join(LAYERS)} [all that SOURCE has, except morphology].",
 )
 @click.option("--complete", is_flag=True, help="Give every word a head and a tag.")
+@click.option("--subtypes", is_flag=True, help="Keep the subtypes of relations, as in nmod:poss.")
 @click.option(
     "--pos-filter",
     is_flag=True,
@@ -74,26 +97,28 @@ def _align(job: Job, given: workflow.Given) -> tuple[list[Alignment], float]:
     help="Keep sentences whose edges (or links) have this mean confidence.",
 )
 @click.option("--gold", metavar="FILE", help="Print scores against this annotation of TARGET.")
+@options.tokenizing
 @options.encoding
 @options.threads
 @options.decoding
 @options.training
+@_rare_collections()
 def command(
     source: str, target: str, output: str, links: str | None, gold: str | None, **given: Any
 ) -> None:
     """Project dependency edges, tags and entities onto a translation.
 
-    SOURCE is CoNLL-U, IOB2 columns or a spaCy DocBin. TARGET is one of these or tokenised text,
-    with one sentence for each of SOURCE. Without --model or --links, an aligner is trained on
-    the pairs, plus any --extra-corpus.
+    SOURCE is CoNLL-U, IOB2 columns or a spaCy DocBin. TARGET is one of these or text (raw with
+    --tokenize), with one sentence for each of SOURCE. Without --model or --links, an aligner is
+    trained on the pairs, plus any --extra-corpus.
 
     \b
     Examples:
       align-plugin project en.conllu es.txt -o es.conllu --complete
-      align-plugin project en.iob2 pt.txt -o pt.spacy --model en-pt.model
+      align-plugin project en.iob2 pt.txt -o pt.spacy --tokenize en pt
       align-plugin project en.conllu es.conllu -o out.conllu --gold es.conllu
     """
-    names = ("layers", "complete", "pos_filter", "min_coverage", "min_confidence")
+    names = ("layers", "complete", "pos_filter", "min_coverage", "min_confidence", "subtypes")
     threshold = Settings.threshold if given["threshold"] is None else given["threshold"]
     rules = Rules(threshold=threshold, **{name: given.pop(name) for name in names})
     inputs = [source, target, links, gold, *workflow.input_paths(given)]
@@ -101,13 +126,15 @@ def command(
     output_format(output)
     check_outputs([output], inputs)
 
-    job = Job.open(source, target, rules, given["encoding"])
+    tokenizer = workflow.tokenizer(given)
+    split = None if tokenizer is None else lambda line: tokenizer.target(line).spans
+    job = Job.open(source, target, rules, given["encoding"], given["temp_dir"], split)
     choose_format(output, job.layers)
-    references = job.read_gold(gold) if gold else None
-    alignments, threshold = (job.read_links(links), threshold) if links else _align(job, given)
-    job = dataclasses.replace(job, rules=dataclasses.replace(rules, threshold=threshold))
-    projections = job.project(alignments)
-    write_projections(output, filter(rules.keeps, projections))
-    _log.info(job.summary(projections))
-    for line in job.report(projections, alignments, references) if references else ():
+    references = job.read_gold(gold) if gold else []
+    if links:
+        _inspect(job)
+    job = job.with_links(*((job.read_links(links), threshold) if links else _align(job, given)))
+    summary, scored = job.write(output, len(references))
+    _log.info(summary)
+    for line in job.report(scored, references) if references else ():
         click.echo(line, err=output_format(output) is None)

@@ -10,10 +10,12 @@ from typing import NamedTuple
 from align_plugin import AlignWarning, InputError, OutputError
 from align_plugin.files import open_output, read_lines
 
-from ..projector import LAYERS, check_length
+from ..projector import check_length
+from ..rules import LAYERS
 from ..sentence import Projection, Sentence
-from . import conllu, iob2
-from .rows import IOB_TAG
+from . import conllu, iob2, text
+from .rows import IOB_TAG, peek
+from .text import Split
 
 PathLike = str | os.PathLike[str]
 
@@ -24,18 +26,27 @@ _HOLDS = {CONLLU: conllu.LAYERS, IOB2: iob2.LAYERS, DOCBIN: frozenset(LAYERS)}
 
 
 class Document(NamedTuple):
-    """A file's sentences, with where each starts: a line, or a Doc's number."""
+    """A file that is being read."""
 
     path: str
     format: str
-    sentences: list[Sentence]
-    starts: list[int]
+    found: Iterator[tuple[int, Sentence]]
+    """Each sentence after its start: a line, or a Doc's number."""
 
-    def fault(self, problem: str, index: int) -> InputError:
+    def fault(self, problem: str, start: int) -> InputError:
         """Return an error that is located at a sentence."""
         if self.format == DOCBIN:
-            return InputError(f"Doc {self.starts[index]}: {problem}", self.path)
-        return InputError(problem, self.path, self.starts[index])
+            return InputError(f"Doc {start}: {problem}", self.path)
+        return InputError(problem, self.path, start)
+
+    def sentences(self) -> Iterator[tuple[int, Sentence]]:
+        """Yield each sentence after its start, once."""
+        for start, sentence in self.found:
+            try:
+                check_length(sentence)
+            except InputError as error:
+                raise self.fault(str(error), start) from None
+            yield start, sentence
 
 
 def _named_format(path: PathLike) -> str | None:
@@ -47,7 +58,7 @@ def _named_format(path: PathLike) -> str | None:
 
 
 def _guess_format(lines: Sequence[str]) -> str:
-    rows = [line for line in lines[:1000] if line.strip() and not line.startswith("#")]
+    rows = [line for line in lines if line.strip() and not line.startswith("#")]
 
     def mostly(pattern: str) -> bool:
         return 2 * sum(bool(re.fullmatch(pattern, row.strip())) for row in rows) > len(rows)
@@ -60,32 +71,27 @@ def _guess_format(lines: Sequence[str]) -> str:
     return IOB2 if mostly(tagged) else TEXT
 
 
-def _read_text(lines: Sequence[str]) -> Iterator[tuple[int, Sentence]]:
-    for number, line in enumerate(lines, 1):
-        yield number, Sentence(re.findall("[^ \t]+", line))
-
-
-def read_document(
-    path: PathLike, encoding: str | None = None, ignore: Collection[str] = ()
+def open_document(
+    path: PathLike,
+    encoding: str | None = None,
+    ignore: Collection[str] = (),
+    split: Split | None = None,
 ) -> Document:
-    """Read a file once. The layers in ``ignore`` are neither read nor checked."""
+    """Start to read a file. The layers in ``ignore`` are neither read nor checked.
+
+    ``split`` tokenises text that is in no other format.
+    """
     name, kind = os.fspath(path), _named_format(path)
     if kind == DOCBIN:
         from . import docbin
 
-        found = list(docbin.read(name, ignore))
-    else:
-        lines = list(read_lines(path, encoding))
-        kind = kind or _guess_format(lines)
-        reader = {CONLLU: conllu.read, IOB2: iob2.read}.get(kind)
-        found = list(reader(lines, name, ignore) if reader else _read_text(lines))
-    document = Document(name, kind, [each for _, each in found], [start for start, _ in found])
-    for index, sentence in enumerate(document.sentences):
-        try:
-            check_length(sentence)
-        except InputError as error:
-            raise document.fault(str(error), index) from None
-    return document
+        return Document(name, kind, docbin.read(name, ignore))
+    sample, lines = peek(read_lines(path, encoding), 1000)
+    if kind != CONLLU and text.is_tagged(sample):
+        return Document(name, IOB2, text.read_tagged(lines, name, ignore))
+    kind = kind or _guess_format(sample)
+    reader = {CONLLU: conllu.read, IOB2: iob2.read}.get(kind)
+    return Document(name, kind, reader(lines, name, ignore) if reader else text.read(lines, split))
 
 
 def read_sentences(path: PathLike, *, encoding: str | None = None) -> list[Sentence]:
@@ -93,7 +99,7 @@ def read_sentences(path: PathLike, *, encoding: str | None = None) -> list[Sente
 
     The format is that of the file's extension or, failing that, of its content.
     """
-    return read_document(path, encoding).sentences
+    return [sentence for _, sentence in open_document(path, encoding).sentences()]
 
 
 def output_format(path: PathLike) -> str | None:
@@ -121,26 +127,29 @@ def choose_format(path: PathLike, layers: frozenset[str]) -> str:
 def write_projections(path: PathLike, projections: Iterable[Projection]) -> None:
     """Write a .conllu, .iob2 or .spacy file, which is whole or absent. Raises ``OutputError``."""
     held = list(projections)
-    layers = frozenset[str]().union(*(projection.layers for projection in held))
-    kind = choose_format(path, layers)
+    write_layers(path, held, frozenset[str]().union(*(projection.layers for projection in held)))
+
+
+def write_layers(path: PathLike, projections: Iterable[Projection], layers: frozenset[str]) -> None:
+    """Like ``write_projections``, but write each as it comes, since the layers are known."""
+    kind, empty = choose_format(path, layers), 0
     if lost := sorted(layers - _HOLDS[kind]):
         _warn(f"{kind} cannot hold {' or '.join(lost)}; write a .spacy file to keep every layer")
-    if kind != DOCBIN and (empty := sum(not each.sentence.words for each in held)):
-        _warn(f"{kind} cannot hold sentences with no words, so {empty} are left out")
-    if kind == DOCBIN and "edges" in layers and any(None in each.sentence.heads for each in held):
-        _warn(
-            "some heads are missing, and spaCy's parser would learn each as a root; "
-            "to train a parser, project with --complete"
-        )
     with open_output(path) as file:
         if kind == DOCBIN:
             from . import docbin
 
-            file.write(docbin.to_bytes(held))
-        else:
-            write = conllu.format_sentence if kind == CONLLU else iob2.format_sentence
-            file.writelines(write(each).encode() for each in held if each.sentence.words)
+            file.write(docbin.to_bytes(projections))
+            return
+        write = conllu.format_sentence if kind == CONLLU else iob2.format_sentence
+        for projection in projections:
+            if projection.sentence.words:
+                file.write(write(projection).encode())
+            else:
+                empty += 1
+    if empty:
+        _warn(f"{kind} cannot hold sentences with no words, so {empty} are left out")
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, AlignWarning, stacklevel=3)
+    warnings.warn(message, AlignWarning, stacklevel=4)

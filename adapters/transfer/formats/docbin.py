@@ -1,12 +1,13 @@
 """spaCy's DocBin. Importing this module imports spaCy."""
 
+import warnings
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from spacy.tokens import DocBin
 from spacy.vocab import Vocab
 
-from align_plugin import InputError
+from align_plugin import AlignWarning, InputError
 
 from ..docs import from_doc, to_doc
 from ..sentence import Projection, Sentence
@@ -34,6 +35,15 @@ def read(path: str, ignore: Collection[str]) -> Iterator[tuple[int, Sentence]]:
 
 def to_bytes(projections: Iterable[Projection]) -> bytes:
     """Return a DocBin of the projected sentences."""
-    vocab = Vocab()
-    docs = (to_doc(projection, vocab) for projection in projections)
-    return DocBin(store_user_data=True, docs=docs).to_bytes()
+    vocab, docs, partial = Vocab(), DocBin(store_user_data=True), False
+    for projection in projections:
+        docs.add(to_doc(projection, vocab))
+        partial |= "edges" in projection.layers and None in projection.sentence.heads
+    if partial:
+        warnings.warn(
+            "some heads are missing, and spaCy's parser would learn each as a root; "
+            "to train a parser, project with --complete",
+            AlignWarning,
+            stacklevel=4,
+        )
+    return docs.to_bytes()

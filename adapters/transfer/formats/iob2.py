@@ -1,13 +1,13 @@
 """IOB2 columns: a word on each line, with or without a number before it."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from align_plugin import InputError
 
 from ..sentence import Projection, Sentence, origin_of
-from .rows import IOB_TAG, Line, blocks, cell, decode_tags, encode_tags
+from .rows import IOB_TAG, Line, blocks, cell, decode_tags, encode_tags, peek
 
 LAYERS = frozenset({"entities"})
 
@@ -55,8 +55,9 @@ def _is_preamble(text: str, one_column: bool) -> bool:
     return not (tabbed or IOB_TAG.fullmatch(last) or last in _BLANKS)
 
 
-def _blocks(lines: Sequence[str]) -> Iterator[_Block]:
-    widths = [len(_split(text, " ")) for text in lines[:1000] if text.strip() and text[0] != "#"]
+def _blocks(lines: Iterable[str]) -> Iterator[_Block]:
+    sample, lines = peek(lines, 1000)
+    widths = [len(_split(text, " ")) for text in sample if text.strip() and text[0] != "#"]
     one_column = 2 * widths.count(1) >= len(widths)
     preamble: list[str] = []
     for block in blocks(lines):
@@ -72,7 +73,7 @@ def _blocks(lines: Sequence[str]) -> Iterator[_Block]:
 
 def _layout(found: Sequence[_Block], annotated: bool) -> _Layout:
     """Find the columns by majority, so that a faulty row is reported and decides nothing."""
-    sample = [(n, text) for block in found[:200] for n, (_, text) in enumerate(block.lines, 1)]
+    sample = [(n, text) for block in found for n, (_, text) in enumerate(block.lines, 1)]
     separator = "\t" if any("\t" in text.strip() for _, text in sample) else " "
     rows = [_split(text, separator) for _, text in sample]
     widths = [len(row) for row in rows]
@@ -120,11 +121,12 @@ def _sentence(block: _Block, layout: _Layout, path: str, ignore: Collection[str]
 
 
 def read(
-    lines: Sequence[str], path: str, ignore: Collection[str]
+    lines: Iterable[str], path: str, ignore: Collection[str]
 ) -> Iterator[tuple[int, Sentence]]:
     """Yield each sentence's first line number, and the sentence."""
-    if found := list(_blocks(lines)):
-        layout = _layout(found, "entities" not in ignore)
+    sample, found = peek(_blocks(lines), 200)
+    if sample:
+        layout = _layout(sample, "entities" not in ignore)
         for block in found:
             yield block.lines[0][0], _sentence(block, layout, path, ignore)
 

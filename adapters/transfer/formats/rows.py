@@ -2,13 +2,24 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import TypeVar
 
 from ..sentence import Sentence, Span
 
 Line = tuple[int, str]
 """A line's number, from 1, and its text."""
 
+T = TypeVar("T")
+
 IOB_TAG = re.compile(r"O|[BIESLU]-\S+")
+
+
+def peek(items: Iterable[T], size: int) -> tuple[list[T], Iterator[T]]:
+    """Return the first items, and all of them still to be read."""
+    rest = iter(items)
+    first = list(islice(rest, size))
+    return first, chain(first, rest)
 
 
 def blocks(lines: Iterable[str]) -> Iterator[list[Line]]:
@@ -24,10 +35,10 @@ def blocks(lines: Iterable[str]) -> Iterator[list[Line]]:
         yield block
 
 
-def decode_tags(tags: Sequence[str | None]) -> tuple[list[Span] | None, set[int]]:
+def decode_tags(tags: Sequence[str | None]) -> tuple[tuple[Span, ...] | None, frozenset[int]]:
     """Return the entities of IOB1, IOB2, BIOES or BILOU tags, and the words with no tag."""
     if not any(tags):
-        return None, set()
+        return None, frozenset()
     spans: list[Span] = []
     is_open = False
     for index, tag in enumerate(tags):
@@ -37,7 +48,7 @@ def decode_tags(tags: Sequence[str | None]) -> tuple[list[Span] | None, set[int]
         elif label:
             spans.append(Span(index, index + 1, label))
         is_open = prefix in "BI"
-    return spans, {index for index, tag in enumerate(tags) if tag is None}
+    return tuple(spans), frozenset(index for index, tag in enumerate(tags) if tag is None)
 
 
 def encode_tags(sentence: Sentence) -> list[str | None]:
@@ -54,4 +65,4 @@ def encode_tags(sentence: Sentence) -> list[str | None]:
 
 def cell(text: str) -> str:
     """Return text that cannot break a row."""
-    return re.sub("[\t\n]", " ", text)
+    return text.replace("\t", " ").replace("\n", " ")

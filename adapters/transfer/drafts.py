@@ -1,0 +1,44 @@
+"""Partial trees, and their grouping into arrays."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from .edges import Edge
+from .links import Cells
+from .sentence import Sentence
+from .tags import Values
+
+_CELLS = 1 << 18
+"""The most cells in an array, unless one sentence alone has more."""
+
+
+class Draft(NamedTuple):
+    """A target sentence with its transferred edges, and what they came from."""
+
+    source: Sentence
+    links: Cells
+    words: Sequence[str]
+    tags: Values
+    morphology: Values
+    edges: dict[int, Edge]
+
+    def acting_tags(self) -> Values:
+        """Return the tags that relations must fit: ``ExtPos`` if a word has it, or its own."""
+        if not any(self.morphology):
+            return self.tags
+        found = (re.search(r"\bExtPos=(\w+)", features or "") for features in self.morphology)
+        return [match[1] if match else tag for match, tag in zip(found, self.tags, strict=True)]
+
+
+def alike(drafts: Sequence[Draft]) -> Iterator[list[int]]:
+    """Yield the places of drafts with the same number of words, other than none."""
+    by_size = defaultdict(list)
+    for place, draft in enumerate(drafts):
+        if draft.words:
+            by_size[len(draft.words)].append(place)
+    for size, places in by_size.items():
+        step = max(_CELLS // (size * max(size, *(len(drafts[n].source) for n in places))), 1)
+        for start in range(0, len(places), step):
+            yield places[start : start + step]

@@ -1,0 +1,67 @@
+"""A sentence a line: tokenised, raw, or in spaCy's ``word|TAG|IOB`` layout."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import pairwise
+from sys import intern
+from typing import NamedTuple
+
+from align_plugin import InputError
+
+from ..sentence import Sentence, unannotated
+from .rows import IOB_TAG, decode_tags
+
+Split = Callable[[str], Sequence[tuple[int, int]]]
+"""Gives the start and stop of each token of a raw line."""
+
+_WORD = re.compile("[^ \t]+")
+_TAGGED = re.compile(rf"(\S+?)(?:\|[^|\s]+)?\|({IOB_TAG.pattern})")
+
+
+class Raw(NamedTuple):
+    """How a sentence's words stood in its raw text."""
+
+    spaced: list[bool]
+
+    def spaces(self) -> list[bool]:
+        """Return whether a space follows each word."""
+        return list(self.spaced)
+
+    def text(self, words: Sequence[str]) -> str:
+        """Return the text, with any run of white space as one space."""
+        return "".join(word + " " * space for word, space in zip(words, self.spaced, strict=True))
+
+
+def read(lines: Iterable[str], split: Split | None) -> Iterator[tuple[int, Sentence]]:
+    """Yield each line's number, and its sentence. A raw word is spelt as in the text."""
+    for number, line in enumerate(lines, 1):
+        if split is None:
+            yield number, unannotated(map(intern, _WORD.findall(line)))
+            continue
+        spans = split(line)
+        between = (line[stop:start] for (_, stop), (start, _) in pairwise(spans))
+        gaps = [any(map(str.isspace, gap)) for gap in between] + [False] * bool(spans)
+        yield number, unannotated((line[a:b] for a, b in spans), _origin=Raw(gaps))
+
+
+def is_tagged(lines: Iterable[str]) -> bool:
+    """Whether most of the words are like ``word|TAG|IOB`` or ``word|IOB``."""
+    words = [word for line in lines for word in _WORD.findall(line)]
+    return 2 * sum("|" in word and bool(_TAGGED.fullmatch(word)) for word in words) > len(words)
+
+
+def read_tagged(
+    lines: Iterable[str], path: str, ignore: Collection[str]
+) -> Iterator[tuple[int, Sentence]]:
+    """Yield the number and the sentence of each line that is not empty."""
+    for number, line in enumerate(lines, 1):
+        words, tags = [], []
+        for token in _WORD.findall(line):
+            if not (match := _TAGGED.fullmatch(token)):
+                problem = f"{token!r:.40} is not word|TAG|IOB or word|IOB like the others"
+                raise InputError(f"{problem}; end it in |O, |B-LABEL or |I-LABEL", path, number)
+            words.append(match[1])
+            tags.append(match[2])
+        if words:
+            entities, _ = decode_tags([] if "entities" in ignore else tags)
+            yield number, unannotated(words, entities=entities)
