@@ -144,7 +144,7 @@ def speed(folder: Path, earlier: str | None) -> None:
         }
         if earlier:
             commands["training, earlier release"] = [earlier, *arguments]
-        for copies, names in (10, list(commands)), (30, list(commands)[:2]):
+        for copies, names in (10, list(commands)), (40, ["`--model`"]):
             for path, text in texts.items():
                 path.write_text(text * copies, "utf-8")
             for label in names:
