@@ -5,12 +5,13 @@ import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
-from itertools import chain, islice
+from itertools import islice
 from typing import IO, Any, TypeVar
 
 from align_plugin import MAX_TOKENS, Aligner, AlignWarning, Corpus, OutputError, SettingsError
 
 from ..text import PairTokenizer
+from .paragraphs import sentence_starts, sentences
 from .scoring import Scorer
 from .words import Words
 
@@ -22,6 +23,8 @@ Train = Callable[[Iterable[Any]], tuple[Aligner, Iterable[Any]]]
 """From pairs of token lists to an aligner that is trained on them, and the pairs, read once."""
 
 _CHUNK = 1024
+_ENOUGH = 10
+"""So many paragraphs train a rough model, which finds the sentences for the real one."""
 
 
 def with_model(cases: Iterable[Case[T]], aligner: Aligner) -> Iterator[Linked[T]]:
@@ -47,34 +50,48 @@ def _fits(words: tuple[Words, Words], number: int | None = None) -> bool:
     return shortest > 0 and longest <= MAX_TOKENS
 
 
+def _keep(cases: Iterable[Case[T]], file: IO[bytes], folder: str | None) -> tuple[int, int]:
+    """Write the cases to a file. Return how many there are, and how many further sentences."""
+    count = further = 0
+    for case in cases:
+        try:
+            pickle.dump(case, file)
+        except OSError as error:
+            raise OutputError(
+                f"temporary file in {folder or tempfile.gettempdir()}: "
+                f"{error.strerror or error}; choose another --temp-dir"
+            ) from None
+        count, further = count + 1, further + len(sentence_starts(case[1][0]))
+    return count, further
+
+
 def with_training(
-    cases: Iterable[Case[T]], train: Train, folder: str | None = None
+    cases: Iterable[Case[T]], train: Train, folder: str | None = None, threads: int | None = None
 ) -> Iterator[Linked[T]]:
     """Train on all cases, which meanwhile wait in a temporary file in ``folder``."""
-    count, rest = 0, iter(cases)
-    if not (first := list(islice(rest, 1))):
-        return
 
-    def pairs(file: IO[bytes]) -> Iterator[Any]:
-        nonlocal count
-        for case in chain(first, rest):
-            try:
-                pickle.dump(case, file)
-            except OSError as error:
-                raise OutputError(
-                    f"temporary file in {folder or tempfile.gettempdir()}: "
-                    f"{error.strerror or error}; choose another --temp-dir"
-                ) from None
-            count += 1
-            yield case[1][0].tokens, case[1][1].tokens
+    def again() -> Iterator[Case[T]]:
+        file.seek(0)
+        return (pickle.load(file) for _ in range(count))
+
+    def cut_up(corpus: Corpus) -> Iterator[Any]:
+        rough = Aligner(threads=threads).fit(corpus, temp_dir=folder).posteriors_many(corpus)
+        for (_, (source, target), _), posteriors in zip(again(), rough, strict=True):
+            if _fits((source, target)):
+                yield from sentences(source, target, Scorer(source, target, posteriors))
 
     with tempfile.SpooledTemporaryFile(1 << 24, dir=folder) as file:
-        aligner, corpus = train(pairs(file))
-        file.seek(0)
-        for posteriors in islice(aligner.posteriors_many(corpus), count):
-            item, words, needed = pickle.load(file)
-            scorer = Scorer(words[0], words[1], posteriors) if needed and _fits(words) else None
-            yield item, words, scorer
+        count, further = _keep(cases, file, folder)
+        pairs = ((source.tokens, target.tokens) for _, (source, target), _ in again())
+        if further >= count >= _ENOUGH:
+            aligner, _ = train(cut_up(Corpus(pairs, temp_dir=folder, threads=threads)))
+            yield from with_model(again(), aligner)
+        elif count:
+            aligner, corpus = train(pairs)
+            for posteriors, case in zip(aligner.posteriors_many(corpus), again(), strict=True):
+                item, words, needed = case
+                scorer = Scorer(words[0], words[1], posteriors) if needed and _fits(words) else None
+                yield item, words, scorer
 
 
 def linked(
@@ -84,11 +101,13 @@ def linked(
     if aligner is not None and (aligner.is_trained or alone):
         return with_model(cases, aligner)
 
-    def train(pairs: Iterable[Any]) -> tuple[Aligner, Corpus]:
-        corpus = Corpus(pairs)
-        return (aligner or Aligner()).with_options().fit(corpus), corpus
+    fresh = (aligner or Aligner()).with_options()
 
-    return with_training(cases, train)
+    def train(pairs: Iterable[Any]) -> tuple[Aligner, Corpus]:
+        corpus = Corpus(pairs, threads=fresh.threads)
+        return fresh.fit(corpus), corpus
+
+    return with_training(cases, train, threads=fresh.threads)
 
 
 def choose_tokenizer(given: PairTokenizer | None, aligner: Aligner | None) -> PairTokenizer:

@@ -1,6 +1,7 @@
 """What the two commands share: from their options to linked texts."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any, TypeVar
 
 import click
@@ -32,6 +33,5 @@ def link(cases: Iterable[Case[T]], given: workflow.Given, *, entities: bool) -> 
         for texts in text.texts():
             yield [side.tokens for side in split_pair(*texts, tokenizer, (), entities)]
 
-    return with_training(
-        cases, lambda pairs: workflow.trained(given, pairs, prepare=prepare), given.get("temp_dir")
-    )
+    train = partial(workflow.trained, given, prepare=prepare)
+    return with_training(cases, train, given.get("temp_dir"), given.get("threads"))

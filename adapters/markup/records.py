@@ -65,7 +65,7 @@ def _case(source: Record, target: Record, tokenizer: PairTokenizer) -> Case[_Ite
 def _cases(source: str, target: str, given: workflow.Given) -> Iterator[Case[_Item]]:
     tokenizer, annotated, number = tokenizer_of(given), 0, 0
     structured: bool | None = is_jsonl(target) or None
-    lines = ParallelText(source, target, encoding=given.get("encoding")).texts()
+    lines = ParallelText(source, target, format="text", encoding=given.get("encoding")).texts()
     for number, (left, right) in enumerate(lines, 1):
         if structured is None and right.strip():
             structured = bool(_RECORD_START.match(right))
@@ -97,12 +97,10 @@ def project_records(
     with open_output(output) as file:
         for item, words, scorer in link(_cases(source, target, given), given, entities=False):
             if record := item.record:
-                places = placed((item.spans, words, scorer), min_confidence)
-                record["spans"] = [
-                    _moved(span, place, record["text"])
-                    for span, place in zip(record["spans"], places, strict=True)
-                    if place
-                ]
+                places = placed((item.spans, words, scorer), 0)
+                found = zip(record["spans"], places, strict=True)
+                moved = [_moved(span, place, record["text"]) for span, place in found if place]
+                record["spans"] = [span for span in moved if span["confidence"] >= min_confidence]
                 records, spans, kept = records + 1, spans + len(places), kept + len(record["spans"])
                 line = json.dumps(record, ensure_ascii=False).translate(_LINE_BREAKS)
                 file.write(line.encode(errors="backslashreplace"))

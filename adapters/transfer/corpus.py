@@ -99,6 +99,7 @@ def project(
     pos_filter: ignore links between incompatible parts of speech, by the target's own tags.
     min_coverage, min_confidence: leave out the sentences below these; see ``Projection``.
     subtypes: keep the subtypes of relations, as in ``nmod:poss``.
+    nested: let the spans of a group nest and overlap where the source's do.
     """
     if aligner is not None and links is not None:
         raise SettingsError("give either an aligner or links, not both")

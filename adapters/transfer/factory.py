@@ -19,6 +19,7 @@ def make_annotation_projector(
     min_coverage: float = 0.0,
     min_confidence: float = 0.0,
     subtypes: bool = False,
+    nested: bool = False,
 ) -> Pipe:
     """Make the component that projects a Doc's annotation onto its translation."""
     from .component import AnnotationProjector
@@ -33,4 +34,5 @@ def make_annotation_projector(
         min_coverage=min_coverage,
         min_confidence=min_confidence,
         subtypes=subtypes,
+        nested=nested,
     )

@@ -16,7 +16,7 @@ from .links import Cells, compatible, link_matrix
 from .rules import Rules
 from .sentence import Projection, Sentence, Span, altered, morphology_under
 from .shelf import batches
-from .spans import transfer_spans
+from .spans import transfer_nested, transfer_spans
 from .tags import Tags, complete_tags, count_tags, transfer_tags, word_keys
 from .trees import complete_trees
 from .votes import Votes
@@ -189,7 +189,8 @@ class Projector:
             new["entities"], new["uncertain"] = tuple(placed.spans), frozenset(placed.uncertain)
             dropped += placed.dropped
         if "groups" in layers:
-            groups = {name: transfer_spans(each, *context) for name, each in source.groups.items()}
+            transfer = transfer_nested if self.rules.nested else transfer_spans
+            groups = {name: transfer(each, *context) for name, each in source.groups.items()}
             new["groups"] = {name: tuple(placed.spans) for name, placed in groups.items()}
             dropped += [span for placed in groups.values() for span in placed.dropped]
         return new, dropped

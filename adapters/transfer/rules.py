@@ -23,6 +23,7 @@ class Options(TypedDict, total=False):
     min_coverage: float
     min_confidence: float
     subtypes: bool
+    nested: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +37,7 @@ class Rules:
     min_coverage: float = 0.0
     min_confidence: float = 0.0
     subtypes: bool = False
+    nested: bool = False
 
     @classmethod
     def of(cls, options: Options) -> Self:

@@ -103,3 +103,39 @@ def transfer_spans(
     if dropped or unknown:  # the span may be hiding in any word that nothing else accounts for
         doubtful |= matrix.max(axis=0, initial=0) <= threshold
     return Placed(sorted(placed), sorted(dropped), set(np.flatnonzero(doubtful & free).tolist()))
+
+
+def transfer_nested(
+    spans: Sequence[Span],
+    source: Sequence[str],
+    target: Sequence[str],
+    matrix: Matrix,
+    threshold: float,
+) -> Placed:
+    """Place each span inside those that contain it, and clear of those that it does not touch."""
+
+    def place(span: Span, others: Sequence[tuple[Span, Span]]) -> Span | None:
+        free = np.ones(len(target), np.bool_)
+        for other, found in others:
+            if _contains(other, span):
+                free[: found.start] = free[found.stop :] = False
+            elif other.stop <= span.start or span.stop <= other.start:
+                free[found.start : found.stop] = False
+        return _place(span, source, target, matrix, threshold, free, Casing())
+
+    def turn(span: Span) -> tuple[int, float]:
+        wish = place(span, ())
+        return sum(_contains(other, span) for other in spans), -wish.confidence if wish else 0
+
+    placed: list[tuple[Span, Span]] = []
+    dropped = []
+    for span in sorted(spans, key=turn):
+        if found := place(span, placed):
+            placed.append((span, found))
+        else:
+            dropped.append(span)
+    return Placed(sorted(found for _, found in placed), sorted(dropped), set())
+
+
+def _contains(outer: Span, inner: Span) -> bool:
+    return outer.start <= inner.start and inner.stop <= outer.stop

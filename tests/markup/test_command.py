@@ -52,3 +52,9 @@ def test_a_failure_leaves_no_output(files, model_file, tmp_path):
     assert not (tmp_path / "out").exists()
     with pytest.raises(OutputError):
         invoke("markup", *paths, "--confidence", paths[1])
+
+
+@pytest.mark.parametrize("start", ['<?xml version="1.0"?>', "<html/>", '{"a": 1} '])
+def test_a_first_line_may_look_like_another_format(start, files, model_file):
+    paths = files([f"{start}<b>the cat</b>"], ["le chat"])
+    assert "<b>" in invoke("markup", *paths, "--model", model_file)

@@ -19,7 +19,7 @@ from ...markup.lines import Line, case_of, tagged
 
 def _cases(source: str, target: str, escape: bool, given: workflow.Given) -> Iterator[Case[Line]]:
     tokenizer = tokenizer_of(given)
-    texts = ParallelText(source, target, encoding=given["encoding"]).texts()
+    texts = ParallelText(source, target, format="text", encoding=given["encoding"]).texts()
     for number, (marked, plain) in enumerate(texts, 1):
         line, words, _ = case = case_of(marked, plain, tokenizer, escape)
         if line.problem:

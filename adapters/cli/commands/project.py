@@ -8,11 +8,14 @@ from itertools import islice
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from align_plugin import Corpus, Settings
 from align_plugin.files import check_outputs
 
 from ...commandline import options, workflow
+from ...markup.records import is_jsonl, project_records
+from ...markup.spans import MIN_CONFIDENCE
 from ...transfer import LAYERS
 from ...transfer.formats import choose_format, output_format
 from ...transfer.job import Job
@@ -20,6 +23,10 @@ from ...transfer.links import Cells, default_factors, soft_links, token_pairs
 from ...transfer.rules import Rules
 
 _SHARE = click.FloatRange(0, 1)
+_NOT_FOR_CHARACTERS = (
+    "links", "layers", "complete", "subtypes", "pos_filter", "min_coverage", "gold", "threshold",
+    "decode",
+)  # fmt: skip
 _log = logging.getLogger("align_plugin")
 
 
@@ -53,6 +60,22 @@ def _inspect(job: Job) -> None:
     Corpus(filter(all, islice(token_pairs(job.pairs(), Settings()), 200)))
 
 
+def _project_characters(source: str, target: str, output: str, given: workflow.Given) -> None:
+    origin = click.get_current_context().get_parameter_source
+    for name in _NOT_FOR_CHARACTERS:
+        if origin(name) is not ParameterSource.DEFAULT:
+            raise click.UsageError(
+                f"--{name.replace('_', '-')} does not apply to the spans of JSON Lines; "
+                "leave it out, and filter them with --min-confidence"
+            )
+    if not is_jsonl(output) and output != "-":
+        raise click.UsageError("spans of characters are written as JSON Lines; use -o NAME.jsonl")
+    check_outputs([output], [source, target, *workflow.input_paths(given)])
+    chosen = origin("min_confidence") is not ParameterSource.DEFAULT
+    least = given["min_confidence"] if chosen else MIN_CONFIDENCE
+    _log.info(project_records(source, target, output, least, given))
+
+
 @contextmanager
 def _rare_collections() -> Iterator[None]:
     """Looking for cycles among millions of short-lived tuples would take a tenth of the time."""
@@ -67,7 +90,7 @@ def _rare_collections() -> Iterator[None]:
 @click.command()
 @click.argument("source")
 @click.argument("target")
-@options.output("a .conllu, .iob2 or .spacy file", required=True)
+@options.output("a .conllu, .iob2, .spacy or .jsonl file", required=True)
 @options.model("Align with this model, without training.")
 @click.option("--links", metavar="FILE", help="Use these links, a line for each pair.")
 @click.option(
@@ -77,6 +100,7 @@ def _rare_collections() -> Iterator[None]:
 )
 @click.option("--complete", is_flag=True, help="Give every word a head and a tag.")
 @click.option("--subtypes", is_flag=True, help="Keep the subtypes of relations, as in nmod:poss.")
+@click.option("--nested", is_flag=True, help="Let the spans of a group nest and overlap.")
 @click.option(
     "--pos-filter",
     is_flag=True,
@@ -94,7 +118,8 @@ def _rare_collections() -> Iterator[None]:
     type=_SHARE,
     default=0,
     metavar="P",
-    help="Keep sentences whose edges (or links) have this mean confidence.",
+    help="Keep sentences whose edges (or links) have this mean confidence; of JSON Lines, "
+    f"spans with this confidence [{MIN_CONFIDENCE}].",
 )
 @click.option("--gold", metavar="FILE", help="Print scores against this annotation of TARGET.")
 @options.tokenizing
@@ -112,15 +137,22 @@ def command(
     --tokenize), with one sentence for each of SOURCE. Without --model or --links, an aligner is
     trained on the pairs, plus any --extra-corpus.
 
+    SOURCE may also be JSON Lines with a text and its spans of characters, and TARGET such records
+    or raw lines.
+
     \b
     Examples:
       align-plugin project en.conllu es.txt -o es.conllu --complete
       align-plugin project en.iob2 pt.txt -o pt.spacy --tokenize en pt
       align-plugin project en.conllu es.conllu -o out.conllu --gold es.conllu
+      align-plugin project en.jsonl zh.jsonl -o out.jsonl --tokenize en zh
     """
+    if is_jsonl(source) or is_jsonl(output):
+        _project_characters(source, target, output, {**given, "links": links, "gold": gold})
+        return
     names = ("layers", "complete", "pos_filter", "min_coverage", "min_confidence", "subtypes")
     threshold = Settings.threshold if given["threshold"] is None else given["threshold"]
-    rules = Rules(threshold=threshold, **{name: given.pop(name) for name in names})
+    rules = Rules(threshold=threshold, **{name: given.pop(name) for name in (*names, "nested")})
     inputs = [source, target, links, gold, *workflow.input_paths(given)]
     _check_usage(inputs, links, given)
     output_format(output)
