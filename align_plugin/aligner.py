@@ -89,7 +89,7 @@ class Aligner:
     @property
     def encoder(self) -> Encode | None:
         """The encoder in use. It is not saved with the model, which records only its name."""
-        return self._embedder and self._embedder.encode
+        return self._embedder.encode if self._embedder else None
 
     @property
     def has_classifier(self) -> bool:
@@ -344,7 +344,7 @@ class Aligner:
         if self._trained is None and (self._embedder or has_prior):
             self._blank = self._blank or Trained(blank(resolve(self._settings)))
             return self._blank
-        self._ready().note_encoder(self._embedder and self._embedder.name)
+        self._ready().note_encoder(self._embedder.name if self._embedder else None)
         return self._ready()
 
     def _ready(self) -> Trained:

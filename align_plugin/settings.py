@@ -210,7 +210,7 @@ def resolve(settings: Settings, recipe: Recipe | None = None) -> Config:
         classic=settings.classic,
         training=settings.training,
         stages=_stages(chosen("stages")),
-        sampled=settings.stages is None and not settings.classic,
+        sampled=settings.stages is None,
         null=settings.null_probability or recipe.null,
         factors=factors,
         tag_priors=frozenset(settings.tag_priors.split(",") if "tag" in (factors or ()) else ()),
@@ -219,7 +219,9 @@ def resolve(settings: Settings, recipe: Recipe | None = None) -> Config:
         decode=chosen("decode"),
         threshold=settings.threshold,
         regularise=settings.project,
-        solver=Solver(chosen("slack"), chosen("precision"), settings.max_iterations),
+        solver=Solver(
+            chosen("slack"), chosen("precision"), settings.max_iterations, recipe.rescaled_solver
+        ),
         loss_weight=chosen("loss_weight"),
         phrases=method.phrases,
         monotone_jumps=settings.classic and method.monotone_jumps,

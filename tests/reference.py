@@ -33,7 +33,12 @@ def cognate(a, b):
     return max((common_subsequence(a, b) / max(len(a), len(b)) - 0.4) / 0.6, 0) ** 2
 
 
-VIEWS = [(lambda w: fold(w)[:3], 3.0), (lambda w: fold(w)[:5], 8.0), (lambda w: w, 8.0)]
+VIEWS = [
+    (lambda w: fold(w)[-3:], 12.0),
+    (lambda w: fold(w)[:3], 7.0),
+    (lambda w: fold(w)[:5], 7.0),
+    (lambda w: w, 20.0),
+]
 
 
 @cache
@@ -57,6 +62,14 @@ def _tables(model, direction):
     return views, tables, nulls, generated.frequency.sum()
 
 
+def chances(links):
+    """Return the probabilities that 0, 1 and more of some independent links are made."""
+    counts = np.ones(1)
+    for link in np.minimum(links, 0.999):
+        counts = np.convolve(counts, [1 - link, link])
+    return np.array([counts[0], counts[1:2].sum(), counts[2:].sum()])
+
+
 class Chain:
     """One direction of one pair. State -1 is null."""
 
@@ -67,7 +80,7 @@ class Chain:
         self.states, self.steps = len(given), len(generated)
         classic = model.config.classic
         views, tables, nulls, tokens = _tables(model, direction)
-        p0 = 1 / (self.states + 1) if classic else 0.1
+        p0 = 1 / (self.states + 1) if classic else 0.08
         self.emission = np.zeros((self.steps, self.states + 1))
         for t, f in enumerate(generated):
             for s, e in enumerate(given):
@@ -85,6 +98,37 @@ class Chain:
         self.first = self._distribution(FIRST, positions + 1)
         self.last = self._distribution(LAST, self.states - positions)
         self.jump = np.array([self._distribution(self.rows[s], positions - s) for s in positions])
+        self.tallies = None
+        if model.config.recipe.context and model.kind == HMM:
+            self._reweigh(given, generated)
+
+    def _reweigh(self, given, generated):
+        """Count fertility and arrival from first posteriors, and apply the model's."""
+        links, before, _ = self.forward_backward()
+        links = links if self.direction else links.T
+        sides = (self.model.source, self.model.target)[:: -1 if self.direction else 1]
+        ranked = [sides[0].types[n] for n in np.argsort(-sides[0].frequency, kind="stable")[:1000]]
+        fertility, arrivals = (each[self.direction] for each in self.model.context)
+        self.tallies = np.zeros_like(fertility), np.zeros_like(arrivals)
+        pooled = (fertility.sum(0) + 0.3) / (fertility.sum() + 0.9)
+        usual = (arrivals.sum(0) + 0.1) / (arrivals.sum() + 1.5)
+        for s, e in enumerate(given):
+            row = ranked.index(e) + 1 if e in ranked else 0
+            self.tallies[0][row] += chances(links[:, s])
+            f0, f1, f2 = (fertility[row] + 10 * pooled) * (1, 1, 0.5)
+            for t in range(self.steps):
+                o0, o1, o2 = chances(np.delete(links[:, s], t))
+                gain = (o0 * f1 + 2 * o1 * f2 + o2 * f2) / (o0 * f0 + o1 * f1 + 2 * o2 * f2)
+                self.emission[t, s] *= (gain * pooled[0] / pooled[1]) ** 0.75
+        anchor, frequent = -1, sides[1].jump_words
+        for t, f in enumerate(generated):
+            row = POOLED + 1 + frequent.index(f) if f in frequent else POOLED
+            buckets = 7 + np.clip(np.arange(self.states) - anchor, -7, 7)
+            np.add.at(self.tallies[1][row], buckets, links[t])
+            own = (arrivals[row] + 50 * usual) / (arrivals[row].sum() + 50)
+            self.emission[t, :-1] *= np.sqrt(own / usual)[buckets]
+            anchor = links[t].argmax() if links[t].max() > 0.5 else anchor
+        self.emission[0] *= np.exp(before - self.forward_backward()[1])  # the score is the first
 
     def _distribution(self, row, offsets):
         radius = 5 if self.model.config.classic else 7

@@ -111,7 +111,9 @@ class Encoder:
                     distinct, starts, sizes = np.unique(words[places], True, False, True)
                     sums[window.sentence][distinct] += np.add.reduceat(states[places], starts)
                     counts[window.sentence][distinct, 0] += sizes
-        return [total / np.maximum(count, 1) for total, count in zip(sums, counts, strict=True)]
+        for total, count in zip(sums, counts, strict=True):
+            total /= np.maximum(count, 1)
+        return sums
 
     def _cut(self, sentences: list[list[str]]) -> list[_Window]:
         filled = [number for number, words in enumerate(sentences) if words]

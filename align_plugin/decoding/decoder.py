@@ -43,14 +43,11 @@ def _batches(run: Run) -> Iterator[Work]:
     """Yield batches of posteriors, which Viterbi decoding zeroes off its paths."""
     config = run.engine.config
     method = method_for(config, run.engine.jumps.kind)
-    for work in run.emissions(np.flatnonzero(run.shard.cells)):
-        if method.regularise and config.regularise:
-            method.regularise(run, work)
-        if config.viterbi:
-            (method.search or find_paths)(run, work)
-        else:
-            run.infer(work)
-        yield work
+    return run.posteriors(
+        np.flatnonzero(run.shard.cells),
+        method.regularise if config.regularise else None,
+        (method.search or find_paths) if config.viterbi else None,
+    )
 
 
 def _confidences(run: Run, work: Work, classifier: Floats | None) -> Floats:

@@ -1,20 +1,33 @@
 """A model in the form that the kernels use."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from align_plugin import kernels
 from align_plugin.corpus.shard import Shard
-from align_plugin.kernels.layout import LABELS, LANES, Bytes, Floats, Jumps, Lexicon, Longs, Words
+from align_plugin.kernels.layout import (
+    HMM,
+    LABELS,
+    LANES,
+    Bytes,
+    Context,
+    Floats,
+    Jumps,
+    Lexicon,
+    Longs,
+    Tallies,
+    Words,
+)
 from align_plugin.model import priors
 from align_plugin.model.config import Config
+from align_plugin.model.context import NO_CONTEXT, ContextCounts, weights
 from align_plugin.model.lexicon import build_lexicon
 from align_plugin.model.model import Model
 
 from .batches import Work, batches
-from .hints import apply_hints
+from .hints import apply_constraints, apply_links
 
 
 @dataclass(frozen=True)
@@ -24,6 +37,7 @@ class Engine:
     config: Config
     lexicon: Lexicon
     jumps: Jumps
+    context: Context
     tag_weights: Floats | None
     level_weights: Floats
     phrase_weights: tuple[Floats, Floats, Floats] | None
@@ -47,8 +61,19 @@ class Engine:
         )
         lexicon, tag_weights = build_lexicon(model, threads), priors.tag_weights(model)
         levels = priors.level_weights(config.recipe)
+        context = NO_CONTEXT
+        if config.recipe.context and jumps.kind == HMM:
+            counts = model.context or ContextCounts.none(config.recipe, model.jumps.shape[1])
+            context = weights(counts, config.recipe)
         return cls(
-            config, lexicon, jumps, tag_weights, levels, phrase_weights, training is not None
+            config,
+            lexicon,
+            jumps,
+            context,
+            tag_weights,
+            levels,
+            phrase_weights,
+            training is not None,
         )
 
 
@@ -61,14 +86,19 @@ class Run:
     words: tuple[Words, Words]
     capped: int = 0
     """How many KL steps ran out of iterations."""
-    jump_counts: Longs = field(init=False)
+    tallies: Tallies = field(init=False)
     label_counts: Longs = field(init=False)
     labels: tuple[Bytes, Bytes] | None = None
     """The phrase label of each source and target token, if the method finds any."""
 
     def __post_init__(self) -> None:
-        classes = self.engine.jumps.weights.shape[1] // LANES if self.engine.training else 0
-        self.jump_counts = np.zeros((2, classes, 2, LANES), np.int64)
+        engine, sides = self.engine, 2 * self.engine.training
+        shapes = (
+            (engine.jumps.weights.shape[1] // LANES, 2, LANES),
+            engine.context.fertility.shape[1:],
+            engine.context.arrivals.shape[1:],
+        )
+        self.tallies = Tallies(*(np.zeros((sides, *shape), np.int64) for shape in shapes))
         self.label_counts = np.zeros((2, LABELS, LABELS), np.int64)
 
     def emissions(self, pairs: Longs) -> Iterator[Work]:
@@ -82,12 +112,37 @@ class Run:
                 weights = self.engine.level_weights
                 kernels.priors.weigh_cells(work.batch, prior.levels, starts, weights)
             if self.shard.hints:
-                self.capped += apply_hints(work, self.shard, self.engine.config, self.engine.jumps)
+                apply_links(work, self.shard)
             yield work
 
-    def infer(self, work: Work) -> None:
-        """Replace a batch's emissions with each direction's posteriors."""
+    def posteriors(
+        self, pairs: Longs, regularise: "Step | None", search: "Step | None"
+    ) -> Iterator[Work]:
+        """Yield batches of each direction's posteriors or, given a ``search``, of its paths."""
+        engine = self.engine
+        constrained = any(hints.bounds for hints in (self.shard.hints or {}).values())
+        for work in self.emissions(pairs):
+            context = engine.context
+            if regularise or search or constrained:  # these must have the last word
+                if context.active or (engine.training and context.fertility.size):
+                    self._infer(work, context, False)
+                context = NO_CONTEXT
+            if constrained:
+                self.capped += apply_constraints(work, self.shard, engine.config, engine.jumps)
+            if regularise:
+                regularise(self, work)
+            if search:
+                search(self, work)
+            else:
+                self._infer(work, context, True)
+            yield work
+
+    def _infer(self, work: Work, context: Context, finish: bool) -> None:
         engine = self.engine
         kernels.hmm.infer(
-            work.batch, engine.jumps, work.scratch(), engine.training, self.jump_counts
+            work.batch, engine.jumps, context, finish, work.scratch(), engine.training, self.tallies
         )
+
+
+Step = Callable[[Run, Work], None]
+"""Changes a batch in place."""

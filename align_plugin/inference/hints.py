@@ -28,9 +28,9 @@ def check_constrainable(config: Config) -> None:
         raise SettingsError(config.refusal)
 
 
-def apply_hints(work: Work, shard: Shard, config: Config, jumps: Jumps) -> int:
-    """Reweigh the emissions; return how many KL steps ran out of iterations."""
-    capped, batch = 0, work.batch
+def apply_links(work: Work, shard: Shard) -> None:
+    """Make the emissions obey known and forbidden links."""
+    batch = work.batch
     for index, hints in hinted(work, shard):
         forward, reverse = work.matrix(batch.forward, index), work.matrix(batch.reverse, index)
         if hints.forbidden:
@@ -41,6 +41,12 @@ def apply_hints(work: Work, shard: Shard, config: Config, jumps: Jumps) -> int:
             forward[rows] = forward[:, columns] = reverse[rows] = reverse[:, columns] = 0
             forward[rows, columns] = reverse[rows, columns] = 1
             work.nulls(batch.forward, index)[columns] = work.nulls(batch.reverse, index)[rows] = 0
+
+
+def apply_constraints(work: Work, shard: Shard, config: Config, jumps: Jumps) -> int:
+    """Reweigh the emissions; return how many KL steps ran out of iterations."""
+    capped = 0
+    for index, hints in hinted(work, shard):
         if hints.bounds:
             check_constrainable(config)
             terms = np.array(hints.terms, np.float64).reshape(-1, 4)

@@ -34,5 +34,5 @@ def find_paths(
     state = workspace.array("paths", size, np.int64)[:size].reshape(SEARCH_ROWS, -1)
     kernels.search.search(
         work.batch, engine.jumps, loss, weight, moves, phrases, work.scratch(3), state,
-        engine.training, run.jump_counts,
+        engine.training, run.tallies.jumps,
     )  # fmt: skip

@@ -22,6 +22,8 @@ from .layout import (
     TARGET_START,
     Batch,
     Floats,
+    IntRows,
+    Ints,
     Jumps,
     LongRows,
     Longs,
@@ -179,13 +181,18 @@ def lane_of(offset: int) -> int:
 
 
 @inline
+def given_words(batch: Batch, pair: int, direction: int) -> tuple[Ints, int, IntRows]:
+    """Return the tokens of a direction's given side, where its sentence starts, and their ids."""
+    if direction:
+        return batch.target, batch.shape[pair, TARGET_START], batch.target_words.ids
+    return batch.source, batch.shape[pair, SOURCE_START], batch.source_words.ids
+
+
+@inline
 def jump_class(batch: Batch, chain: Chain, state: int) -> int:
     """Return the row of the jump table for leaving a state."""
-    if chain.direction:
-        token = get(batch.target, batch.shape[chain.pair, TARGET_START] + state)
-        return int(batch.target_words.ids[token, JUMP_CLASS])
-    token = get(batch.source, batch.shape[chain.pair, SOURCE_START] + state)
-    return int(batch.source_words.ids[token, JUMP_CLASS])
+    tokens, start, ids = given_words(batch, chain.pair, chain.direction)
+    return int(ids[get(tokens, start + state), JUMP_CLASS])
 
 
 @inline

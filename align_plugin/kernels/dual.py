@@ -94,7 +94,7 @@ def _finish_gradient(dual: Floats, size: int, slack: float, norm: float, signed:
 
 
 @helper
-def _direction(dual: Floats, size: int, remembered: int, signed: bool) -> float:
+def _direction(dual: Floats, size: int, remembered: int, signed: bool, rescaled: bool) -> float:
     """Compute the search direction by the two-loop recursion; return its slope."""
     scalars, oldest = _SCALARS * size, max(remembered - MEMORY, 0)
     copy(dual, GRADIENT * size, dual, _DIRECTION * size, size)
@@ -103,11 +103,17 @@ def _direction(dual: Floats, size: int, remembered: int, signed: bool) -> float:
         weight = _dot(dual, size, _STEPS + slot, _DIRECTION) / get(dual, scalars + slot)
         put(dual, scalars + MEMORY + slot, weight)
         _combine(dual, size, _DIRECTION, _DIRECTION, -weight, _CHANGES + slot)
+    last, spread = (remembered + MEMORY - 1) % MEMORY, splat(0)
     for at in range(0, size, LANES):
         gradient = load(dual, GRADIENT * size + at)
         damping = if_less(gradient, 0, gradient * -1, gradient) * (1 / _LONGEST_STEP) + 1e-4
         curvature = load(dual, CURVATURE * size + at) + damping
         store(dual, _DIRECTION * size + at, load(dual, _DIRECTION * size + at) / curvature)
+        change = load(dual, (_CHANGES + last) * size + at)
+        spread = fma(change, change / curvature, spread)
+    if rescaled and remembered:  # Nocedal and Wright's scaling, in the preconditioner's metric
+        scale = min(max(get(dual, scalars + last) / total(spread), 0.1), 3.0)
+        _combine(dual, size, _DIRECTION, _DIRECTION, scale - 1.0, _DIRECTION)
     for entry in range(oldest, remembered):
         slot = entry % MEMORY
         weight = _dot(dual, size, _CHANGES + slot, _DIRECTION) / get(dual, scalars + slot)
@@ -153,10 +159,10 @@ def advance(
         curvature = _dot(dual, size, _STEPS + slot, _CHANGES + slot)
         put(dual, _SCALARS * size + slot, curvature)
         remembered = remembered + 1 if curvature > 1e-12 else 0
-    slope = _direction(dual, size, remembered, signed)
+    slope = _direction(dual, size, remembered, signed, solver.rescaled)
     if not slope < 0:
         remembered = 0
-        slope = _direction(dual, size, remembered, signed)
+        slope = _direction(dual, size, remembered, signed, solver.rescaled)
     copy(dual, POINT * size, dual, _OLD_POINT * size, size)
     copy(dual, GRADIENT * size, dual, _OLD_GRADIENT * size, size)
     _move(dual, size, 1.0, signed)

@@ -252,7 +252,7 @@ def _fill_rows(batch: Batch, pair: int, lexicon: Lexicon, work: Emitting) -> Non
     """Write each cell's base, block and cognate terms."""
     source_start, rows, _, columns, cells = batch.shape[pair]
     height, width = padded(rows), padded(columns)
-    unrelated, shortest_fuzzy, fixed = lexicon.cognates
+    unrelated, shortest_fuzzy, count, fixed = lexicon.cognates
     source, target = work.source.reals, work.target.reals
     for at in range(0, width, LANES):  # a loop of its own, so that the cache misses overlap
         ranks = load(work.target.ints, BLOCK_RANK * width + at)
@@ -280,9 +280,9 @@ def _fill_rows(batch: Batch, pair: int, lexicon: Lexicon, work: Emitting) -> Non
             ahead = back = splat(fixed)
             if fixed == 0:
                 ahead = load(target, COGNATE_RARITY * width + at)
-                ahead = ahead * get(source, COGNATE_SHARE * height + row)
+                ahead = ahead * (get(source, COGNATE_SHARE * height + row) * count)
                 back = load(target, COGNATE_SHARE * width + at)
-                back = back * get(source, COGNATE_RARITY * height + row)
+                back = back * (get(source, COGNATE_RARITY * height + row) * count)
             forward, reverse = fma(score * score, ahead, forward), fma(score * score, back, reverse)
             store(batch.forward, cell, if_less(lane_numbers(), columns - at, forward, 0))
             store(batch.reverse, cell, if_less(lane_numbers(), columns - at, reverse, 0))

@@ -33,6 +33,7 @@ from .chain import (
     tally,
     transpose,
 )
+from .context import arrivals, fertilities
 from .jit import helper, inline, kernel
 from .layout import (
     DIAGONAL,
@@ -43,10 +44,11 @@ from .layout import (
     MAX_RADIUS,
     MODEL2,
     Batch,
+    Context,
     Floats,
-    JumpCounts,
     Jumps,
     Longs,
+    Tallies,
 )
 from .simd import (
     band_add,
@@ -269,13 +271,31 @@ def count_jumps(batch: Batch, chain: Chain, jumps: Jumps, work: Floats, counts: 
 
 
 @kernel
-def infer(batch: Batch, jumps: Jumps, work: Floats, counting: bool, counts: JumpCounts) -> None:
-    """Replace a batch's emissions with each direction's own posteriors."""
+def infer(
+    batch: Batch, jumps: Jumps, context: Context, finish: bool, work: Floats, counting: bool,
+    tallies: Tallies,
+) -> None:  # fmt: skip
+    """Replace a batch's emissions with each direction's own posteriors.
+
+    An active ``context`` reweighs the emissions between two runs; the score stays that of the
+    first. Without ``finish`` the batch gets those emissions, for another kernel to go on from.
+    """
+    contextual = len(context.fertility) > 0 and (counting or context.active)
     for pair in range(len(batch.shape)):
         for direction in range(2):
             chain = plan(batch.shape, pair, direction, 0)
             start_chain(batch, chain, jumps, work)
-            batch.scores[pair, direction] += posteriors(chain, jumps.kind, work, counting)
+            jumping = counting and finish
+            score = posteriors(chain, jumps.kind, work, jumping and not context.active)
+            if contextual:
+                arrivals(batch, chain, context, work, counting, tallies)
+                fertilities(batch, chain, context, work, counting, tallies)
+            second = posteriors(chain, jumps.kind, work, jumping) if context.active else score
+            if not finish:
+                score -= second
+                copy(work, chain.emission, work, chain.posterior, chain.steps * chain.width)
+                copy(work, chain.null, work, chain.null_posterior, chain.steps)
+            batch.scores[pair, direction] += score
             close_chain(batch, chain, work)
-            if counting:
-                count_jumps(batch, chain, jumps, work, counts)
+            if jumping:
+                count_jumps(batch, chain, jumps, work, tallies.jumps)

@@ -31,7 +31,7 @@ MAX_TOKENS = 4096
 """A pair with more tokens than this on a side is left unaligned."""
 
 # Columns of ``Words.ids``. Each view has a column from VIEWS on, finest first.
-TYPE, RANK, JUMP_CLASS, TAG, LETTER_COUNT, VIEWS = range(6)
+TYPE, RANK, JUMP_CLASS, FERTILITY_CLASS, TAG, LETTER_COUNT, VIEWS = range(7)
 MAX_LETTERS = 32
 ALPHABET = 71
 MAX_VIEWS = 8
@@ -46,6 +46,11 @@ FIRST, LAST, DIAGONAL, POOLED = range(4)
 MAX_RADIUS = 7
 
 MODEL1, MODEL2, HMM = range(3)
+
+# A row of ``Context.arrivals``: place ARRIVAL_CENTRE + d holds offset d. The ends repeat the
+# farthest offsets, so that any 16 successive states can be read as one vector.
+ARRIVAL_CENTRE = LANES + MAX_RADIUS
+ARRIVAL_WIDTH = 3 * LANES
 
 # A count's key packs a source and a target type. Type ids start at RESERVED; id 0 stands for null
 # and the others below RESERVED for the labels of a phrase segmentation.
@@ -121,6 +126,7 @@ class Cognates(NamedTuple):
 
     unrelated: float
     shortest_fuzzy: int
+    count: float
     fixed: float
     """Before any counts exist, the weight of a perfect cognate; otherwise 0."""
 
@@ -151,6 +157,25 @@ class Jumps(NamedTuple):
     """The share of each transition that is uniform."""
 
 
+class Context(NamedTuple):
+    """What reweighs emissions, given first posteriors; see ``kernels.context``."""
+
+    active: bool
+    fertility: Annotated[Floats, 3]
+    """(2, fertility classes, 4): the chances of 0, 1 and more links, and a normaliser."""
+    arrivals: Annotated[Floats, 3]
+    """(2, jump classes, ARRIVAL_WIDTH): the weights of offsets."""
+
+
+class Tallies(NamedTuple):
+    """Where inference counts, in units of 1 / JUMP_UNIT. In decoding these are empty."""
+
+    jumps: JumpCounts
+    fertility: Annotated[Longs, 3]
+    arrivals: Annotated[Longs, 3]
+    """These two are shaped as in ``Context``."""
+
+
 class Phrases(NamedTuple):
     """The phrase models of both sides, and where their results go."""
 
@@ -172,6 +197,8 @@ class Solver(NamedTuple):
     slack: float
     precision: float
     max_iterations: int
+    rescaled: bool
+    """Whether L-BFGS fits the scale of its preconditioner to the last step."""
 
 
 def pack_key(major: Any, minor: Any) -> Any:

@@ -195,6 +195,12 @@ def exp(builder: Any, vector: Any) -> Any:
     return builder.fmul(series, scale)
 
 
+@_operation(_floats)
+def sqrt(builder: Any, vector: Any) -> Any:
+    """Take square roots."""
+    return _call(builder, "llvm.sqrt.v16f32", _FLOATS, vector)
+
+
 def _running_sum(direction: int) -> Any:
     def running_sum(builder: Any, vector: Any, carry: Any) -> Any:
         zero = ir.Constant(_FLOATS, None)

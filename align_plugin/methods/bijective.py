@@ -6,7 +6,7 @@ from align_plugin.inference.engine import Run
 from align_plugin.inference.regularisation import dual_scratch
 from align_plugin.kernels.layout import MODEL2
 
-from .method import Method
+from .method import AGREED_START, CLASSIC_START, Method
 
 
 def _regularise(run: Run, work: Work) -> None:
@@ -23,7 +23,8 @@ BIJECTIVE = Method(
     name="bijective",
     regularise=_regularise,
     first_stage=MODEL2,
-    defaults={"precision": 0.005, "opening": "independent"},
+    defaults={"precision": 0.005, **AGREED_START},
+    classic_defaults=CLASSIC_START,
 )
 WITH_AGREEMENT = Method(
     name="agreement+bijective",

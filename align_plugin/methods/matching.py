@@ -20,7 +20,8 @@ def _method(name: str, loss: int, weight: float) -> Method:
         search=partial(_search, loss),
         phrases=loss == SEGMENTATION_LOSS,
         first_stage=HMM,
-        defaults={"decode": "viterbi-union", "loss_weight": weight},
+        defaults={"decode": "viterbi-union", "loss_weight": weight, "stages": "model1:2,hmm:3"},
+        classic_defaults={"stages": "model1:5,hmm:5"},
     )
 
 

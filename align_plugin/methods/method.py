@@ -1,14 +1,15 @@
 """What a training method consists of."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from align_plugin.inference.batches import Work
-from align_plugin.inference.engine import Run
+from align_plugin.inference.engine import Step
 from align_plugin.kernels.layout import MODEL1
 
-Step = Callable[[Run, Work], None]
+AGREED_START = {"stages": "model1:3,hmm:2", "uniform_share": 0.4}
+"""Defaults under which a constraint refines agreed counts, rather than locking in early errors."""
+CLASSIC_START = {"stages": "model1:5,hmm:5", "uniform_share": 0.0, "opening": "independent"}
 
 
 @dataclass(frozen=True, kw_only=True)

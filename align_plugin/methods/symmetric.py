@@ -6,7 +6,7 @@ from align_plugin.inference.engine import Run
 from align_plugin.inference.regularisation import dual_scratch
 from align_plugin.kernels.layout import MODEL2
 
-from .method import Method
+from .method import AGREED_START, CLASSIC_START, Method
 
 
 def _regularise(run: Run, work: Work) -> None:
@@ -23,5 +23,6 @@ SYMMETRIC = Method(
     name="symmetric",
     regularise=_regularise,
     first_stage=MODEL2,
-    defaults={"slack": 0.001, "precision": 0.001, "opening": "independent"},
+    defaults={"slack": 0.001, "precision": 0.001, **AGREED_START},
+    classic_defaults=CLASSIC_START,
 )

@@ -23,7 +23,7 @@ class Config:
     stages: tuple[tuple[int, int], ...]
     """The kind of each stage, and its number of passes."""
     sampled: bool
-    """Whether early passes may see only a part of a large corpus."""
+    """Whether the stages were left to the recipe, whose schedules then apply."""
     null: float | str
     factors: tuple[str, ...] | None
     tag_priors: frozenset[str]

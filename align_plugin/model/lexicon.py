@@ -33,6 +33,9 @@ def build_lexicon(model: Model, threads: int) -> Lexicon:
     """Build the lexicon of both directions."""
     source, target, recipe = model.source, model.target, model.config.recipe
     alphas = np.full(source.words.ids.shape[1] - VIEWS, recipe.alpha, np.float32)
+    alphas[0] = recipe.word_alpha
+    if recipe.smoothing_grows_from:
+        alphas *= max(model.tokens / recipe.smoothing_grows_from, 1) ** 0.5
     alphas[-1] = recipe.coarsest_alpha
     if recipe.fully_smoothed:
         alphas *= min(max(model.tokens / recipe.fully_smoothed, 1e-3), 1)
@@ -50,7 +53,7 @@ def build_lexicon(model: Model, threads: int) -> Lexicon:
         _table(keys, counts, source, target, threads),
         alphas,
         np.zeros((1, 2), np.float32),
-        Cognates(recipe.unrelated, recipe.shortest_fuzzy, fixed),
+        Cognates(recipe.unrelated, recipe.shortest_fuzzy, recipe.cognate_count, fixed),
         null_by_length(model.config),
     )
     return lexicon._replace(block=_block(lexicon, source, target, threads))

@@ -18,6 +18,7 @@ from align_plugin.kernels.layout import (
 )
 
 from .config import Config
+from .context import ContextCounts
 from .vocabulary import Vocabulary
 
 
@@ -44,6 +45,8 @@ class Model:
     """The weights of the link classifier, if tuning fitted one; see ``kernels.network``."""
     encoder: str | None = None
     """The name of the encoder that it was trained with, if any."""
+    context: ContextCounts | None = None
+    """None before any pass of the HMM, and if the recipe does without."""
 
     @property
     def tokens(self) -> float:

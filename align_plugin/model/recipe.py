@@ -14,6 +14,21 @@ class View(NamedTuple):
     """The length to take of Chinese, Japanese and Korean."""
 
 
+class Sampling(NamedTuple):
+    """A pass, which takes one pair in k: the largest k up to ``widest`` that sees enough cells."""
+
+    stage: str
+    cells: float = 1.0
+    widest: int = 1
+
+
+class Schedule(NamedTuple):
+    """The passes for a corpus of at least so many cells."""
+
+    cells: float
+    passes: tuple[Sampling, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Recipe:
     """The defaults are those of newly trained models. ``docs/model.md`` explains them.
@@ -23,10 +38,13 @@ class Recipe:
     """
 
     # Words
-    views: tuple[View, ...] = (View("prefix", 5, 2), View("prefix", 3, 1))
+    views: tuple[View, ...] = (View("prefix", 5, 2), View("prefix", 3, 1), View("suffix", 3, 1))
     """From the finest to the coarsest. The word itself and its factors come before them."""
-    alpha: float = 8.0
-    coarsest_alpha: float = 3.0
+    word_alpha: float = 20.0
+    alpha: float = 7.0
+    coarsest_alpha: float = 12.0
+    smoothing_grows_from: int = 500_000
+    """Beyond so many tokens, the finer alphas grow with their square root. 0 is never."""
     fully_smoothed: int = 500
     """With fewer tokens than this, full smoothing would drown all the evidence there is."""
     block_words: int = 1535
@@ -40,10 +58,12 @@ class Recipe:
     """Across languages, matches of shorter words are mostly chance."""
     shortest_fuzzy: int = 4
     """Shorter tokens must be identical."""
+    cognate_count: float = 1.0
+    """The links that a perfect cognate counts as."""
     first_pass_cognates: float = 20.0
 
     # Null
-    null: float | str = 0.1
+    null: float | str = 0.08
     """The default of ``Settings.null_probability``."""
     null_unigram_share: float = 0.1
     tagged_null_by_length: bool = True
@@ -58,6 +78,16 @@ class Recipe:
     uniform_share: float = 0.2
     """In training, this much of each transition ignores the offset."""
 
+    # Fertility and arrival
+    context: bool = True
+    fertility_words: int = 1000
+    """This many of the most frequent words get a fertility of their own."""
+    fertility_pseudo_counts: float = 10.0
+    many_links: float = 0.5
+    """Discounts the chance of more than one link, which one direction alone overrates."""
+    arrival_pseudo_counts: float = 50.0
+    arrival_power: float = 0.5
+
     # Similarity: a cell's weight is exp(scale * (standardised similarity - offset))
     similarity_scale: float = 4.0
     similarity_offset: float = 0.55
@@ -68,8 +98,24 @@ class Recipe:
     """Words already say much of what their tags do, so the tags' evidence is discounted."""
     label_pseudo_counts: float = 20.0
 
+    # Training
+    schedules: tuple[Schedule, ...] = (
+        Schedule(3e6, (Sampling("model1"), Sampling("hmm"), Sampling("hmm"))),
+        Schedule(
+            16e6,
+            (
+                Sampling("model1", 1.5e6, 64),
+                Sampling("hmm", 4e6, 16),
+                Sampling("hmm", 8e6, 4),
+                Sampling("hmm"),
+            ),
+        ),
+    )
+    """The last that a corpus is large enough for replaces the default stages."""
+    rescaled_solver: bool = True
+
     # Defaults of the settings with the same names, which a method may replace
-    stages: str = "model1:2,hmm:3"
+    stages: str = "model1:2,hmm:2"
     decode: str = "soft-union"
     slack: float = 0.0
     precision: float = 1e-4
@@ -84,15 +130,20 @@ _UNSMOOTHED = 1e-7
 CLASSIC = replace(
     Recipe(),
     views=(),
+    word_alpha=8.0,
     alpha=8.0,
+    smoothing_grows_from=0,
     coarsest_alpha=_UNSMOOTHED,
     fully_smoothed=0,
     cognates=False,
+    context=False,
+    fertility_words=0,
     null="length",
     null_unigram_share=_UNSMOOTHED,
     radius=5,
     jump_words=0,
     uniform_share=0.0,
     stages="model1:5,hmm:5",
+    schedules=(),
 )
 """The plain model of Liang et al. (2006)."""

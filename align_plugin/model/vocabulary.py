@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from align_plugin.kernels.layout import (
+    FERTILITY_CLASS,
     JUMP_CLASS,
     LETTER_COUNT,
     MAX_LETTERS,
@@ -130,6 +131,8 @@ class Vocabulary:
                 ids[:, column] = _numbers(keys, indexes[-1], 0)
             classes += len(keys if keys is self.types else indexes[-1])
         ids[self._frequent, RANK] = np.arange(1, len(self._frequent) + 1)
+        own = self._by_frequency[: self.config.recipe.fertility_words]
+        ids[own, FERTILITY_CLASS] = np.arange(1, len(own) + 1)
         padding = ((RESERVED, 0), (0, 0))
         return _Classes(indexes, Words(np.pad(ids, padding), np.pad(letters, padding)), classes)
 
@@ -137,7 +140,11 @@ class Vocabulary:
     def _frequent(self) -> Longs:
         # The dense block costs its area on every pass, so it grows with the corpus.
         size = min(self.config.recipe.block_words, int(np.sqrt(self.frequency.sum() / 2)) + 1)
-        return np.argsort(-self.frequency, kind="stable")[:size]
+        return self._by_frequency[:size]
+
+    @cached_property
+    def _by_frequency(self) -> Longs:
+        return np.argsort(-self.frequency, kind="stable")
 
     @property
     def frequent(self) -> Ints:

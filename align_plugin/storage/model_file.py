@@ -19,6 +19,7 @@ from align_plugin.kernels import network
 from align_plugin.kernels.layout import LABELS, MAX_VIEWS, RESERVED, key_minor, pack_key
 from align_plugin.model import distortion, priors
 from align_plugin.model.config import STAGE_NAMES, Config
+from align_plugin.model.context import ContextCounts
 from align_plugin.model.model import Model
 from align_plugin.model.vocabulary import JUMP_WORDS, MAX_TAGS, Vocabulary
 from align_plugin.settings import Settings, changed, resolve
@@ -56,6 +57,9 @@ def write(model: Model, file: BinaryIO, notes: dict[str, Any] | None = None) -> 
     if model.classifier is not None:
         header["classifier"] = True
         arrays["classifier"] = np.asarray(model.classifier, "<f4")
+    if model.context is not None:
+        header["context"] = True
+        arrays |= {name: np.asarray(a, "<f8") for name, a in model.context._asdict().items()}
     with zipfile.ZipFile(file, "w") as archive:
         archive.writestr(zipfile.ZipInfo(_HEADER), json.dumps(header))
         for name, array in arrays.items():
@@ -186,6 +190,12 @@ def _model(archive: zipfile.ZipFile, header: dict[str, Any]) -> Model:
     if header.get("classifier"):
         shape, most = (network.ROWS, network.HIDDEN), network.MOST_WEIGHT
         weights = _array(archive, "classifier", "<f4", shape, most, -most)
+    context = None
+    if header.get("context"):
+        empty = ContextCounts.none(config.recipe, jumps.shape[1])._asdict()
+        context = ContextCounts(
+            *(_array(archive, k, "<f8", v.shape, 1e15) for k, v in empty.items())
+        )
     return Model(
         config,
         source,
@@ -199,4 +209,5 @@ def _model(archive: zipfile.ZipFile, header: dict[str, Any]) -> Model:
         header["passes"],
         weights,
         encoder,
+        context,
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from align_plugin.corpus.shard import Shard
 from align_plugin.inference.engine import Engine, Run
-from align_plugin.kernels.layout import NULL, TYPE, Longs, Words, pack_key
+from align_plugin.kernels.layout import NULL, TYPE, Longs, Tallies, Words, pack_key
 from align_plugin.methods import method_for
 
 from .schedule import Pass, choose
@@ -30,17 +30,14 @@ def expect(task: Task, shard: Shard) -> Statistics:
     method = method_for(config, task.step.kind, task.step.opening)
     run, objective = Run(task.engine, shard, task.words), 0.0
     collector = Collector(method.shared, task.step.floor, task.weight)
-    for work in run.emissions(pairs):
-        if method.regularise:
-            method.regularise(run, work)
-        (method.search or Run.infer)(run, work)
+    for work in run.posteriors(pairs, method.regularise, method.search):
         collector.add(work)
         objective += work.batch.scores.sum()
     counts = collector.result().plus(_label_counts(run, pairs, task.weight))
     tokens = shard.source.lengths[pairs].sum() + shard.target.lengths[pairs].sum()
     return Statistics(
         counts.pruned(config.max_table),
-        np.rint(run.jump_counts * task.weight).astype(np.int64),
+        Tallies(*(np.rint(each * task.weight).astype(np.int64) for each in run.tallies)),
         np.rint(run.label_counts * task.weight).astype(np.int64),
         float(objective * task.weight),
         float(tokens * task.weight),

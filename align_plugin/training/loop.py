@@ -13,6 +13,7 @@ from align_plugin.inference.regularisation import warn_capped
 from align_plugin.kernels.layout import MODEL1
 from align_plugin.model import distortion, priors
 from align_plugin.model.config import STAGE_NAMES
+from align_plugin.model.context import ContextCounts
 from align_plugin.model.model import Model
 from align_plugin.progress import Progress
 
@@ -56,12 +57,17 @@ def _maximise(model: Model, material: Material, step: Pass, seen: Statistics) ->
     counts = seen.counts.plus(material.base).pruned(model.config.max_table)
     jumps = model.jumps
     if step.kind != MODEL1:
-        learned = distortion.estimate(jumps, seen.jumps, model.config)
+        learned = distortion.estimate(jumps, seen.tallies.jumps, model.config)
         # An earlier model keeps its say in proportion to the text that it was trained on.
         old = material.earlier_tokens / (material.earlier_tokens + seen.tokens)
         jumps = (old * material.start.jumps + (1 - old) * learned).astype(learned.dtype)
+    context = None
+    if seen.tallies.fertility.size:
+        context = material.start.context or ContextCounts.none(model.config.recipe, jumps.shape[1])
+        context = context.plus(seen.tallies)
     model = dataclasses.replace(
         model,
+        context=context,
         keys=counts.keys,
         counts=counts.reals(),
         jumps=jumps,
@@ -88,7 +94,8 @@ def train(
     model, made = checkpoint.resume(material) if checkpoint else (material.start, 0)
     if not made and material.dictionary:
         model = dataclasses.replace(model, keys=material.base.keys, counts=material.base.reals())
-    judged = {step.number for step in passes[-material.config.stages[-1][1] :] if step.stride == 1}
+    last = len(passes) - material.config.stages[-1][1] if not material.config.sampled else 0
+    judged = {p.number for p in passes[last:] if p.stride == 1 and p.kind == passes[-1].kind}
     best = validate(model) if validate and made - 1 in judged else -math.inf
     shards = sum(len(corpus.shards) for corpus, _ in material.corpora)
     history = []

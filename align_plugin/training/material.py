@@ -83,6 +83,9 @@ class Material:
         """The model before the first pass."""
         source, target = self._vocabulary(0), self._vocabulary(1)
         model = self.earlier or untrained(source, target)
+        if model.context:
+            context = model.context.carried([model.source, model.target], [source, target])
+            model = dataclasses.replace(model, context=context)
         return dataclasses.replace(
             model,
             config=self.config,

@@ -6,10 +6,8 @@ import numpy as np
 
 from align_plugin.corpus.shard import Shard, draw
 from align_plugin.kernels.layout import MODEL1, Longs
-from align_plugin.model.config import Config
-
-_EARLY_PASSES = ((4e6, 64), (8e6, 32), (20e6, 2), (20e6, 2))
-"""For the first passes of the default schedule: the least cells to see, and the widest stride."""
+from align_plugin.model.config import STAGE_NAMES, Config
+from align_plugin.model.recipe import Sampling
 
 
 class Pass(NamedTuple):
@@ -28,14 +26,12 @@ class Pass(NamedTuple):
 def plan(config: Config, cells: float, continuing: bool) -> list[Pass]:
     """List the passes over a corpus of some size. A trained model repeats only its last stage."""
     stages = config.stages[-1:] if continuing else config.stages
-    kinds = [kind for kind, passes in stages for _ in range(passes)]
-    sampled = config.sampled and not continuing
-    passes = []
-    for number, kind in enumerate(kinds):
-        stride = 1
-        if sampled and number < len(_EARLY_PASSES):
-            least, widest = _EARLY_PASSES[number]
-            stride = max(1, min(widest, int(cells / least)))
+    planned = [Sampling(STAGE_NAMES[kind]) for kind, passes in stages for _ in range(passes)]
+    for schedule in config.recipe.schedules if config.sampled and not continuing else ():
+        planned = list(schedule.passes) if cells >= schedule.cells else planned
+    kinds, passes = [STAGE_NAMES.index(each.stage) for each in planned], []
+    for number, (kind, sampling) in enumerate(zip(kinds, planned, strict=True)):
+        stride = max(1, min(sampling.widest, int(cells / sampling.cells)))
         if config.classic:
             floor = 1e-9
         elif kind == MODEL1 or not (number or continuing):

@@ -7,7 +7,7 @@ import numpy as np
 from align_plugin import kernels
 from align_plugin.inference.batches import Work
 from align_plugin.inference.workspace import workspace
-from align_plugin.kernels.layout import COUNT_UNIT, MOST_COUNT, Doubles, Floats, Longs
+from align_plugin.kernels.layout import COUNT_UNIT, MOST_COUNT, Doubles, Floats, Longs, Tallies
 from align_plugin.kernels.scratch import BUCKETS
 
 _BUFFER = 1 << 19
@@ -99,7 +99,7 @@ class Statistics(NamedTuple):
     """The counts of some shards."""
 
     counts: Counts
-    jumps: Longs
+    tallies: Tallies
     labels: Longs
     objective: float
     tokens: float
@@ -108,7 +108,7 @@ class Statistics(NamedTuple):
     def plus(self, other: "Statistics", most: int) -> "Statistics":
         return Statistics(
             self.counts.plus(other.counts).pruned(most),
-            self.jumps + other.jumps,
+            Tallies(*map(np.add, self.tallies, other.tallies)),
             self.labels + other.labels,
             self.objective + other.objective,
             self.tokens + other.tokens,

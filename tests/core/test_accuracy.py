@@ -10,9 +10,9 @@ from align_plugin import Aligner, Corpus, ParallelText
 from align_plugin.evaluation import evaluate, read_gold
 
 
-def aer(folder):
+def aer(folder, **options):
     corpus = Corpus(ParallelText(folder / "corpus.txt.gz"))
-    found = Aligner().fit(corpus).align_many(corpus)
+    found = Aligner(**options).fit(corpus).align_many(corpus)
     return 100 * evaluate(read_gold(folder / "gold.txt"), found).aer
 
 
@@ -23,13 +23,13 @@ def test_error_rate_on_the_sample(aligner, sample):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "most"), [("hansards", 5.7), ("en-cs", 12.3), ("zh-en", 28.0)])
+@pytest.mark.parametrize(("name", "most"), [("hansards", 4.8), ("en-cs", 11.2), ("zh-en", 26.3)])
 def test_error_rate(data, name, most):
     assert aer(data / name) <= most
 
 
 def test_mean_error_rate_on_xlwa(data):
-    assert mean(aer(data / f"xlwa-{code}") for code in ("bg", "es", "et", "nl", "ru")) <= 17.3
+    assert mean(aer(data / f"xlwa-{code}") for code in ("bg", "es", "et", "nl", "ru")) <= 16.3
 
 
 @pytest.mark.slow
@@ -44,3 +44,22 @@ def test_agreement_cuts_the_classic_error_rate_by_a_fifth(data):
         return min(evaluate(gold, each.align_many(pairs[: len(gold)])).aer for each in options)
 
     assert best("agreement") <= 0.8 * best("independent")
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*cap of")
+def test_the_constrained_methods_beat_independent_training(data):
+    folders = list(data.glob("xlwa-*"))
+    plain, *constrained = (
+        mean(aer(folder, training=training) for folder in folders)
+        for training in ("independent", "bijective", "symmetric")
+    )
+    assert max(constrained) <= plain - 1.5
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*cap of")
+def test_few_classic_symmetric_projections_reach_the_cap(data):
+    pairs = list(islice(ParallelText(data / "hansards" / "corpus.txt.gz"), 5000))
+    history = Aligner(classic=True, training="symmetric").fit(pairs).history
+    assert max(each.capped for each in history) < len(pairs) / 100

@@ -10,8 +10,18 @@ from align_plugin import Aligner, Corpus
 from align_plugin.aligner import model_of
 from align_plugin.corpus.corpus import encoded
 from align_plugin.inference.engine import Engine
-from align_plugin.kernels.layout import DIAGONAL, FIRST, HMM, JUMP_UNIT, LAST, POOLED, RESERVED
+from align_plugin.kernels.layout import (
+    DIAGONAL,
+    FERTILITY_CLASS,
+    FIRST,
+    HMM,
+    JUMP_UNIT,
+    LAST,
+    POOLED,
+    RESERVED,
+)
 from align_plugin.model import distortion
+from align_plugin.model.context import ContextCounts
 from align_plugin.training.expectation import Task, expect
 from align_plugin.training.schedule import Pass
 
@@ -65,12 +75,14 @@ def test_null_counts_and_offsets(sample, classic, stage, rows):
             ours[1, model.source.types[source - RESERVED]] += counts[1]
     assert {key: ours[key] for key in nulls} == pytest.approx(dict(nulls), abs=1e-4)
     assert ours.total() == pytest.approx(nulls.total(), abs=1e-3) and ours.total() > 0.1
-    np.testing.assert_allclose(found.jumps[:, rows, 0] / JUMP_UNIT, offsets[:, rows], atol=1e-3)
+    np.testing.assert_allclose(
+        found.tallies.jumps[:, rows, 0] / JUMP_UNIT, offsets[:, rows], atol=1e-3
+    )
 
 
 def test_the_jump_update_is_smoothed_relative_frequency(aligner, sample):
     model = model_of(aligner)
-    counts = counted(model, sample[:60]).jumps
+    counts = counted(model, sample[:60]).tallies.jumps
     seen = counts[:, :, 0] / JUMP_UNIT
     pooled = seen[:, POOLED:].sum(1, keepdims=True)
     pooled /= pooled.sum(-1, keepdims=True)
@@ -86,7 +98,7 @@ def test_the_jump_update_is_smoothed_relative_frequency(aligner, sample):
 def test_the_monotone_jump_update_scales_by_seen_over_expected(sample):
     model = model_of(Aligner(classic=True, training="independent", stages="hmm:1").fit(sample))
     pairs = [pair for pair in sample[:60] if min(map(len, pair)) > 6]
-    found = distortion.estimate(model.jumps, counted(model, pairs).jumps, model.config)
+    found = distortion.estimate(model.jumps, counted(model, pairs).tallies.jumps, model.config)
     for direction in (0, 1):
         seen, expected = np.zeros(11), np.zeros(11)
         for pair in pairs:
@@ -101,3 +113,28 @@ def test_the_monotone_jump_update_scales_by_seen_over_expected(sample):
             found[direction, POOLED, 2:13],
         )
         np.testing.assert_allclose(ours / ours.sum(), wanted / wanted.sum(), atol=1e-4)
+
+
+def test_fertility_and_arrival_counts(aligner, sample):
+    model, pairs = (
+        model_of(aligner),
+        [*sample[:20], [a + b + a for a, b in zip(*sample[5:7], strict=True)]],
+    )
+    empty = ContextCounts.none(model.config.recipe, model.jumps.shape[1])
+    found = empty.plus(counted(model, pairs).tallies)
+    for direction in (0, 1):
+        tallies = [Chain(model, *pair, direction, uniform=0.2).tallies for pair in pairs]
+        for ours, theirs in zip(found, zip(*tallies, strict=True), strict=True):
+            np.testing.assert_allclose(ours[direction], sum(theirs), atol=5e-3)
+
+
+def test_further_training_keeps_each_words_fertility(aligner):
+    further = Aligner.from_bytes(aligner.to_bytes())
+    further.fit([(["zebra"], ["zèbre"])] * 900, warm_start=True)
+
+    def of_the(model):
+        row = model.source.describe(["the"]).ids[0, FERTILITY_CLASS]
+        return row, model.context.fertility[0, row].tolist()
+
+    (old, before), (new, after) = of_the(model_of(aligner)), of_the(model_of(further))
+    assert old != new and before == after

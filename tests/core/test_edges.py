@@ -9,6 +9,7 @@ import pytest
 from align_plugin import Aligner, AlignWarning, Constraint, Corpus, InputError, Pair, ParallelText
 from align_plugin.aligner import model_of
 from align_plugin.corpus.corpus import encoded
+from align_plugin.model.recipe import Recipe, Sampling, Schedule
 from align_plugin.training.statistics import Counts
 
 
@@ -32,7 +33,10 @@ def test_forked_processes_read_a_corpus_on_disk_at_once(sample, monkeypatch):
 
 
 def test_validation_never_keeps_a_model_of_half_the_text(sample, monkeypatch):
-    monkeypatch.setattr("align_plugin.training.schedule._EARLY_PASSES", [(1, 2)] * 4)
+    passes = Sampling("model1"), *[Sampling("hmm", 1, 2)] * 2, Sampling("hmm")
+    monkeypatch.setattr(
+        "align_plugin.settings.Recipe", lambda: Recipe(schedules=(Schedule(0, passes),))
+    )
     falling = iter(range(9, 0, -1))
     stopped = Aligner().fit(sample, validate=lambda _: next(falling))
     assert stopped.to_bytes() == Aligner().fit(sample).to_bytes()

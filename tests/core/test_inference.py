@@ -104,7 +104,9 @@ def test_expected_counts_match_the_reference(aligner, sample):
         if min(key >> 32, key % 2**32) >= RESERVED
     }
     assert counted == pytest.approx(dict(links), abs=1e-4)
-    np.testing.assert_allclose(found.jumps[:, POOLED:, 0] / JUMP_UNIT, jumps[:, POOLED:], atol=1e-3)
+    np.testing.assert_allclose(
+        found.tallies.jumps[:, POOLED:, 0] / JUMP_UNIT, jumps[:, POOLED:], atol=1e-3
+    )
     assert found.objective == pytest.approx(objective, abs=1e-2)
 
 

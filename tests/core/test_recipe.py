@@ -47,7 +47,9 @@ def test_other_defaults_leave_a_stored_model_alone(aligner, sample, monkeypatch)
 @pytest.mark.parametrize(
     "change",
     [
-        {"alpha": 2.0}, {"coarsest_alpha": 9.0}, {"fully_smoothed": 10**6}, {"cognates": False},
+        {"alpha": 2.0}, {"word_alpha": 2.0}, {"context": False}, {"many_links": 2.0},
+        {"arrival_power": 0.0}, {"cognate_count": 9.0}, {"smoothing_grows_from": 10},
+        {"coarsest_alpha": 9.0}, {"fully_smoothed": 10**6}, {"cognates": False},
         {"unrelated": 0.1}, {"shortest_word": 1}, {"shortest_fuzzy": 7}, {"radius": 3},
         {"null_unigram_share": 0.9}, {"decode": "product"}, {"views": [["prefix", 2, 1]]},
     ],
