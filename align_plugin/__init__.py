@@ -15,6 +15,7 @@ from .errors import AlignError, AlignWarning, InputError, ModelError, OutputErro
 from .formats.text import ParallelText
 from .kernels.layout import MAX_TOKENS
 from .pair import Constraint, Pair
+from .progress import one_progress_bar
 from .settings import Settings
 from .version import __version__
 
@@ -39,5 +40,6 @@ __all__ = [
     "Translation",
     "__version__",
     "compile_kernels",
+    "one_progress_bar",
     "project_posteriors",
 ]

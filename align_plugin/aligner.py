@@ -49,7 +49,7 @@ class Aligner:
     0-0 1-1
 
     ``options`` are the fields of ``Settings``. ``threads`` defaults to all cores and never
-    changes a result. ``progress`` shows bars on standard error, if that is a terminal.
+    changes a result. ``progress`` shows a bar in a terminal or a notebook.
 
     ``encoder`` maps a list of sentences, each a list of words, to one (words, dimensions) array
     each; ``adapters.encoder`` has one. Similar vectors make links likelier. With an encoder, even
@@ -198,12 +198,12 @@ class Aligner:
 
     def posteriors(self, source: Tokens, target: Tokens) -> Posteriors:
         """Return the probability of every link of one pair."""
-        return self._one(decoder.decode_posteriors, Pair(source, target))[1][0]
+        return next(_labelled(*self._one(decoder.decode_posteriors, Pair(source, target))))
 
     def posteriors_many(self, pairs: Pairs) -> Iterator[Posteriors]:
         """Yield the ``posteriors`` of each pair, lazily and in order."""
         results = decode_many(self, decoder.decode_posteriors, pairs, None)
-        return (each for _, matrices in results for each in matrices)
+        return (each for result in results for each in _labelled(*result))
 
     def lexicon(
         self, *, min_count: float = 0.5, min_probability: float = 0.0
@@ -403,6 +403,11 @@ def decode_many(
     _check_tokenization(aligner, source.tokenization)
     results = trained.many(function, source, backend or Backend(aligner.threads), aligner.progress)
     return _warning_if_empty(results, pairs.name) if isinstance(pairs, ParallelText) else results
+
+
+def _labelled(block: Block, found: list[Posteriors]) -> Iterator[Posteriors]:
+    pairs = zip(found, block.pairs(), strict=True)
+    return (Posteriors(p.matrix, p.forward, p.reverse, p.scores, tokens) for p, tokens in pairs)
 
 
 def _check_tokenization(aligner: Aligner, used: str | None) -> None:

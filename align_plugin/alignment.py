@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate, chain, pairwise, repeat
 from typing import NamedTuple
 
@@ -192,3 +192,9 @@ class Posteriors:
     """From the model that generates the source; likewise for each row."""
     scores: tuple[float, float]
     """The forward and reverse log likelihood, less that of word frequencies alone."""
+    _tokens: tuple[Sequence[str], Sequence[str]] = field(default=((), ()), repr=False)
+
+    def _repr_html_(self) -> str | None:
+        from .drawing.figure import heat_map
+
+        return heat_map(self.matrix, *self._tokens)

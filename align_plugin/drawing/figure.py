@@ -1,22 +1,27 @@
-"""One alignment as a still picture, which needs no script and suits any notebook theme."""
+"""Links or posteriors as a still picture, which needs no script and suits any notebook theme."""
 
 from collections.abc import Sequence
 from html import escape
 from itertools import accumulate
 
-from align_plugin.kernels.layout import MAX_TOKENS
+import numpy as np
+
+from align_plugin.kernels.layout import MAX_TOKENS, Floats
 
 from .scripts import is_right_to_left, printable, width
 
 _COLUMN, _GAP = 8.5, 14
 """The width of a column of 14-pixel monospaced text, and the space between words."""
+_CELL, _MOST_LABELS = 20, 500
+
+
+def _names(tokens: Sequence[str], size: int) -> list[str]:
+    return [printable(tokens[n]) if n < len(tokens) else str(n) for n in range(size)]
 
 
 def _row(tokens: Sequence[str], size: int, y: int) -> tuple[list[str], list[float], float]:
     """Return a side's text elements, their centres around 0, and its width."""
-    words = [
-        printable(tokens[index]) if index < len(tokens) else str(index) for index in range(size)
-    ]
+    words = _names(tokens, size)
     edges = [0.0, *accumulate(_COLUMN * width(word) + _GAP for word in words)]
     sign, direction = (-1, "rtl") if is_right_to_left(tokens) else (1, "ltr")
     centres = [sign * (edges[n] + edges[n + 1] - edges[-1]) / 2 for n in range(size)]
@@ -50,4 +55,37 @@ def figure(
         f'<g fill="none" stroke="#3b7dd8" stroke-width="2">{"".join(paths)}</g>'
         '<g fill="currentColor" font-family="monospace" font-size="14" text-anchor="middle">'
         f"{''.join(above + below)}</g></svg></div>"
+    )
+
+
+def heat_map(matrix: Floats, *sides: Sequence[str]) -> str | None:
+    """Return HTML in which a square's area is a cell's value; or None if there is too much."""
+    if not matrix.size or max(matrix.shape) > _MOST_LABELS:
+        return None
+    rows, columns = map(_names, sides, matrix.shape)
+    left, top = (_COLUMN * max(map(width, names)) + 8 for names in (rows, columns))
+    height, span = (_CELL * size for size in matrix.shape)
+    parts = [
+        f'<text x="-4" y="{_CELL * i + 15}" text-anchor="end">{escape(word)}</text>'
+        for i, word in enumerate(rows)
+    ] + [
+        f'<text transform="translate({_CELL * j + 15} -4)rotate(-90)">{escape(word)}</text>'
+        for j, word in enumerate(columns)
+    ]
+    rules = [f"M0 {y}H{span}" for y in range(0, height + 1, _CELL)]
+    rules += [f"M{x} 0V{height}" for x in range(0, span + 1, _CELL)]
+    parts.append(f'<path d="{"".join(rules)}" stroke="currentColor" opacity="0.15"/>')
+    for i, j in np.argwhere(matrix > 0.01).tolist():
+        side = (_CELL - 3) * float(matrix[i, j]) ** 0.5
+        x, y = (_CELL * index + (_CELL - side) / 2 for index in (j, i))
+        parts.append(
+            f'<rect x="{x:.1f}" y="{y:.1f}" width="{side:.1f}" height="{side:.1f}" fill="#3b7dd8">'
+            f"<title>{i}-{j}: {matrix[i, j]:.2f}</title></rect>"
+        )
+    return (
+        '<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="Link posteriors" '
+        f'width="{left + span + 1:.0f}" '
+        f'viewBox="{-left} {-top} {left + span + 1} {top + height + 1}" '
+        'style="max-width:100%" fill="currentColor" font-family="monospace" font-size="14">'
+        f"{''.join(parts)}</svg>"
     )

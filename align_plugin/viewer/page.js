@@ -1,7 +1,8 @@
 "use strict";
 // Corpus text reaches the page only through textContent.
 
-const CELL = 20; // as --cell in the style sheet
+const CELL = 20; // in the matrix's own units, and in pixels if there is room
+const LEAST = 10; // the fewest pixels for a cell or an upright word; beyond that a view scrolls
 const SPAN = 84; // the height between the two sentences
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
@@ -10,6 +11,11 @@ const key = ([i, j]) => `${i}-${j}`;
 
 // Null while the links are shown as they were given.
 let threshold = null;
+let printing = false;
+
+// A token without letters, such as a bracket, takes its direction from its sentence.
+const STRONG = /[\p{L}\p{N}]/u;
+const pixels = (size) => Math.max(printing ? 4 : LEAST, Math.min(CELL, Math.floor(size)));
 
 function add(parent, tag, className = "", text = "") {
   return parent.appendChild(Object.assign(document.createElement(tag), { className, textContent: text }));
@@ -75,18 +81,42 @@ class Pair {
     this.detail = add(heading, "span", "detail");
     const views = add(this.card, "div", "views");
     this.words = [[], []];
-    // Long sentences scroll, starting from the source's first word.
+    // Very long sentences scroll, starting from the source's first word.
     const scroller = Object.assign(add(views, "div"), { dir: this.directions[0] });
     this.buildSentences(add(scroller, "div", "sentences"));
     this.buildMatrix(add(views, "div", "matrix"));
+    this.fit();
+    // In a frame, words may be measured before there is any layout.
+    resizes.observe(this.card);
+  }
+
+  // Words stand upright if they are too wide for the card, and cells shrink to fit the window.
+  fit() {
+    const room = this.box.parentNode.parentNode.clientWidth;
+    const [rows, columns] = this.sides.map((side) => side.length);
+    this.width = this.card.clientWidth;
+    this.box.querySelectorAll(".sentence").forEach((row, side) => {
+      row.dir = this.directions[byId("same").checked ? 0 : side];
+      for (const word of row.children) if (!STRONG.test(word.textContent)) word.dir = row.dir;
+    });
+    this.box.classList.remove("upright");
+    this.box.classList.toggle("upright", this.box.scrollWidth > room);
+    this.box.style.setProperty("--cell", `${pixels(room / Math.max(rows, columns))}px`);
+    this.matrix.style.setProperty("--cell", `${CELL}px`);
+    const [left, below] = [this.matrix.firstChild.offsetWidth, this.matrix.lastChild.offsetHeight];
+    const height = printing ? Infinity : innerHeight - document.querySelector("header").offsetHeight - 60;
+    const cell = pixels(Math.min((room - left - 24) / columns, Math.max(height - below, 400) / rows));
+    this.matrix.style.setProperty("--cell", `${cell}px`);
+    this.matrix.style.maxHeight = printing ? "" : `${Math.max(height, 400 + below) + 20}px`;
     this.update();
   }
 
   close() {
     if (!this.isOpen) return;
     if (this.card.offsetHeight) this.card.style.height = `${this.card.offsetHeight}px`;
+    resizes.unobserve(this.card);
     this.card.replaceChildren();
-    this.words = this.curves = this.box = this.bands = this.squares = null;
+    this.words = this.curves = this.box = this.matrix = this.bands = this.squares = null;
     this.score = this.detail = null;
     this.card.classList.remove("pointing");
   }
@@ -118,7 +148,9 @@ class Pair {
     const [width, height] = [columns * CELL, rows * CELL];
     box.hidden = !rows || !columns;
     this.addWords(add(box, "div", "rows"), 0);
-    const svg = draw(box, "svg", { width, height, overflow: "visible" });
+    const svg = draw(box, "svg", { viewBox: `0 0 ${width} ${height}`, overflow: "visible" });
+    svg.style.width = `calc(${columns} * var(--cell))`;
+    this.matrix = box;
     this.addWords(add(box, "div", "columns"), 1);
     this.bands = [
       draw(svg, "rect", { class: "band", width, height: 0 }),
@@ -133,8 +165,8 @@ class Pair {
       square(svg, link, CELL - 2, this.sure.has(key(link)) ? "gold sure" : "gold possible");
     }
     svg.onpointermove = (event) => {
-      const { left, top } = svg.getBoundingClientRect();
-      const index = (offset, size) => Math.max(0, Math.min(size - 1, Math.floor(offset / CELL)));
+      const { left, top, width } = svg.getBoundingClientRect();
+      const index = (offset, size) => Math.max(0, Math.min(size - 1, Math.floor(offset * columns / width)));
       this.point(index(event.clientY - top, rows), index(event.clientX - left, columns));
     };
     svg.onpointerleave = () => this.point(null, null);
@@ -197,8 +229,31 @@ class Pair {
 
 const pairs = data.pairs.map((record) => new Pair(record));
 const watcher = new IntersectionObserver((entries) => {
+  if (printing) return;
   for (const { target, isIntersecting } of entries) target.pair[isIntersecting ? "open" : "close"]();
 }, { root: document, rootMargin: "1200px 0px" });
+const resizes = new ResizeObserver((entries) => {
+  // Fitting changes a card's height, which may not be done while observers are being told.
+  for (const { target: { pair } } of entries) {
+    requestAnimationFrame(() => pair.isOpen && pair.width !== pair.card.clientWidth && pair.fit());
+  }
+});
+
+function refit() {
+  for (const pair of pairs) if (pair.isOpen) pair.fit();
+}
+
+// Paper gets every pair, laid out at a width that fits it.
+function setPrinting(value) {
+  printing = value;
+  document.body.classList.toggle("printing", value);
+  refit();
+  for (const pair of pairs) {
+    watcher.unobserve(pair.card);
+    if (!value) watcher.observe(pair.card);
+    else if (!pair.card.hidden) pair.open();
+  }
+}
 
 function summarise() {
   const shown = pairs.filter((pair) => !pair.card.hidden);
@@ -224,7 +279,13 @@ function arrange() {
 byId("threshold").oninput = (event) => setThreshold(event.target.valueAsNumber);
 byId("reset").onclick = () => setThreshold(null);
 byId("order").onchange = arrange;
-byId("matrices").onchange = (event) => main.classList.toggle("no-matrices", !event.target.checked);
+byId("same").onchange = refit;
+byId("matrices").onchange = (event) => {
+  main.classList.toggle("no-matrices", !event.target.checked);
+  refit();
+};
+addEventListener("beforeprint", () => setPrinting(true));
+addEventListener("afterprint", () => setPrinting(false));
 byId("search").oninput = (event) => {
   const wanted = event.target.value.trim().normalize().toLowerCase();
   for (const pair of pairs) pair.card.hidden = !pair.text.includes(wanted);
@@ -232,6 +293,7 @@ byId("search").oninput = (event) => {
 };
 
 byId("slider").hidden = byId("unmade").hidden = !pairs.some((pair) => pair.cells.some((cell) => cell[2] < 1000));
+byId("direction").hidden = pairs.every((pair) => pair.directions[0] === pair.directions[1]);
 document.body.classList.toggle("no-gold", !pairs.some((pair) => pair.gold));
 arrange();
 setThreshold(null);

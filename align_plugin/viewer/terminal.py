@@ -11,6 +11,12 @@ from .sheet import Sheet
 _MARKS = {"": "■", "wrong": "x", "missed": "□", "possible": "◦", None: "·"}
 LEGEND = "■ link   x wrong link   □ missed sure link   ◦ possible link, not made"
 _LEAST_COLUMNS = 4
+_COLOURS = {"": 32, "wrong": 31, "missed": 33}
+"""Green, red and yellow."""
+
+
+def _painted(text: str, kind: str | None, colour: bool) -> str:
+    return f"\x1b[{_COLOURS[kind]}m{text}\x1b[0m" if colour and kind in _COLOURS else text
 
 
 def _verdicts(sheet: Sheet) -> dict[Link, str]:
@@ -38,7 +44,7 @@ def _padded(labels: list[str]) -> list[str]:
     return [label + " " * (widest - width(label)) for label in labels]
 
 
-def _words(sheet: Sheet) -> Iterator[str]:
+def _words(sheet: Sheet, colour: bool) -> Iterator[str]:
     # The last, blank label of each side stands opposite unlinked words.
     source, target = (_padded([*_labels(side), ""]) for side in (sheet.source, sheet.target))
     shown = {link: kind for link, kind in _verdicts(sheet).items() if kind != "possible"}
@@ -48,12 +54,13 @@ def _words(sheet: Sheet) -> Iterator[str]:
         kind = shown.get((i, j))
         joint = {None: "  ", "missed": "╌╌"}.get(kind, "──")
         confidence = f"{sheet.cells[i, j]:.2f}  " if graded and (i, j) in sheet.cells else ""
-        yield f"{source[i]} {joint} {target[j]}  {confidence}{kind or ''}"
+        line = f"{source[i]} {joint} {target[j]}  {confidence}{kind or ''}"
+        yield _painted(line.rstrip(" "), kind, colour)
     for j in sorted(set(range(len(sheet.target))) - {j for _, j in shown}):
         yield f"{source[-1]}    {target[j]}"
 
 
-def _grid(sheet: Sheet, room: int) -> Iterator[str]:
+def _grid(sheet: Sheet, room: int, colour: bool) -> Iterator[str]:
     """Name the columns on a staircase, in as many bands as the room requires."""
     *rows, margin = _padded([*_labels(sheet.source), ""])
     columns, verdicts = [label.lstrip() for label in _labels(sheet.target)], _verdicts(sheet)
@@ -67,13 +74,15 @@ def _grid(sheet: Sheet, room: int) -> Iterator[str]:
         for place, j in enumerate(band):
             yield f"{margin} {'│ ' * place}{columns[j]}"
         for i, label in enumerate(rows):
-            yield " ".join([label, *(_MARKS[verdicts.get((i, j))] for j in band)])
+            kinds = (verdicts.get((i, j)) for j in band)
+            yield " ".join([label, *(_painted(_MARKS[kind], kind, colour) for kind in kinds)])
 
 
-def render(sheet: Sheet, grid: bool, room: int) -> str:
+def render(sheet: Sheet, grid: bool, room: int, colour: bool) -> str:
     """Return a heading and the pair, in lines of at most ``room`` columns where words allow."""
     score = sheet.score
     heading = f"Pair {sheet.number}" + (f": {score}" if score else "")
     grid = grid and 0 < len(sheet.target) <= MAX_TOKENS and len(sheet.source) <= MAX_TOKENS
-    lines = _grid(sheet, room - 2) if grid else _words(sheet)
+    colour = colour and sheet.gold is not None
+    lines = _grid(sheet, room - 2, colour) if grid else _words(sheet, colour)
     return "\n".join([heading, *(f"  {line}".rstrip(" ") for line in lines)]) + "\n"

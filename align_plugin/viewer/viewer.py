@@ -97,10 +97,13 @@ class Viewer:
             threshold=aligner.settings.threshold,
         )
 
-    def text(self, *, grid: bool = False, width: int | None = None) -> str:
-        """Return lists of linked words, or grids cut to ``width`` (the terminal's by default)."""
+    def text(self, *, grid: bool = False, width: int | None = None, color: bool = False) -> str:
+        """Return lists of linked words, or grids cut to ``width`` (the terminal's by default).
+
+        With ``color``, right, wrong and missed links are green, red and yellow.
+        """
         room = width or shutil.get_terminal_size().columns
-        parts = [terminal.render(sheet, grid, room) for sheet in self._sheets]
+        parts = [terminal.render(sheet, grid, room, color) for sheet in self._sheets]
         if grid and any(sheet.gold for sheet in self._sheets):
             parts.append(terminal.LEGEND + "\n")
         return "\n".join(parts)

@@ -164,3 +164,67 @@ def test_the_first_paint_has_the_first_pairs(browser, graded):
         page.evaluate("() => { IntersectionObserver.prototype.observe = () => {}; }")
         page.set_content(graded.html())
         assert page.locator("section .curve.made").count() == 1
+
+
+def curve_ends(scope):
+    return scope.locator(".curve").evaluate_all(
+        "all => all.map(c => [0, c.getTotalLength()].map(at =>"
+        " c.getPointAtLength(at).matrixTransform(c.getScreenCTM()).x))"
+    )
+
+
+def test_curves_are_redrawn_once_a_frame_has_a_layout(visit, graded):
+    page = visit(f"<div hidden>{graded._repr_html_()}</div><p>ready", "p")
+    frame = page.frames[1]
+    frame.wait_for_function("pairs[0].open() || true")
+    page.evaluate("document.querySelector('div').hidden = false")
+    frame.wait_for_function("pairs[0].width > 0")
+    assert len({round(top) for top, _ in curve_ends(frame)}) == 2
+
+
+def test_a_long_pair_fits_the_window_and_keeps_its_labels(visit):
+    words = [f"word{n}" for n in range(110)]
+    page = visit(
+        Viewer([Alignment([(n, n) for n in range(110)], source=words, target=words)]).html()
+    )
+    assert page.locator(".sentences").bounding_box()["width"] < page.viewport_size["width"]
+    assert curve_ends(page)[109][0] == pytest.approx(
+        centres(page.locator(".sentence .word"))[109], abs=1
+    )
+    matrix = page.locator(".matrix")
+    matrix.evaluate("m => m.scrollTo(30, 200)")
+    frame = matrix.bounding_box()
+    assert frame["height"] < page.viewport_size["height"]
+    rows, columns = (page.locator(name).bounding_box() for name in (".rows", ".columns"))
+    assert (
+        rows["x"] >= frame["x"]
+        and columns["y"] + columns["height"] <= frame["y"] + frame["height"] + 1
+    )
+
+
+def test_reading_in_the_same_direction(visit):
+    links = [(0, 0), (1, 1), (2, 2), (3, 3)]
+    alignment = Alignment(links, source=["cat", "(", "pet", ")"], target=["قطة", "(", "أليف", ")"])
+    page = visit(Viewer([alignment]).html())
+    bracket = page.locator(".sentence .word").nth(5)
+    assert bracket.get_attribute("dir") == "rtl"
+    assert np.diff(curve_ends(page), axis=0)[:, 1].max() < 0
+    page.check("#same")
+    assert np.diff(curve_ends(page), axis=0).min() > 0 and bracket.get_attribute("dir") == "ltr"
+
+
+def test_printing_has_every_pair(visit, aligner, sample):
+    page = visit(Viewer(aligner.align_many(sample[:60])).html())
+    page.evaluate(
+        "addEventListener('beforeprint', () => window.n = main.querySelectorAll('h2').length)"
+    )
+    assert page.locator("h2").count() < 30
+    page.pdf()
+    assert page.evaluate("n") == 60
+
+
+def test_posteriors_draw_themselves(visit, aligner):
+    found = aligner.posteriors(["the", "cat", "<b>"], ["le", "chat"])
+    page = visit(f"<meta charset=utf-8>{found._repr_html_()}", "svg")
+    assert page.locator("text").all_text_contents() == ["the", "cat", "<b>", "le", "chat"]
+    assert page.locator("rect").count() == (found.matrix > 0.01).sum() >= 2

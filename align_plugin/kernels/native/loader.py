@@ -3,6 +3,7 @@
 import ctypes
 import logging
 import os
+import sys
 import threading
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -60,16 +61,19 @@ def prepare(names: Sequence[str]) -> int:
     with _lock:
         missing = [name for name in names if name not in _compiled and not cache.read(name)]
         if missing:
+            from tqdm import tqdm
+
             from .workers import compile_all
 
             log = logging.getLogger("align_plugin")
             log.warning(
                 "compiling %d kernels for this machine; later runs reuse them", len(missing)
             )
-            for done, (name, code) in enumerate(compile_all(missing), 1):
+            hidden = None if sys.stderr else True  # None leaves it to whether that is a terminal
+            bar = {"desc": "compiling", "unit": " kernels", "leave": False, "disable": hidden}
+            for name, code in tqdm(compile_all(missing), total=len(missing), **bar):
                 _compiled[name] = code
                 cache.write(name, code)
-                log.debug("compiled %s", name, extra={"compiled": (done, len(missing))})
         return len(missing)
 
 
