@@ -99,7 +99,7 @@ class Chain:
         self.last = self._distribution(LAST, self.states - positions)
         self.jump = np.array([self._distribution(self.rows[s], positions - s) for s in positions])
         self.tallies = None
-        if model.config.recipe.context and model.kind == HMM:
+        if model.context and model.kind == HMM:
             self._reweigh(given, generated)
 
     def _reweigh(self, given, generated):

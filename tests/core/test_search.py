@@ -1,5 +1,6 @@
 """The hill climbing of generalised agreement."""
 
+import dataclasses
 from itertools import pairwise
 
 import numpy as np
@@ -16,7 +17,8 @@ from align_plugin.kernels.layout import HARD_LOSS, HMM, SEGMENTATION_LOSS, SOFT_
 
 @pytest.fixture(scope="module")
 def model(sample):
-    return model_of(Aligner(training="segmentation", stages="model1:1,hmm:2").fit(sample[:60]))
+    trained = model_of(Aligner(training="segmentation", stages="model1:1,hmm:2").fit(sample[:60]))
+    return dataclasses.replace(trained, context=None)  # the search is called on its own
 
 
 def climb(model, pair, loss, weight, moves):

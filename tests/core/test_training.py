@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from helpers import SAMPLE
+from helpers import ROOT, SAMPLE
 
 from align_plugin import (
     Aligner,
@@ -106,16 +106,20 @@ def test_learned_null_follows_the_data(sample):
 
 
 def test_only_the_default_schedule_samples():
-    assert [step.stride for step in plan(resolve(Settings()), 1e6, False)] == [1] * 5
-    assert [step.stride for step in plan(resolve(Settings()), 1e12, False)] == [64, 32, 2, 2, 1]
+    assert [step.stride for step in plan(resolve(Settings()), 1e6, False)] == [1] * 4
+    assert [step.stride for step in plan(resolve(Settings()), 1e12, False)] == [64, 16, 4, 1]
     assert {
         step.stride for step in plan(resolve(Settings(stages="model1:2,hmm:3")), 1e12, False)
     } == {1}
 
 
-def test_the_two_half_passes_see_each_pair_once(sample):
+def test_the_two_half_passes_of_format_1_see_each_pair_once(sample):
     (shard,) = encoded(Corpus(sample)).shards
-    halves = [choose(shard, step, 1, 1) for step in plan(resolve(Settings()), 1e9, False)[2:4]]
+    old = ROOT / "tests" / "compatibility" / "format1" / "default.model"
+    halves = [
+        choose(shard, step, 1, 1)
+        for step in plan(model_of(Aligner.load(old)).config, 1e9, False)[2:4]
+    ]
     assert sorted(np.concatenate(halves)) == list(range(len(sample)))
 
 
@@ -139,7 +143,7 @@ def test_a_warm_start_learns_the_new_and_keeps_the_old(aligner, tmp_path):
     probes = (["owl", "fox"], ["renard", "hibou"]), (["water", "dog"], ["chien", "eau"])
     assert str(aligner.align(*probes[0])) != "0-1 1-0"
     more = Aligner.from_bytes(aligner.to_bytes()).fit(new * 3, warm_start=True)
-    assert [report.stage for report in more.history] == ["hmm"] * 3
+    assert [report.stage for report in more.history] == ["hmm"] * 2
     reloaded = Aligner.from_bytes(more.to_bytes())
     assert [str(reloaded.align(*probe)) for probe in probes] == ["0-1 1-0"] * 2
     with pytest.raises(ModelError, match="no model"):
@@ -175,8 +179,9 @@ def test_a_stopped_run_resumes_to_the_same_model(sample, tmp_path, passes, train
             sample, checkpoint=tmp_path, backend=Dying(2 * passes), **given
         )
     resumed = Aligner(training=training).fit(sample, checkpoint=tmp_path, **given)
-    assert len(resumed.history) == 5 - passes
-    assert resumed.to_bytes() == Aligner(training=training).fit(sample, **given).to_bytes()
+    whole = Aligner(training=training).fit(sample, **given)
+    assert len(resumed.history) == len(whole.history) - passes
+    assert resumed.to_bytes() == whole.to_bytes()
 
 
 def test_a_checkpoint_of_another_run_is_refused_and_kept(sample, tmp_path):
