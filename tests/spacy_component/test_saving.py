@@ -32,13 +32,15 @@ def test_a_saved_and_a_packaged_pipeline_load_in_a_new_process(nlp, paired, tmp_
     package(tmp_path / "saved", tmp_path, name="cats", version="1.0.0", create_sdist=False)
     folder = tmp_path / "en_cats-1.0.0"
     assert '"align-plugin>=' in (folder / "meta.json").read_text().replace("_", "-")
-    build = [sys.executable, "setup.py", "build", "--build-lib", tmp_path / "built"]
-    subprocess.run(build, cwd=folder, check=True, capture_output=True)
+    # The requirement is met by what is installed, so no index is asked.
+    install = [sys.executable, "-m", "pip", "install", "--no-index", "--no-build-isolation"]
+    subprocess.run([*install, "--prefix", tmp_path / "built", folder], check=True)
+    installed = next((tmp_path / "built").rglob("en_cats")).parent
     alignment = nlp(paired())._.alignment
     imported = LOAD.replace("spacy.load(sys.argv[1])", "__import__('en_cats').load()")
     for script in LOAD, imported:
         command = [sys.executable, "-c", script, tmp_path / "saved"]
-        output = subprocess.check_output(command, text=True, cwd=tmp_path / "built")
+        output = subprocess.check_output(command, text=True, cwd=installed)
         assert output == f"{alignment.links} {alignment.confidences}\n"
 
 
