@@ -146,15 +146,15 @@ def set_offsets(doc: Doc, value: Iterable[Any] | None) -> None:
     set_links("alignment", doc, links)
 
 
-def get_parallel(doc: Doc) -> dict[str, Any] | None:
-    """``doc._.parallel``: the translation and all links, as plain JSON values."""
+def get_json(doc: Doc) -> dict[str, Any] | None:
+    """``doc._.alignment_json``: the translation and all links, as plain JSON values."""
     if (translation := storage.read_translation(doc)) is None:
         return None
     links = {name: found for name in storage.LINKS if (found := storage.read_links(doc, name))}
     return json_form.to_json(words_of(doc), translation, links)
 
 
-def set_parallel(doc: Doc, value: Mapping[str, Any] | None) -> None:
+def set_json(doc: Doc, value: Mapping[str, Any] | None) -> None:
     """Replace the translation and all links."""
     if value is None:
         set_translation(doc, None)
@@ -227,7 +227,7 @@ _EXTENSIONS: list[tuple[Any, str, Any, Any]] = [
     *((Doc, name, partial(get_links, name), partial(set_links, name)) for name in storage.LINKS),
     (Doc, "projected", get_projected, None),
     (Doc, "aligned_offsets", get_offsets, set_offsets),
-    (Doc, "parallel", get_parallel, set_parallel),
+    (Doc, "alignment_json", get_json, set_json),
     (Span, "aligned", get_span, None),
     (Token, "aligned", get_tokens, None),
 ]

@@ -81,7 +81,7 @@ def from_json(source: list[str], form: Mapping[str, Any]) -> tuple[Translation, 
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
         raise InputError(
             f"this is not the JSON form of a translation and its links ({error!r:.100}); "
-            "give what doc._.parallel returned"
+            "give what doc._.alignment_json returned"
         ) from None
 
 

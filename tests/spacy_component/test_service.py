@@ -62,19 +62,22 @@ def test_everything_goes_through_json(paired, fr):
     phrases = ((0, 2),), ((0, 2), (3, 4))
     doc._.alignment = Alignment([(0, 0), (1, 1)], [0.75, 1 / 3], phrases=phrases)
     doc._.known_links, doc._.forbidden_links = Gold({(0, 0)}, {(0, 0), (1, 3)}), [(0, 3)]
-    again = restored(doc, "parallel")
-    assert again._.parallel == doc._.parallel
-    assert again._.parallel["known_links"]["possible"] == [[1, 3]]
+    again = restored(doc, "alignment_json")
+    assert again._.alignment_json == doc._.alignment_json
+    assert again._.alignment_json["known_links"]["possible"] == [[1, 3]]
     assert (again._.alignment.confidences, again._.alignment.phrases) == ((0.75, 1 / 3), phrases)
     assert [(t.text, t.pos_, t.lang_) for t in again[1]._.aligned] == [("été", "NOUN", "fr")]
     assert (again._.translation.text, str(again._.forbidden_links)) == ("l'été  😀", "0-3")
 
 
 def test_json_of_an_unaligned_doc(nlp, paired):
-    assert restored(nlp("alone"), "parallel", "alignment", "aligned_offsets")._.translation is None
-    assert paired()._.parallel == {"version": 1, "translation": {"text": "le chat noir"}}
-    assert nlp(restored(paired(), "parallel"))._.alignment == nlp(paired())._.alignment
-    assert restored(nlp(paired("a", "")), "parallel")._.alignment == Alignment()
+    assert (
+        restored(nlp("alone"), "alignment_json", "alignment", "aligned_offsets")._.translation
+        is None
+    )
+    assert paired()._.alignment_json == {"version": 1, "translation": {"text": "le chat noir"}}
+    assert nlp(restored(paired(), "alignment_json"))._.alignment == nlp(paired())._.alignment
+    assert restored(nlp(paired("a", "")), "alignment_json")._.alignment == Alignment()
 
 
 def test_an_exported_alignment_brings_its_translation(nlp, paired):
@@ -87,7 +90,7 @@ def test_an_exported_alignment_brings_its_translation(nlp, paired):
         assert (again, again.confidences) == (doc._.alignment, doc._.alignment.confidences)
 
 
-@pytest.mark.parametrize("names", [[], ["parallel"]])
+@pytest.mark.parametrize("names", [[], ["alignment_json"]])
 @pytest.mark.parametrize("step", [1, -1])
 def test_exported_offsets_come_back(nlp, paired, names, step):
     doc = nlp(paired())
@@ -118,10 +121,10 @@ def test_offsets_become_links(paired):
 )
 def test_bad_json_changes_nothing(nlp, paired, change, message):
     doc = nlp(paired())
-    before = doc._.parallel
+    before = doc._.alignment_json
     with pytest.raises(InputError, match=message):
-        doc._.parallel = before | change
-    assert doc._.parallel == before
+        doc._.alignment_json = before | change
+    assert doc._.alignment_json == before
 
 
 _VALUES = st.recursive(
@@ -133,10 +136,10 @@ _VALUES = st.recursive(
 @given(st.data(), _VALUES)
 def test_any_json_gives_a_result_or_our_error(nlp, paired, data, value):
     doc = nlp(paired())
-    form = doc._.parallel
+    form = doc._.alignment_json
     parts = [form, form["translation"], form["alignment"], form["translation"]["tokens"][1]]
     part = data.draw(st.sampled_from(parts))
     part[data.draw(st.sampled_from(list(part)))] = value
     with suppress(InputError):
-        doc._.parallel = form
+        doc._.alignment_json = form
     assert len(doc._.aligned_offsets) == len(doc._.alignment)
