@@ -19,7 +19,7 @@ from .corpus.encoded import EncodedCorpus
 from .corpus.pairs import Pairs, as_feed, check_pair, encode_pairs
 from .corpus.reading import Feed
 from .corpus.shard import Block
-from .decoding import decoder
+from .decoding import decoder, terms
 from .decoding.streaming import Function, Trained
 from .entries import Translation
 from .errors import AlignWarning, InputError, ModelError, SettingsError
@@ -206,18 +206,37 @@ class Aligner:
         return (each for result in results for each in _labelled(*result))
 
     def lexicon(
-        self, *, min_count: float = 0.5, min_probability: float = 0.0
+        self, *, min_count: float = 0.5, min_probability: float = 0.0, keep_case: bool = False
     ) -> Iterator[Translation]:
         """Yield the learned translations, by source word and then by falling count.
 
-        Words are case-folded. Both of a translation's probabilities reach ``min_probability``.
+        Words have their commonest spelling, in lower case unless ``keep_case``. Both of a
+        translation's probabilities reach ``min_probability``.
         """
-        if not (min_count >= 0 and 0 <= min_probability <= 1):
-            raise SettingsError(
-                "min_count must be a number from 0 up and min_probability one from 0 to 1, "
-                f"not {min_count!r} and {min_probability!r}"
-            )
-        return translations(model_of(self), min_count, min_probability)
+        _check_least(min_count, min_probability)
+        return translations(model_of(self), min_count, min_probability, keep_case)
+
+    def terms(
+        self,
+        pairs: Pairs,
+        *,
+        max_words: int = 4,
+        min_count: float = 2,
+        min_probability: float = 0.0,
+        keep_case: bool = False,
+    ) -> Iterator[Translation]:
+        """Align ``pairs``, and yield their translations of several words, likeliest terms first.
+
+        A side has at most ``max_words`` words. The other options are as for ``lexicon``.
+        """
+        _check_least(min_count, min_probability)
+        if not (isinstance(max_words, int) and 2 <= max_words <= 10):
+            raise SettingsError(f"max_words must be a whole number from 2 to 10, not {max_words!r}")
+        model = model_of(self)
+        contents = terms.content(model.source), terms.content(model.target)
+        found = decode_many(self, partial(terms.find_terms, max_words, contents), pairs)
+        parts = (part for _, part in found)
+        return terms.ranked(parts, model, contents, (min_count, min_probability), keep_case)
 
     def with_options(self, **options: Unpack[Options]) -> "Aligner":
         """Return a copy with other settings. A trained copy shares this aligner's model."""
@@ -233,6 +252,7 @@ class Aligner:
             *Settings.DECODING_FIELDS,
             "train_sample",
             "max_table",
+            "max_vocabulary",
             "tokenization",
             "encoder_sample",
         )
@@ -403,6 +423,14 @@ def decode_many(
     _check_tokenization(aligner, source.tokenization)
     results = trained.many(function, source, backend or Backend(aligner.threads), aligner.progress)
     return _warning_if_empty(results, pairs.name) if isinstance(pairs, ParallelText) else results
+
+
+def _check_least(min_count: float, min_probability: float) -> None:
+    if not (min_count >= 0 and 0 <= min_probability <= 1):
+        raise SettingsError(
+            "min_count must be a number from 0 up and min_probability one from 0 to 1, "
+            f"not {min_count!r} and {min_probability!r}"
+        )
 
 
 def _labelled(block: Block, found: list[Posteriors]) -> Iterator[Posteriors]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, TypedDict
 
 from .errors import SettingsError, choose
-from .kernels.layout import Solver
+from .kernels.layout import MAX_VIEWS, Solver
 from .methods import METHODS
 from .model.config import STAGE_NAMES, Config
 from .model.recipe import CLASSIC, Recipe
@@ -28,6 +28,7 @@ class Options(TypedDict, total=False):
     tag_priors: str
     train_sample: int | None
     max_table: int
+    max_vocabulary: int | None
     decode: str | None
     threshold: float
     project: bool
@@ -79,6 +80,8 @@ class Settings:
     """Train on this many evenly drawn pairs."""
     max_table: int = 8_000_000
     """The most word pairs to keep counts for; the smallest counts are dropped."""
+    max_vocabulary: int | None = None
+    """The most words a side that a corpus adds; rarer ones align by their letters and position."""
     decode: str | None = None
     """One of ``DECODINGS``."""
     threshold: float = 0.5
@@ -109,7 +112,8 @@ class Settings:
         self._check_number("max_table", int, 100, 100_000_000)
         self._check_number("max_iterations", int, 1, 1_000_000)
         for name, kind, least in [
-            ("train_sample", int, 1), ("encoder_sample", int, 1), ("slack", float, 0),
+            ("train_sample", int, 1), ("encoder_sample", int, 1), ("max_vocabulary", int, 1),
+            ("slack", float, 0),
             ("precision", float, 0), ("loss_weight", float, 0),
         ]:  # fmt: skip
             if getattr(self, name) is not None:
@@ -202,6 +206,8 @@ def resolve(settings: Settings, recipe: Recipe | None = None) -> Config:
         return getattr(recipe, name) if given[name] is None else given[name]
 
     factors = None if settings.factors is None else tuple(settings.factors.split("|"))
+    if len(set(factors or ["word"]) - {"_", "tag"}) + len(recipe.views) > MAX_VIEWS:
+        raise SettingsError(f"the factors and the recipe have more than {MAX_VIEWS} views together")
     plain = _either([name for name, each in METHODS.items() if each.is_plain])
     refusal = f"constraints cannot be combined with {settings.training} training; choose {plain}"
     return Config(
@@ -216,6 +222,7 @@ def resolve(settings: Settings, recipe: Recipe | None = None) -> Config:
         tag_priors=frozenset(settings.tag_priors.split(",") if "tag" in (factors or ()) else ()),
         train_sample=settings.train_sample,
         max_table=settings.max_table,
+        max_vocabulary=chosen("max_vocabulary"),
         decode=chosen("decode"),
         threshold=settings.threshold,
         regularise=settings.project,

@@ -46,13 +46,14 @@ def _tables(model, direction):
     sides = (model.source, model.target)
     given, generated = sides[direction], sides[1 - direction]
     views = [(lambda w: w, 1e-7)] if model.config.classic else VIEWS
+    given_types, generated_types = list(given.types), list(generated.types)
     tables, nulls = [(Counter(), Counter(), Counter()) for _ in views], Counter()
     for key, count in zip(model.keys.tolist(), model.counts[:, direction].tolist(), strict=True):
         e, f = (key & 0xFFFFFFFF, key >> 32) if direction else (key >> 32, key & 0xFFFFFFFF)
         if e == 0 and f >= RESERVED:
-            nulls[generated.types[f - RESERVED]] += count
+            nulls[generated_types[f - RESERVED]] += count
         elif min(e, f) >= RESERVED:
-            e, f = given.types[e - RESERVED], generated.types[f - RESERVED]
+            e, f = given_types[e - RESERVED], generated_types[f - RESERVED]
             for (view, _), (joint, totals, _) in zip(views, tables, strict=True):
                 joint[view(e), view(f)] += count
                 totals[view(e)] += count
@@ -107,7 +108,7 @@ class Chain:
         links, before, _ = self.forward_backward()
         links = links if self.direction else links.T
         sides = (self.model.source, self.model.target)[:: -1 if self.direction else 1]
-        ranked = [sides[0].types[n] for n in np.argsort(-sides[0].frequency, kind="stable")[:1000]]
+        ranked = list(sides[0].types.take(np.argsort(-sides[0].frequency, kind="stable")[:1000]))
         fertility, arrivals = (each[self.direction] for each in self.model.context)
         self.tallies = np.zeros_like(fertility), np.zeros_like(arrivals)
         pooled = (fertility.sum(0) + 0.3) / (fertility.sum() + 0.9)

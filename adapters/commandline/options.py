@@ -258,6 +258,13 @@ def training(function: F) -> F:
             help="Keep counts for at most N word pairs [8000000].",
         ),
         option(
+            SCALE,
+            "--max-vocabulary",
+            type=int,
+            metavar="N",
+            help="Learn at most N words a side; all tokens are still aligned [250000].",
+        ),
+        option(
             SCALE, "--temp-dir", metavar="DIR", help="Where a large corpus is kept during training."
         ),
         option(

@@ -39,7 +39,14 @@ Prepare = Callable[[ParallelText], Pairs] | None
 
 _INPUTS = ("corpus", "target", "model", "known_links", "forbidden_links")
 _READING = ("encoding", "format", "columns", "header", "languages")
-_ONLY_FOR_TRAINING = ("dictionary", "extra_corpus", "checkpoint", "train_sample", "max_table")
+_ONLY_FOR_TRAINING = (
+    "dictionary",
+    "extra_corpus",
+    "checkpoint",
+    "train_sample",
+    "max_table",
+    "max_vocabulary",
+)
 
 
 def _weighted(argument: str) -> tuple[str, float]:

@@ -163,6 +163,11 @@ class PairTokenizer:
             raise InputError("expected a list of sentences, and the side 0 or 1")
         return list(map((self.target if side else self.source).line, texts))
 
+    @property
+    def languages(self) -> tuple[str, str]:
+        """The two language codes. A reader warns if a file declares them the other way round."""
+        return self.source.language, self.target.language
+
     def __str__(self) -> str:
         return f"{self.source} {self.target}"
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from align_plugin.errors import AlignWarning
 from align_plugin.kernels.layout import MAX_TOKENS, Longs
+from align_plugin.strings import Strings
 
 from .shard import Block, Side
 from .slips import Slips
@@ -42,9 +43,9 @@ def warn_too_long(place: str, tokens: int) -> None:
     )
 
 
-def _characters(side: Side, spellings: list[str]) -> Longs:
-    """Return the length of each sentence, with a space after each token."""
-    sizes = np.fromiter(map(len, spellings), np.int32, len(spellings)) + 1
+def _sizes(side: Side, spellings: Strings) -> Longs:
+    """Return the bytes of each sentence, with a space after each token."""
+    sizes = np.diff(spellings.offsets)
     return np.add.reduceat(np.append(sizes.take(side.ids), 0), side.offsets[:-1]) * (
         side.lengths > 0
     )
@@ -80,10 +81,7 @@ class Inspector:
         # Sorting by both sides' length together removes the correlation that is looked for.
         is_sorted = len(steps) > _INSPECTED and steps.min() * steps.max() >= 0
         self._slips.add(
-            *(
-                _characters(*side) * (not is_sorted)
-                for side in zip(shard[:2], block[1:], strict=True)
-            )
+            *(_sizes(*side) * (not is_sorted) for side in zip(shard[:2], block[1:], strict=True))
         )
         if shard.first < _INSPECTED and not self._tokenised:
             for side, spellings, last in zip(shard[:2], block[1:], self._last_tokens, strict=True):

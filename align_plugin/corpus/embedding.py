@@ -15,6 +15,7 @@ from align_plugin.errors import InputError
 from align_plugin.kernels.layout import Bytes, Floats, Longs
 from align_plugin.progress import Progress
 from align_plugin.similarity import cosines, levels_of
+from align_plugin.strings import Strings
 
 from .encoded import EncodedCorpus
 from .level_store import LevelStore
@@ -67,8 +68,8 @@ class Embedder:
         names = (getattr(self.encode, each, None) for each in ("name", "__qualname__"))
         return str(next(filter(None, names), type(self.encode).__qualname__))
 
-    def _words(self, side: Side, spellings: list[str], pair: int) -> list[str]:
-        tokens = [spellings[n] for n in side.ids[slice(*side.offsets[pair : pair + 2])].tolist()]
+    def _words(self, side: Side, spellings: Strings, pair: int) -> list[str]:
+        tokens = spellings.take(side.ids[slice(*side.offsets[pair : pair + 2])]).tolist()
         if not self._factors:
             return tokens
         parts = (

@@ -4,13 +4,13 @@ import hashlib
 import json
 from collections.abc import Iterator
 from functools import partial
-from itertools import count, filterfalse
 
 import numpy as np
 
 from align_plugin.io.streams import PathLike
 from align_plugin.kernels.layout import Longs
 from align_plugin.progress import Progress
+from align_plugin.strings import Numbering, Strings
 
 from .reading import Feed, Job, map_blocks
 from .shard import Block, Shard, Side
@@ -24,8 +24,8 @@ class Spellings:
     """The distinct tokens of one side, numbered by first appearance, with their frequencies."""
 
     def __init__(self) -> None:
-        self.tokens: list[str] = []
-        self._index: dict[str, int] = {}
+        self._numbering = Numbering()
+        self.tokens = self._numbering.strings
         self._frequency = np.zeros(0, np.int64)
 
     @property
@@ -33,25 +33,23 @@ class Spellings:
         """Occurrences in pairs that can be aligned."""
         return self._frequency[: len(self.tokens)]
 
-    def add(self, side: Side, tokens: list[str], frequency: Longs) -> Side:
+    def add(self, side: Side, tokens: Strings, frequency: Longs) -> Side:
         """Take in a block's tokens and return its side in the shared numbering."""
-        new = list(filterfalse(self._index.__contains__, tokens))
-        self._index.update(zip(new, count(len(self.tokens))))
-        self.tokens += new
+        ids = self._numbering.add(tokens.spans)
+        self.tokens = self._numbering.strings
         if len(self.tokens) > len(self._frequency):
             self._frequency = np.pad(self._frequency, (0, len(self.tokens)))
-        ids = np.fromiter(map(self._index.__getitem__, tokens), np.int32, len(tokens))
         self._frequency[ids] += frequency
         return Side(ids.take(side.ids), side.offsets)
 
     def finish(self) -> None:
-        self._index = {}
+        self._numbering, self._frequency = Numbering(), self.frequency.copy()
 
 
 def _count_tokens(block: Block) -> tuple[Block, Longs, Longs]:
     usable = block.shard.cells > 0
 
-    def frequency(side: Side, spellings: list[str]) -> Longs:
+    def frequency(side: Side, spellings: Strings) -> Longs:
         ids = side.ids if usable.all() else side.ids[np.repeat(usable, side.lengths)]
         return np.bincount(ids, minlength=len(spellings))
 
@@ -116,7 +114,7 @@ class EncodedCorpus:
         return (partial(Block, *block) for block in self.blocks())
 
     def fingerprint(self) -> str:
-        digest = hashlib.sha256(json.dumps([self.source.tokens, self.target.tokens]).encode())
+        digest = hashlib.sha256(json.dumps([[*self.source.tokens], [*self.target.tokens]]).encode())
         for shard in self.shards:
             for array in shard.arrays:
                 digest.update(array.data)

@@ -12,6 +12,7 @@ from align_plugin.errors import InputError
 from align_plugin.kernels.layout import Bytes
 from align_plugin.pair import Hints, Pair, Tokens, check_hints
 from align_plugin.similarity import levels_of
+from align_plugin.strings import Strings
 
 from .reading import Feed, Job, Reader, feed_of
 from .shard import FACTOR_SEPARATOR, Block, Prior, Shard, Side
@@ -100,7 +101,7 @@ def _spelling(token: object, pair: int) -> str:
     )
 
 
-def _encode_side(sentences: list[Tokens], first: int) -> tuple[Side, list[str]]:
+def _encode_side(sentences: list[Tokens], first: int) -> tuple[Side, Strings]:
     tokens: list[Any] = list(chain.from_iterable(sentences))
     if not set(map(type, tokens)) <= {str}:
         numbered = enumerate(sentences, first + 1)
@@ -108,7 +109,9 @@ def _encode_side(sentences: list[Tokens], first: int) -> tuple[Side, list[str]]:
     spellings = list(dict.fromkeys(tokens))
     index = dict(zip(spellings, range(len(spellings)), strict=True))
     ids = np.fromiter(map(index.__getitem__, tokens), np.int32, len(tokens))
-    return Side(ids, np.array([0, *accumulate(map(len, sentences))], np.int64)), spellings
+    return Side(ids, np.array([0, *accumulate(map(len, sentences))], np.int64)), Strings.of(
+        spellings
+    )
 
 
 def encode_pairs(pairs: Sequence[Checked], first: int) -> Block:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from align_plugin.kernels.layout import MAX_TOKENS, Bytes, Ints, Longs
 from align_plugin.pair import Hints
+from align_plugin.strings import Strings
 
 FACTOR_SEPARATOR = "\x1f"
 """Joins the parts of a token that was given as a tuple."""
@@ -28,8 +29,8 @@ class Side(NamedTuple):
         offsets = self.offsets[start : stop + 1]
         return Side(self.ids[offsets[0] : offsets[-1]], offsets - offsets[0])
 
-    def sentences(self, spellings: Sequence[str]) -> Iterator[list[str]]:
-        tokens = [spellings[token] for token in self.ids.tolist()]
+    def sentences(self, spellings: Strings) -> Iterator[list[str]]:
+        tokens = spellings.take(self.ids).tolist()
         if FACTOR_SEPARATOR in "".join(tokens):
             tokens = [token.replace(FACTOR_SEPARATOR, "|") for token in tokens]
         return (tokens[start:stop] for start, stop in pairwise(self.offsets.tolist()))
@@ -114,8 +115,8 @@ class Block(NamedTuple):
     """A shard whose ids index its own lists of distinct tokens."""
 
     shard: Shard
-    source_spellings: list[str]
-    target_spellings: list[str]
+    source_spellings: Strings
+    target_spellings: Strings
 
     def pairs(self) -> Iterator[tuple[list[str], list[str]]]:
         return zip(

@@ -1,4 +1,4 @@
-"""Finds where the two sides of a corpus stop being translations, from their lengths in characters.
+"""Finds where the two sides of a corpus stop being translations, from their lengths in bytes.
 
 A sentence's size predicts its translation's, so in a run of pairs the two are correlated. After
 a lost or added line they are not, except at a shift.

@@ -13,8 +13,9 @@ from align_plugin.inference.engine import Engine, Run
 from align_plugin.inference.hints import hinted
 from align_plugin.inference.paths import find_paths
 from align_plugin.inference.workspace import workspace
-from align_plugin.kernels.layout import BOTH, FORWARD, MEAN, PRODUCT, REVERSE, Floats, Ints, Words
+from align_plugin.kernels.layout import BOTH, FORWARD, MEAN, PRODUCT, REVERSE, Floats, Ints
 from align_plugin.methods import method_for
+from align_plugin.model.glossary import Glossary, localise
 from align_plugin.pair import Hints
 
 from .classifying import Candidates, candidates, classify
@@ -35,8 +36,11 @@ class Decoder(NamedTuple):
     """What decoding needs besides a shard."""
 
     engine: Engine
-    words: tuple[Words, Words]
+    words: tuple[Glossary, Glossary]
     classifier: Floats | None = None
+
+    def run(self, shard: Shard) -> Run:
+        return Run(self.engine, *localise(self.words, shard, np.flatnonzero(shard.cells)))
 
 
 def _batches(run: Run) -> Iterator[Work]:
@@ -121,10 +125,14 @@ class _Links:
 
 def decode(decoder: Decoder, shard: Shard) -> tuple[AlignmentBatch, int]:
     """Return a shard's links, and how many KL steps ran out of iterations."""
-    run = Run(decoder.engine, shard, decoder.words)
+    return decode_run(decoder.run(shard), decoder.classifier)
+
+
+def decode_run(run: Run, classifier: Floats | None) -> tuple[AlignmentBatch, int]:
+    """Like ``decode``, for a caller that needs the run too."""
     links = _Links(run)
     for work in _batches(run):
-        links.add(work, _confidences(run, work, decoder.classifier))
+        links.add(work, _confidences(run, work, classifier))
     return links.result(), run.capped
 
 
@@ -132,7 +140,7 @@ def decode_directions(
     decoder: Decoder, shard: Shard
 ) -> tuple[tuple[AlignmentBatch, AlignmentBatch], int]:
     """Like ``decode``, but return the forward and the reverse links apart."""
-    run = Run(decoder.engine, shard, decoder.words)
+    run = decoder.run(shard)
     forward, reverse = _Links(run), _Links(run)
     for work in _batches(run):
         forward.add(work, work.batch.forward)
@@ -142,7 +150,7 @@ def decode_directions(
 
 def decode_posteriors(decoder: Decoder, shard: Shard) -> tuple[list[Posteriors], int]:
     """Like ``decode``, but return whole matrices."""
-    run, found = Run(decoder.engine, shard, decoder.words), {}
+    run, found = decoder.run(shard), {}
     for work in _batches(run):
         buffers = (
             _confidences(run, work, decoder.classifier),
@@ -163,7 +171,7 @@ def decode_posteriors(decoder: Decoder, shard: Shard) -> tuple[list[Posteriors],
 
 def decode_candidates(decoder: Decoder, shard: Shard) -> tuple[list[Candidates], int]:
     """Like ``decode``, but return what a link classifier would see of each pair."""
-    run, found = Run(decoder.engine, shard, decoder.words), [Candidates.empty()] * shard.size
+    run, found = decoder.run(shard), [Candidates.empty()] * shard.size
     for work in _batches(run):
         means = _confidences(run, work, None)
         for index, pair in enumerate(work.pairs.tolist()):

@@ -15,6 +15,7 @@ from align_plugin.inference.engine import Engine
 from align_plugin.inference.regularisation import warn_capped
 from align_plugin.model.config import Config
 from align_plugin.model.factors import locating
+from align_plugin.model.glossary import glossary
 from align_plugin.model.model import Model
 from align_plugin.progress import Progress
 
@@ -55,8 +56,8 @@ class Trained:
 
     def _decoder(self, engine: Engine, block: Block) -> Decoder:
         model = self.model
-        source = model.source.describe(block.source_spellings)
-        words = source, model.target.describe(block.target_spellings)
+        source = glossary(model.source, block.source_spellings)
+        words = source, glossary(model.target, block.target_spellings)
         return Decoder(engine, words, model.classifier)
 
     def one(self, function: Function[T], block: Block, threads: int) -> T:

@@ -10,6 +10,7 @@ from align_plugin.errors import InputError
 from align_plugin.io.streams import Chunk, PathLike, lines_of
 from align_plugin.kernels.layout import Bytes, Longs
 from align_plugin.kernels.scratch import NO_SEPARATOR, PADDING
+from align_plugin.strings import Strings
 
 _ONE_SIDE = b"\n"
 
@@ -47,7 +48,7 @@ def _split(chunk: Chunk, separator: bytes, path: PathLike | None = None) -> tupl
     return text, spans
 
 
-def _encode_side(text: Bytes, spans: Longs) -> tuple[Side, list[str]]:
+def _encode_side(text: Bytes, spans: Longs) -> tuple[Side, Strings]:
     ids, offsets = np.empty(len(text) // 2, np.int32), np.zeros(len(spans) + 1, np.int64)
     spellings = np.empty(len(text), np.uint8)
     slots, count = min(1 << 16, 1 << len(text).bit_length()), -1
@@ -55,10 +56,10 @@ def _encode_side(text: Bytes, spans: Longs) -> tuple[Side, list[str]]:
         table = np.zeros((slots, 2), np.int64)
         count, size = kernels.tokens.number_tokens(text, spans, table, ids, offsets, spellings)
         slots *= 4
-    return Side(ids[:count].copy(), offsets), spellings[:size].tobytes().decode().split("\n")[:-1]
+    return Side(ids[:count].copy(), offsets), Strings(spellings[:size].copy())
 
 
-def _block(first_line: int, *sides: tuple[Side, list[str]]) -> Block:
+def _block(first_line: int, *sides: tuple[Side, Strings]) -> Block:
     (source, source_spellings), (target, target_spellings) = sides
     return Block(Shard(source, target, first_line - 1), source_spellings, target_spellings)
 

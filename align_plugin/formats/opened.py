@@ -43,6 +43,8 @@ class Opened:
             )
         self.start, self.pieces, self.path = first.text[:8], chain([first], pieces), path
         self._names = names
+        self.expected: Sequence[str] = ()
+        """The languages that a tokeniser takes the sides for."""
         self.waiting = False
         """The next line has not arrived yet."""
 
@@ -94,11 +96,11 @@ class Opened:
             case "tmx":
                 from .tmx import tmx_pairs
 
-                yield from tmx_pairs(self._bytes(), names, path)
+                yield from tmx_pairs(self._bytes(), names, path, self.expected)
             case "xliff":
                 from .xliff import xliff_pairs
 
-                yield from xliff_pairs(self._bytes(), names, path)
+                yield from xliff_pairs(self._bytes(), names, path, self.expected)
             case "po":
                 from .po import po_pairs
 

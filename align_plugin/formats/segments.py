@@ -1,13 +1,14 @@
 """What TMX and XLIFF share: safe parsing, inline codes and language codes."""
 
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from xml.etree.ElementTree import ParseError
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
-from align_plugin.errors import InputError
+from align_plugin.errors import AlignWarning, InputError, name_of
 from align_plugin.io.streams import MAX_LINE_BYTES, PathLike
 
 MAX_DEPTH = 100
@@ -39,12 +40,24 @@ def match_languages(wanted: Sequence[str], present: Iterable[str]) -> list[str |
     return list(found.values())
 
 
+def warn_if_turned(codes: Sequence[str], expected: Sequence[str], path: PathLike) -> None:
+    """Say so if a file's source and target are what a tokeniser takes for target and source."""
+    if len(set(expected)) == 2 and match_languages(expected[::-1], codes) == list(codes):
+        warnings.warn(
+            f"{name_of(path)}: the source is {codes[0]} and the target {codes[1]}, but they are "
+            f"tokenised the other way round; pass --languages {','.join(expected)}",
+            AlignWarning,
+            stacklevel=2,
+        )
+
+
 class Segments:
     """Receives a parser's events. A subclass says where segments start, and makes ``pairs``."""
 
     ROOT: str
 
-    def __init__(self) -> None:
+    def __init__(self, path: PathLike, expected: Sequence[str]) -> None:
+        self.path, self.expected = path, expected
         self.pairs: list[tuple[str, str]] = []
         self.open: list[str] = []
         self._text: list[str] = []
@@ -104,8 +117,9 @@ class Segments:
             self.ended(tag, None)
 
 
-def parse(pieces: Iterable[bytes], units: Segments, path: PathLike) -> Iterator[tuple[str, str]]:
+def parse(pieces: Iterable[bytes], units: Segments) -> Iterator[tuple[str, str]]:
     """Yield the pairs of a UTF-8 document. Nothing is expanded or fetched."""
+    path = units.path
     parser = DefusedXMLParser(target=units, encoding="utf-8")
     expat, unfinished = parser.parser, 0
     try:

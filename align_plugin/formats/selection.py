@@ -66,9 +66,10 @@ _COPIERS = {
 }  # fmt: skip
 
 
-def _lines(pairs: Iterable[tuple[int, tuple[str, str]]], kind: str | None) -> Iterator[str]:
-    """Format numbered pairs so that a file of some kind reads back."""
-    ambiguous = []
+def _lines(
+    pairs: Iterable[tuple[int, tuple[str, str]]], kind: str | None, ambiguous: list[int]
+) -> Iterator[str]:
+    """Format numbered pairs so that a file of some kind reads back; note those that cannot be."""
     yield {"csv": "source,target\n", "tsv": "source\ttarget\n"}.get(kind or "", "")
     for number, pair in pairs:
         sides = [
@@ -87,13 +88,6 @@ def _lines(pairs: Iterable[tuple[int, tuple[str, str]]], kind: str | None) -> It
             ambiguous.append(number)
         else:
             yield "{} ||| {}\n".format(*sides)
-    if ambiguous:
-        warnings.warn(
-            f"left out {len(ambiguous)} pairs, first pair {ambiguous[0]}, whose text has the "
-            "separator |||; to keep them, end the output's name in .csv or .jsonl",
-            AlignWarning,
-            stacklevel=3,
-        )
 
 
 def _plan(text: ParallelText, output: PathLike) -> tuple[str | None, bool]:
@@ -111,17 +105,31 @@ def _plan(text: ParallelText, output: PathLike) -> tuple[str | None, bool]:
     return named, False
 
 
-def copy_pairs(text: ParallelText, keep: Sequence[bool], output: PathLike) -> None:
+def copy_pairs(text: ParallelText, keep: Sequence[bool], output: PathLike) -> int:
     """Read ``text`` again, and write the pairs for which ``keep`` is true, as they were given.
 
     A table or a file of records keeps its format, its header and all its columns. For any other
     input, and for an output whose name asks for another format, only the two sides are written:
     as CSV, TSV or JSON Lines if the name ends so, and otherwise as ``source ||| target``.
+    Returns how many pairs were written.
     """
-    kind, own = _plan(text, output)
-    with open_output(output) as file:
+    ambiguous: list[int] = []
+    # The first reading has said what there is to say of the input.
+    with (
+        warnings.catch_warnings(action="ignore", category=AlignWarning),
+        open_output(output) as file,
+    ):
+        kind, own = _plan(text, output)
         if kind and own:
             _COPIERS[kind](lambda: open_one(text), keep, file)
         else:
             pairs = compress(enumerate(text.texts(), 1), keep)
-            file.writelines(map(str.encode, _lines(pairs, kind)))
+            file.writelines(map(str.encode, _lines(pairs, kind, ambiguous)))
+    if ambiguous:
+        warnings.warn(
+            f"left out {len(ambiguous)} of {len(keep)} pairs, first pair {ambiguous[0]}, whose "
+            "text has the separator |||; to keep them, end the output's name in .csv or .jsonl",
+            AlignWarning,
+            stacklevel=2,
+        )
+    return sum(map(bool, keep)) - len(ambiguous)

@@ -204,6 +204,7 @@ def open_one(text: ParallelText) -> Opened:
     options = bool(text._columns), text._header, bool(text._languages)
     names = text._columns or text._languages
     opened = Opened(text._pieces(text._path), text._path, text._format, names, options)
+    opened.expected = getattr(text._tokenizer, "languages", ())
     text._unit = "line" if opened.kind in ("text", "jsonl") else "pair"
     return opened
 

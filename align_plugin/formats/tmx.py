@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from align_plugin.errors import AlignWarning, InputError, name_of
 from align_plugin.io.streams import PathLike
 
-from .segments import Segments, language_code, match_languages, parse
+from .segments import Segments, language_code, match_languages, parse, warn_if_turned
 
 _LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"
 
@@ -20,12 +20,14 @@ class _Units(Segments):
 
     ROOT = "tmx"
 
-    def __init__(self, languages: Sequence[str] | None, path: PathLike) -> None:
-        super().__init__()
+    def __init__(
+        self, languages: Sequence[str] | None, path: PathLike, expected: Sequence[str]
+    ) -> None:
+        super().__init__(path, expected)
         self.languages = [language_code(language) for language in languages or ()]
         self.seen: set[str] = set()
         self.found: set[str] = set()
-        self._chosen, self._path = bool(languages), path
+        self._chosen = bool(languages)
         self._sources = {"tu": "", "header": ""}
         self._language = ""
         self._unit: dict[str, str] = {}
@@ -51,12 +53,13 @@ class _Units(Segments):
         declared = (match_languages([code], codes)[0] for code in self._sources.values())
         if not (source := next(filter(None, declared), None)):
             warnings.warn(
-                f"{name_of(self._path)}: no srclang names a source, so {codes[0]} is taken; "
+                f"{name_of(self.path)}: no srclang names a source, so {codes[0]} is taken; "
                 f"to choose, pass --languages {codes[1]},{codes[0]} or {codes[0]},{codes[1]}",
                 AlignWarning,
                 stacklevel=2,
             )
         self.languages = sorted(codes, key=lambda code: code != source)
+        warn_if_turned(self.languages, self.expected, self.path)
 
     def _pair(self, unit: dict[str, str]) -> tuple[str, str]:
         self.seen.update(list(unit)[: max(0, 50 - len(self.seen))])
@@ -80,10 +83,13 @@ class _Units(Segments):
 
 
 def tmx_pairs(
-    pieces: Iterable[bytes], languages: Sequence[str] | None, path: PathLike
+    pieces: Iterable[bytes],
+    languages: Sequence[str] | None,
+    path: PathLike,
+    expected: Sequence[str],
 ) -> Iterator[tuple[str, str]]:
     """Yield a pair for each unit."""
-    yield from parse(pieces, units := _Units(languages, path), path)
+    yield from parse(pieces, units := _Units(languages, path, expected))
     if missing := [language for language in units.languages if language not in units.found]:
         raise InputError(
             f"no unit has the language {missing[0]!r}; "

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from align_plugin.errors import InputError
 from align_plugin.io.streams import PathLike
 
-from .segments import Segments, language_code, match_languages, parse
+from .segments import Segments, language_code, match_languages, parse, warn_if_turned
 
 _UNITS = ("trans-unit", "segment")
 _LANGUAGES = (("source-language", "target-language"), ("srcLang", "trgLang"))
@@ -20,8 +20,10 @@ def _unfinished(attributes: dict[str, str]) -> bool:
 class _Units(Segments):
     ROOT = "xliff"
 
-    def __init__(self, languages: Sequence[str] | None) -> None:
-        super().__init__()
+    def __init__(
+        self, languages: Sequence[str] | None, path: PathLike, expected: Sequence[str]
+    ) -> None:
+        super().__init__(path, expected)
         self.wanted = [language_code(language) for language in languages or ()]
         self.seen: dict[tuple[str, ...], None] = {}
         self.found = False
@@ -32,6 +34,8 @@ class _Units(Segments):
         self._skipped = self._approved = False
 
     def _open_file(self, *codes: str) -> None:
+        if not (self.seen or self.wanted):
+            warn_if_turned(codes, self.expected, self.path)
         self.seen[codes] = None
         if self.wanted:
             names = dict(zip(codes, ("source", "target"), strict=True))
@@ -75,10 +79,13 @@ class _Units(Segments):
 
 
 def xliff_pairs(
-    pieces: Iterable[bytes], languages: Sequence[str] | None, path: PathLike
+    pieces: Iterable[bytes],
+    languages: Sequence[str] | None,
+    path: PathLike,
+    expected: Sequence[str],
 ) -> Iterator[tuple[str, str]]:
     """Yield a pair for each unit. One that is untranslated or awaits review is empty."""
-    yield from parse(pieces, units := _Units(languages), path)
+    yield from parse(pieces, units := _Units(languages, path, expected))
     if units.wanted and units.seen and not units.found:
         problem = f"no file in it has the languages {','.join(units.wanted)}"
         raise InputError(f"{problem}; choose from {units.listed} with --languages", path)

@@ -28,6 +28,7 @@ from align_plugin.model.model import Model
 
 from .batches import Work, batches
 from .hints import apply_constraints, apply_links
+from .phrase_prior import PhrasePrior, favour
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Engine:
     context: Context
     tag_weights: Floats | None
     level_weights: Floats
+    phrase_prior: PhrasePrior | None
     phrase_weights: tuple[Floats, Floats, Floats] | None
     """Log weights of labels: given each source class, each target class, and the last label."""
     training: bool
@@ -72,6 +74,7 @@ class Engine:
             context,
             tag_weights,
             levels,
+            PhrasePrior.of(model),
             phrase_weights,
             training is not None,
         )
@@ -103,6 +106,8 @@ class Run:
 
     def emissions(self, pairs: Longs) -> Iterator[Work]:
         """Yield batches of emission weights, with all prior knowledge applied."""
+        phrases = self.engine.phrase_prior
+        blocks = phrases.blocks(self.shard, self.words) if phrases else {}
         for work in batches(self.shard, pairs, self.words, self.engine.lexicon):
             if self.engine.tag_weights is not None:
                 kernels.priors.weigh_tags(work.batch, self.engine.tag_weights)
@@ -111,6 +116,8 @@ class Run:
                 starts[starts == prior.offsets[work.pairs + 1]] = -1
                 weights = self.engine.level_weights
                 kernels.priors.weigh_cells(work.batch, prior.levels, starts, weights)
+            for index, pair in enumerate(work.pairs.tolist()) if blocks else ():
+                favour(work, index, blocks.get(pair, ()))
             if self.shard.hints:
                 apply_links(work, self.shard)
             yield work

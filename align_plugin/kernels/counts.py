@@ -13,11 +13,10 @@ from .simd import get, if_less, lanes_above, load, lowest_bit, put
 @inline
 def _append(
     keys: Longs, values: Floats, size: int, key: int, forward: float, reverse: float
-) -> int:
+) -> None:
     put(keys, size, key)
     put(values, 2 * size, forward)
     put(values, 2 * size + 1, reverse)
-    return size + 1
 
 
 @kernel
@@ -28,7 +27,7 @@ def collect(
 
     Returns the new size, and -1 or, if the arrays are full, the rows to ``skip`` in the next call.
     If ``shared``, both directions count the product of their posteriors. A negative ``floor``
-    is relative to what a cell would get if all were equally likely.
+    is relative to what a cell would get if all were equally likely. Unknown words are not counted.
     """
     source_ids, target_ids = batch.source_words.ids, batch.target_words.ids
     stride, done = source_ids.shape[1], 0
@@ -55,16 +54,17 @@ def collect(
                     reverse = get(batch.reverse, cell + lane)
                     if shared:
                         forward = reverse = forward * reverse
-                    key = pack_key(source, get(target_ids, token * stride + TYPE))
-                    size = _append(keys, values, size, key, forward, reverse)
+                    target = get(target_ids, token * stride + TYPE)
+                    _append(keys, values, size, pack_key(source, target), forward, reverse)
+                    size += (source > 0) & (target > 0)
             null = get(batch.reverse, cells + rows * width + row)
             _append(keys, values, size, pack_key(source, NULL), 0.0, null)
-            size += null > least
+            size += (null > least) & (source > 0)
         for column in range(columns if first < rows else 0):
             null = get(batch.forward, cells + rows * width + column)
             target = get(target_ids, get(batch.target, target_start + column) * stride + TYPE)
             _append(keys, values, size, pack_key(NULL, target), null, 0.0)
-            size += null > least
+            size += (null > least) & (target > 0)
     return size, -1
 
 
@@ -115,16 +115,20 @@ def sort_entries(
 
 @kernel
 def sum_entries(keys: Longs, values: Floats, weight: float, out_keys: Longs, out: LongRows) -> None:
-    """Add sorted entries into zeroed fixed-point counts, one row for each distinct key."""
+    """Add sorted entries into zeroed fixed-point counts, of shape (distinct keys, 1 or 2)."""
     place, previous, unit = -1, -1, COUNT_UNIT * weight
     for entry in range(len(keys)):
         key = get(keys, entry)
         place += key != previous
         previous = key
         put(out_keys, place, key)
-        for direction in range(2):
-            count = np.int64(get(values, 2 * entry + direction) * unit + 0.5)
-            put(out, 2 * place + direction, get(out, 2 * place + direction) + count)
+        forward, reverse = get(values, 2 * entry), get(values, 2 * entry + 1)
+        at = out.shape[1] * place
+        if out.shape[1] == 2:
+            put(out, at + 1, get(out, at + 1) + np.int64(reverse * unit + 0.5))
+        else:
+            forward = max(forward, reverse)
+        put(out, at, get(out, at) + np.int64(forward * unit + 0.5))
 
 
 @kernel
@@ -138,6 +142,7 @@ def merge(
 ) -> int:
     """Add two sorted, non-empty tables of counts; return the size of the result."""
     i = j = size = 0
+    width = out.shape[1]
     left_size, right_size, beyond = len(left_keys), len(right_keys), 2**63 - 1
     while i < left_size or j < right_size:
         a, b = min(i, left_size - 1), min(j, right_size - 1)
@@ -145,10 +150,10 @@ def merge(
         right_key = get(right_keys, b) if j < right_size else beyond
         from_left, from_right = left_key <= right_key, right_key <= left_key
         put(out_keys, size, min(left_key, right_key))
-        for direction in range(2):
-            count = get(left, 2 * a + direction) * from_left
-            count += get(right, 2 * b + direction) * from_right
-            put(out, 2 * size + direction, min(count, MOST_COUNT))
+        for direction in range(1 + (width > 1)):
+            count = get(left, width * a + direction) * from_left
+            count += get(right, width * b + direction) * from_right
+            put(out, width * size + direction, min(count, MOST_COUNT))
         i += from_left
         j += from_right
         size += 1

@@ -5,10 +5,12 @@ Unrolled, the back-off gives the weight of generating f from e as
     base(e) + sum over views of  share(e) * count(e, f) * rarity(f)
 
 with the cognate score added to the coarsest view's count. For two frequent words the sum is
-read from a dense block; otherwise each view's count is looked up behind a filter.
+read from a dense block. Otherwise each view's count is looked up behind a filter, except that the
+coarsest views, where most look-ups would succeed, have dense tables for their commonest classes.
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
 
@@ -50,6 +52,8 @@ from .scratch import (
     CLASS,
     COGNATE_RARITY,
     COGNATE_SHARE,
+    DENSE,
+    DENSE_RARE,
     HASH,
     LETTERS,
     NULL_WEIGHT,
@@ -58,6 +62,7 @@ from .scratch import (
     RARITY,
     SHARE,
     SIZE,
+    SPARSE,
     START,
     Emitting,
     Sentence,
@@ -65,6 +70,7 @@ from .scratch import (
 from .simd import (
     fma,
     gather,
+    gather_floats,
     gather_two,
     get,
     get_float,
@@ -85,6 +91,7 @@ from .simd import (
     subsequence_start,
     subsequence_step,
     to_floats,
+    to_ints,
     total,
 )
 from .table import home
@@ -95,11 +102,11 @@ _VIEWS_IN_PROBE = 4
 
 @helper
 def _describe(
-    tokens: Ints, start: int, length: int, ids: Ints, side: Classes, alphas: Floats, out: Sentence
+    tokens: Ints, start: int, length: int, ids: Ints, side: Classes, lexicon: Lexicon, out: Sentence
 ) -> float:
     """Gather a sentence's coefficients; return the log probability that no token is null."""
     width, stride, linked = padded(length), ids.shape[1], splat(0)
-    reals, ints = out
+    (reals, ints), alphas = out, lexicon.alphas
     for at in range(0, width, LANES):
         words = load_first(tokens, start + at, length - at)
         exists = if_less(lane_numbers(), length - at, 1, 0)
@@ -116,6 +123,12 @@ def _describe(
             store(ints, (HASH + view) * width + at, scatter_lanes(groups))
             store(reals, (SHARE + view) * width + at, share)
             store(reals, (RARITY + view) * width + at, rarity)
+            if view >= len(alphas) - len(lexicon.table.dense):
+                dense = gather_two(side.weights, groups, 4, 2)[1] * exists
+                rare = if_less(0, to_floats(ranks), 0, dense)
+                store(ints, (DENSE + view) * width + at, to_ints(dense))
+                store(ints, (DENSE_RARE + view) * width + at, to_ints(rare))
+                put(ints, (SPARSE + view) * width + at, ~lanes_above(dense, 0))
         store(reals, BASE * width + at, left)
         store(reals, COGNATE_SHARE * width + at, share)
         store(reals, COGNATE_RARITY * width + at, rarity)
@@ -137,6 +150,7 @@ def _resolve(
 ) -> None:  # fmt: skip
     """Add the count terms of the cells that passed ``work.probes``."""
     source, target, pending, slots, found = work.source, work.target, work.pending, table.slots, 0
+    stride = slots.shape[1]
     for probe in range(0, probes, 3):
         lanes = get(work.probes, probe)
         while lanes:
@@ -148,25 +162,27 @@ def _resolve(
             hashed = get(target.ints, (HASH + view) * width + j) & KEY_MASK
             start = get(source.ints, (START + view) * height + i)
             slot = home(hashed, start, get(source.ints, (SIZE + view) * height + i))
-            prefetch(slots, 3 * slot)
+            prefetch(slots, stride * slot)
             put(pending, found, with_slot(packed, slot))
             found += 1
     for index in range(found):
         packed = get(pending, index)
         slot, view, (i, j) = slot_of(packed), view_of(packed), unpack_cell(packed)
         wanted = get(target.ints, (CLASS + view) * width + j)
-        key = get(slots, 3 * slot)
+        key = get(slots, stride * slot)
         if key != wanted:
             start = get(source.ints, (START + view) * height + i)
             end = start + get(source.ints, (SIZE + view) * height + i)
             while key != wanted and key >= 0:
                 slot = slot + 1 if slot + 1 < end else start
-                key = get(slots, 3 * slot)
+                key = get(slots, stride * slot)
         cell = cells + i * width + j  # an empty slot holds zeros
-        term = get(source.reals, (SHARE + view) * height + i) * get_float(slots, 3 * slot + 1)
+        term = get(source.reals, (SHARE + view) * height + i) * get_float(slots, stride * slot + 1)
         term *= get(target.reals, (RARITY + view) * width + j)
         put(forward, cell, get(forward, cell) + term)
-        term = get(target.reals, (SHARE + view) * width + j) * get_float(slots, 3 * slot + 2)
+        term = get(target.reals, (SHARE + view) * width + j) * get_float(
+            slots, stride * slot + stride - 1
+        )
         term *= get(source.reals, (RARITY + view) * height + i)
         put(reverse, cell, get(reverse, cell) + term)
 
@@ -184,12 +200,19 @@ def _probe(
     for view in range(views):
         hashed, start = (HASH + view) * width + column, (START + view) * height + row
         size = (SIZE + view) * height + row
-        if across:
+        asked, hits = wanted, 0
+        if view >= views - len(table.dense):
+            own, others = (DENSE + view) * width + column, (SPARSE + view) * height + row
+            if across:
+                own, others = (DENSE + view) * height + row, (SPARSE + view) * width + column
+            if get(source if across else target, own):
+                asked &= get(target if across else source, others)
+        if asked and across:
             hits = marked(table.marks, load(target, hashed), get(source, start), get(source, size))
-        else:
+        elif asked:
             hits = marked(table.marks, get(target, hashed), load(source, start), load(source, size))
         place = view % _VIEWS_IN_PROBE
-        lanes |= (hits & wanted) << LANES * place
+        lanes |= (hits & asked) << LANES * place
         if place == _VIEWS_IN_PROBE - 1 or view == views - 1:
             put(work.probes, probes, lanes)
             put(work.probes, probes + 1, (view - place) * NEXT_VIEW + pack_cell(row, column))
@@ -229,6 +252,31 @@ def _add_counts(
                     _resolve(table, work, probes, height, width, forward, reverse, cells)
                     probes = 0
     _resolve(table, work, probes, height, width, forward, reverse, cells)
+
+
+@helper
+def _add_dense(
+    dense: Annotated[Floats, 3], views: int, work: Emitting, rows: int, columns: int,
+    forward: Floats, reverse: Floats, cells: int,
+) -> None:  # fmt: skip
+    """Add the dense tables' count terms to the cells outside the block."""
+    source, target, size = work.source, work.target, dense.shape[1]
+    height, width = padded(rows), padded(columns)
+    for view in range(views - len(dense), views):
+        for at in range(0, width, LANES):
+            shares = load(target.reals, (SHARE + view) * width + at)
+            rarities = load(target.reals, (RARITY + view) * width + at)
+            for row in range(rows):
+                rare = get(source.ints, RARE * height + row - row % LANES) >> row % LANES & 1
+                if rare | get(target.ints, RARE * width + at):
+                    ranks = load(target.ints, ((DENSE if rare else DENSE_RARE) + view) * width + at)
+                    rank = get(source.ints, (DENSE + view) * height + row)
+                    start = ((view - views + len(dense)) * size + rank) * size
+                    counts, cell = gather_floats(dense, ranks, start), cells + row * width + at
+                    ahead = counts * get(source.reals, (SHARE + view) * height + row)
+                    back = counts * get(source.reals, (RARITY + view) * height + row)
+                    store(forward, cell, fma(ahead, rarities, load(forward, cell)))
+                    store(reverse, cell, fma(back, shares, load(reverse, cell)))
 
 
 @helper
@@ -346,10 +394,12 @@ def emit(batch: Batch, lexicon: Lexicon, work: Emitting, counts_only: bool) -> N
         _prefetch_tables(batch, min(pair + 1, last), lexicon)
         source_start, rows, target_start, columns, cells = batch.shape[pair]
         ids, width = batch.source_words.ids, padded(columns)
-        back = _describe(batch.source, source_start, rows, ids, lexicon.source, alphas, work.source)
+        back = _describe(
+            batch.source, source_start, rows, ids, lexicon.source, lexicon, work.source
+        )
         ids = batch.target_words.ids
         ahead = _describe(
-            batch.target, target_start, columns, ids, lexicon.target, alphas, work.target
+            batch.target, target_start, columns, ids, lexicon.target, lexicon, work.target
         )
         if counts_only:
             clear(forward, cells, rows * width)
@@ -369,3 +419,4 @@ def emit(batch: Batch, lexicon: Lexicon, work: Emitting, counts_only: bool) -> N
                 back = _linked_by_length(batch.source, source_start, rows, ids, tags, columns)
             batch.scores[pair, 0], batch.scores[pair, 1] = ahead, back
         _add_counts(lexicon.table, len(alphas), work, rows, columns, forward, reverse, cells)
+        _add_dense(lexicon.table.dense, len(alphas), work, rows, columns, forward, reverse, cells)

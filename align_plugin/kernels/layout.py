@@ -34,7 +34,7 @@ MAX_TOKENS = 4096
 TYPE, RANK, JUMP_CLASS, FERTILITY_CLASS, TAG, LETTER_COUNT, VIEWS = range(7)
 MAX_LETTERS = 32
 ALPHABET = 71
-MAX_VIEWS = 8
+MAX_VIEWS = 12
 PRINTED = "".join(sorted({chr(code).lower() for code in range(32, 127)}))
 """The letters with codes from 2 up. Code 0 pads a spelling, and 1 is any control character."""
 
@@ -105,7 +105,7 @@ class Classes(NamedTuple):
     """One side's parameters. The classes of all views share one numbering."""
 
     weights: FloatRows
-    """(classes, 4): links, 1 / relative frequency, null's weight, padding."""
+    """(classes, 4): links, 1 / relative frequency, null's weight, rank in ``Table.dense`` or 0."""
     tags: FloatRows
     """(tags, 2): the odds of null, and the log probability of not being null."""
 
@@ -118,7 +118,19 @@ class Table(NamedTuple):
     marks: Bytes
     """(slots + 3,): an 8-bit filter of the keys whose home is this slot."""
     slots: IntRows
-    """(slots, 3): target class or -1, then the bits of two float32 counts."""
+    """(slots, 2 or 3): target class or -1, then the bits of one or of two float32 counts."""
+    dense: Annotated[Floats, 3]
+    """(last views, ranks, ranks): shared counts of ranked classes, which then have no slot."""
+
+
+class Grouping(NamedTuple):
+    """One view's classes, for building a ``Table``."""
+
+    members: Longs
+    """The source types, grouped by class."""
+    source: IntRows
+    target: IntRows
+    """(types, 2): each type's class, and that class's rank in ``Table.dense`` or 0."""
 
 
 class Cognates(NamedTuple):

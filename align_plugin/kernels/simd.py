@@ -347,6 +347,18 @@ def to_floats(builder: Any, vector: Any) -> Any:
     return builder.sitofp(vector, _FLOATS)
 
 
+@_operation(_ints)
+def to_ints(builder: Any, vector: Any) -> Any:
+    """Convert whole numbers."""
+    return builder.fptosi(vector, _INTS)
+
+
+@_operation(_floats)
+def gather_floats(builder: Any, data: Any, offsets: Any, start: Any) -> Any:
+    """Load ``data[start + offsets]``."""
+    return builder.bitcast(_gather(builder, builder.gep(data, [start]), offsets, _I32), _FLOATS)
+
+
 def _scatter(builder: Any, keys: Any) -> Any:
     """Hash keys to 32 bits."""
     mixed = builder.mul(keys, _splat_int(builder, _I64(0x9E3779B1)))
@@ -420,6 +432,12 @@ def put(builder: Any, data: Any, offset: Any, value: Any) -> None:
 def get_float(builder: Any, data: Any, offset: Any) -> Any:
     """Read the float32 whose bits an int32 array holds."""
     return builder.bitcast(builder.load(builder.gep(data, [offset])), ir.FloatType())
+
+
+@_operation(types.none)
+def put_float(builder: Any, data: Any, offset: Any, value: Any) -> None:
+    """Write the bits of a float32 to an int32 array."""
+    builder.store(builder.bitcast(value, _I32), builder.gep(data, [offset]))
 
 
 @_operation(types.int64)

@@ -3,8 +3,9 @@
 from typing import Any
 
 from .jit import inline, kernel
-from .layout import KEY_MASK, Doubles, FloatRows, Ints, Longs, Table
+from .layout import KEY_MASK, RESERVED, Doubles, FloatRows, Grouping, Ints, Longs, Table
 from .packing import key_major, key_minor
+from .simd import get, get_float, put, put_float
 
 
 @inline
@@ -20,56 +21,66 @@ def home(hashed: int, start: int, size: int) -> int:
     return start + (hashed * size >> 32)
 
 
-@kernel
-def measure_rows(
-    keys: Longs, starts: Longs, members: Longs, source: Ints, target: Ints, seen: Ints, sizes: Longs
-) -> None:
-    """Count the target classes that each source class has links with.
+@inline
+def _first_link(keys: Longs, starts: Longs, source: int) -> int:
+    """Skip a type's counts with null and with phrase labels."""
+    entry = starts[source]
+    while entry < starts[source + 1] and key_minor(keys[entry]) < RESERVED:
+        entry += 1
+    return int(entry)
 
-    ``keys[starts[t]:starts[t + 1]]`` belong to source type t. ``members`` lists those types
-    grouped by class; ``source`` and ``target`` map types to classes. ``seen`` starts at -1.
+
+@kernel
+def measure_rows(keys: Longs, starts: Longs, view: Grouping, seen: Ints, sizes: Longs) -> None:
+    """Count the target classes that each source class needs slots for. ``seen`` starts at -1.
+
+    ``keys[starts[t]:starts[t + 1]]`` belong to source type t.
     """
-    for member in members:
-        row = source[member]
-        for entry in range(starts[member], starts[member + 1]):
-            column = target[key_minor(keys[entry])]
-            sizes[row] += seen[column] != row
+    for member in view.members:
+        row, ranked = view.source[member, 0], view.source[member, 1] > 0
+        for entry in range(_first_link(keys, starts, member), starts[member + 1]):
+            column, rank = view.target[key_minor(keys[entry])]
+            sizes[row] += (seen[column] != row) & ~(ranked & (rank > 0))
             seen[column] = row
 
 
 @kernel
 def fill_rows(
-    keys: Longs,
-    counts: FloatRows,
-    starts: Longs,
-    members: Longs,
-    source: Ints,
-    target: Ints,
-    table: Table,
-    values: FloatRows,
+    keys: Longs, counts: FloatRows, starts: Longs, view: Grouping, table: Table, dense: FloatRows
 ) -> None:
-    """Sum ``counts`` by class into the table. ``values`` is ``table.slots`` seen as floats."""
-    for index in range(len(members)):
-        member = members[index]
-        start, size = table.rows[source[member], 0], table.rows[source[member], 1]
-        if index == 0 or source[member] != source[members[index - 1]]:
-            for slot in range(start, start + size):
-                table.slots[slot, 0] = -1
-        for entry in range(starts[member], starts[member + 1]):
-            column = target[key_minor(keys[entry])]
+    """Sum ``counts`` by class into the table, or into this view's part of ``table.dense``."""
+    slots, width, last = table.slots, table.slots.shape[1], -1
+    for member in view.members:
+        row, row_rank = view.source[member, 0] + 0, view.source[member, 1]
+        start, size = table.rows[row, 0], table.rows[row, 1]
+        for slot in range(start, start + size if row != last else start):
+            put(slots, width * slot, -1)
+        last = row
+        for entry in range(_first_link(keys, starts, member), starts[member + 1]):
+            column, rank = view.target[key_minor(keys[entry])]
+            if row_rank > 0 and rank > 0:
+                dense[row_rank, rank] += counts[entry, 0]
+                continue
             hashed = scatter(column)
             slot = home(hashed, start, size)
             table.marks[slot] |= 1 << (hashed & 7)
-            while table.slots[slot, 0] != column and table.slots[slot, 0] >= 0:
+            while get(slots, width * slot) != column and get(slots, width * slot) >= 0:
                 slot = slot + 1 if slot + 1 < start + size else start
-            table.slots[slot, 0] = column
-            values[slot, 1] += counts[entry, 0]
-            values[slot, 2] += counts[entry, 1]
+            put(slots, width * slot, column)
+            for at in range(width * slot + 1, width * slot + width):
+                put_float(slots, at, get_float(slots, at) + counts[entry, at - width * slot - 1])
 
 
 @kernel
-def sum_by_type(keys: Longs, counts: FloatRows, source: Doubles, target: Doubles) -> None:
-    """Total the forward counts of each source type and the reverse counts of each target type."""
+def sum_by_type(keys: Longs, counts: FloatRows, source: Doubles, target: Doubles) -> bool:
+    """Total the forward links of each source type and the reverse links of each target type.
+
+    Returns whether the two directions have the same count for every link.
+    """
+    shared = True
     for entry in range(len(keys)):
-        source[key_major(keys[entry])] += counts[entry, 0]
-        target[key_minor(keys[entry])] += counts[entry, 1]
+        if min(key_major(keys[entry]), key_minor(keys[entry])) >= RESERVED:
+            source[key_major(keys[entry])] += counts[entry, 0]
+            target[key_minor(keys[entry])] += counts[entry, 1]
+            shared &= counts[entry, 0] == counts[entry, 1]
+    return shared

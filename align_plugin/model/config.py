@@ -30,6 +30,7 @@ class Config:
     """Empty if there are no tags."""
     train_sample: int | None
     max_table: int
+    max_vocabulary: int
     decode: str
     threshold: float
     regularise: bool

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from align_plugin.corpus.shard import FACTOR_SEPARATOR, Block
 from align_plugin.errors import InputError
+from align_plugin.strings import Strings
 
 from .config import Config
 from .spelling import normalise
@@ -25,14 +26,16 @@ def locating(locate: Callable[[int], str], blocks: Iterable[Block]) -> Iterator[
         yield
     except FactorError as error:
         for shard, *spellings in blocks:
-            for side, tokens in zip((shard.source, shard.target), spellings, strict=True):
+            for side, tokens in zip(
+                (shard.source, shard.target), map(list, spellings), strict=True
+            ):
                 if error.token in tokens and tokens.index(error.token) in side.ids:
                     pair = shard.first + side.first_with(tokens.index(error.token))
                     raise InputError(f"{locate(pair)}: {error}") from None
         raise
 
 
-def _form(token: str, names: Sequence[str]) -> str:
+def _parts(token: str, names: Sequence[str]) -> list[str]:
     parts = token.split(FACTOR_SEPARATOR if FACTOR_SEPARATOR in token else "|")
     if len(parts) == 1 or not token.strip("|"):
         parts = [token if name == "word" else "" for name in names]
@@ -42,6 +45,11 @@ def _form(token: str, names: Sequence[str]) -> str:
             f"names {len(names)}; check --factors, and write a bar inside a word as &#124;",
             token,
         )
+    return parts
+
+
+def _form(token: str, names: Sequence[str]) -> str:
+    parts = _parts(token, names)
     word = parts[names.index("word")]
     return FACTOR_SEPARATOR.join(
         normalise(part if part not in ("", "_") else "" if name == "tag" else word)
@@ -50,17 +58,23 @@ def _form(token: str, names: Sequence[str]) -> str:
     )
 
 
-def type_forms(tokens: Sequence[str], config: Config) -> list[str]:
+def type_forms(tokens: Strings, config: Config) -> Strings:
     """Return the type of each token. A missing tag is empty; other missing parts are the word."""
     if config.factors is None:
-        return list(map(normalise, tokens))
-    return [_form(token, config.factors) for token in tokens]
+        return tokens.converted(normalise)
+    return Strings.of(_form(token, config.factors) for token in tokens)
 
 
-def split_forms(types: list[str], config: Config) -> dict[str, list[str]]:
+def words_of(tokens: Strings, config: Config) -> Strings:
+    """Return each token's word, as it is spelt."""
+    if not (names := config.factors):
+        return tokens
+    return Strings.of(_parts(token, names)[names.index("word")] for token in tokens)
+
+
+def split_forms(types: Strings, config: Config) -> dict[str, Strings]:
     """Return each factor's value for each type."""
-    names = config.parts
-    if len(names) == 1:
+    if len(names := config.parts) == 1:
         return {"word": types}
     rows = [form.split(FACTOR_SEPARATOR) for form in types]
-    return {name: [row[column] for row in rows] for column, name in enumerate(names)}
+    return {name: Strings.of(row[column] for row in rows) for column, name in enumerate(names)}

@@ -1,27 +1,27 @@
 """Turns a model's counts into the tables from which kernels compute emissions."""
 
-from functools import partial
-
 import numpy as np
 
 from align_plugin import kernels
 from align_plugin.kernels.layout import (
     NULL,
+    RESERVED,
     VIEWS,
     Batch,
     Classes,
     Cognates,
     Doubles,
     Floats,
+    Grouping,
     Ints,
     Lexicon,
-    Longs,
     Table,
     aligned,
     pack_key,
     pad,
 )
 from align_plugin.kernels.scratch import emitting
+from align_plugin.memory import zeros
 from align_plugin.parallel import ordered_map
 
 from .model import Model
@@ -40,17 +40,20 @@ def build_lexicon(model: Model, threads: int) -> Lexicon:
     if recipe.fully_smoothed:
         alphas *= min(max(model.tokens / recipe.fully_smoothed, 1e-3), 1)
     fixed = 0.0 if model.passes else recipe.first_pass_cognates
-    keys, counts = model.links
     linked = np.zeros(len(source.words.ids)), np.zeros(len(target.words.ids))
-    kernels.table.sum_by_type(keys, counts, *linked)
+    shared = kernels.table.sum_by_type(model.keys, model.counts, *linked)
+    dense = min(recipe.dense_views, len(recipe.views)) if shared else 0
+    size = min(recipe.block_words, 3 * max(len(source.frequent), len(target.frequent)))
+    ranks = source.dense_ranks(dense, size), target.dense_ranks(dense, size)
     sides = [
-        _side(vocabulary, linked[side], model, 1 - side, len(alphas))
+        _side(vocabulary, linked[side], ranks[side], model, 1 - side, len(alphas))
         for side, vocabulary in enumerate((source, target))
     ]
+    tables = zeros((dense, *[int(max(each.max() for each in ranks)) + 1] * 2), np.float32)
     lexicon = Lexicon(
         sides[0],
         sides[1],
-        _table(keys, counts, source, target, threads),
+        _table(model, ranks, tables, shared, threads),
         alphas,
         np.zeros((1, 2), np.float32),
         Cognates(recipe.unrelated, recipe.shortest_fuzzy, recipe.cognate_count, fixed),
@@ -60,7 +63,12 @@ def build_lexicon(model: Model, threads: int) -> Lexicon:
 
 
 def _side(
-    vocabulary: Vocabulary, linked: Doubles, model: Model, generated_by: int, views: int
+    vocabulary: Vocabulary,
+    linked: Doubles,
+    ranks: Ints,
+    model: Model,
+    generated_by: int,
+    views: int,
 ) -> Classes:
     rarity = max(vocabulary.frequency.sum(), 1) / np.maximum(vocabulary.class_frequency, 1)
     nulls = vocabulary.sum_by_class(model.special_counts(1 - generated_by, NULL))
@@ -68,43 +76,52 @@ def _side(
     if (total := nulls.sum() / views) > 0:
         share = model.config.recipe.null_unigram_share
         null_ratio = (1 - share) * nulls / total * rarity + share
-    links = vocabulary.sum_by_class(linked)
-    weights = np.stack([links, rarity, null_ratio, np.zeros_like(links)], 1)
+    weights = np.stack(
+        [vocabulary.sum_by_class(linked), rarity, null_ratio, ranks], 1, dtype=np.float32
+    )
     null = model.null[generated_by, : len(vocabulary.tags) + 1]
     tags = np.stack([null / (1 - null), np.log1p(-null)], 1)
-    return Classes(weights.astype(np.float32), tags.astype(np.float32))
+    return Classes(weights, tags.astype(np.float32))
 
 
 def _table(
-    keys: Longs, counts: Floats, source: Vocabulary, target: Vocabulary, threads: int
+    model: Model, ranks: tuple[Ints, Ints], dense: Floats, shared: bool, threads: int
 ) -> Table:
+    keys, source, target = model.keys, model.source, model.target
     starts = np.searchsorted(keys, pack_key(np.arange(len(source.words.ids) + 1), 0))
+    linking = np.flatnonzero(np.diff(starts)[RESERVED:]) + RESERVED
     sizes = np.zeros(source.classes, np.int64)
 
-    def measure(column: int) -> tuple[Longs, Ints, Ints]:
-        rows, columns = (side.words.ids[:, column].copy() for side in (source, target))
-        members = np.argsort(rows, kind="stable")
-        seen = np.full(target.classes, -1, np.int32)
-        kernels.table.measure_rows(keys, starts, members, rows, columns, seen, sizes)
-        return members, rows, columns
+    def measure(column: int) -> Grouping:
+        rows, columns = (side.words.ids[:, column] for side in (source, target))
+        view = Grouping(
+            linking[np.argsort(rows[linking], kind="stable")],
+            np.stack([rows, ranks[0][rows]], 1),
+            np.stack([columns, ranks[1][columns]], 1),
+        )
+        kernels.table.measure_rows(keys, starts, view, np.full(target.classes, -1, np.int32), sizes)
+        return view
 
     views = list(ordered_map(measure, range(VIEWS, source.words.ids.shape[1]), threads))
-    sizes *= 2
-    # Slot 0 stays empty, for the rows that have no links.
-    rows = np.stack([(np.cumsum(sizes) - sizes + 1) * (sizes > 0), sizes], 1)
+    sizes += (3 * sizes + 3) // 4  # at least one slot of each row stays empty
+    # So does slot 0, for the rows that have no links.
+    rows = np.stack([(np.cumsum(sizes) - sizes + 1) * (sizes > 0), sizes], 1, dtype=np.int32)
     slots = int(sizes.sum()) + 1
-    table = Table(
-        rows.astype(np.int32), np.zeros(slots + 3, np.uint8), np.zeros((slots, 3), np.int32)
-    )
-    fill = partial(kernels.table.fill_rows, keys, counts, starts)
-    list(ordered_map(lambda view: fill(*view, table, table.slots.view(np.float32)), views, threads))
+    marks = zeros((slots + 3,), np.uint8)
+    table = Table(rows, marks, zeros((slots, 2 if shared else 3), np.int32), dense)
+    parts = [*[np.zeros((0, 0), np.float32)] * (len(views) - len(dense)), *dense]
+
+    def fill(view: int) -> None:
+        kernels.table.fill_rows(keys, model.counts, starts, views[view], table, parts[view])
+
+    list(ordered_map(fill, range(len(views)), threads))
     return table
 
 
 def _block(lexicon: Lexicon, source: Vocabulary, target: Vocabulary, threads: int) -> Floats:
     """Compute the frequent words' count terms, as if they made up one pair of sentences."""
     rows, columns = source.frequent, target.frequent
-    block = np.zeros((len(rows) + 1, len(columns) + 1, 2), np.float32)
+    block = zeros((len(rows) + 1, len(columns) + 1, 2), np.float32)
     width, band = pad(len(columns)), 128
 
     def fill(start: int) -> None:

@@ -49,6 +49,12 @@ class Recipe:
     """With fewer tokens than this, full smoothing would drown all the evidence there is."""
     block_words: int = 1535
     """The most words in the dense block. Sums there are rounded a little differently."""
+    dense_views: int = 2
+    """So many of the coarsest views keep their commonest classes' counts in a dense table."""
+    max_vocabulary: int = 250_000
+    """The default of that setting."""
+    phrase_boost: float = 100.0
+    """Times an entry's weight: how much likelier links between its two phrases become."""
 
     # Cognates
     cognates: bool = True
@@ -112,6 +118,8 @@ class Recipe:
         ),
     )
     """The last that a corpus is large enough for replaces the default stages."""
+    sampled_table: int = 2_000_000
+    """The most counts that a pass over a sample keeps. Most of its flat posteriors are noise."""
     rescaled_solver: bool = True
 
     # Defaults of the settings with the same names, which a method may replace
@@ -130,6 +138,7 @@ _UNSMOOTHED = 1e-7
 CLASSIC = replace(
     Recipe(),
     views=(),
+    dense_views=0,
     word_alpha=8.0,
     alpha=8.0,
     smoothing_grows_from=0,

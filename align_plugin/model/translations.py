@@ -1,5 +1,6 @@
-"""The word translations that a model has learned."""
+"""The word translations that a model has learned, and how their words are spelt."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from align_plugin.entries import Translation
 from align_plugin.kernels.layout import (
     RESERVED,
+    VIEWS,
     Longs,
     key_major,
     key_minor,
@@ -18,17 +20,41 @@ from .factors import split_forms
 from .model import Model
 from .vocabulary import Vocabulary
 
+_FINAL_SIGMA = re.compile(r"(?<=\w)σ$")
 
-def _words(vocabulary: Vocabulary) -> tuple[list[str], Longs]:
+
+def spelt(vocabulary: Vocabulary, keep_case: bool) -> dict[int, str]:
+    """Return the spelling of each word class: the commonest, in lower case unless ``keep_case``."""
+    known = vocabulary.spellings.tolist()
+    folded = split_forms(vocabulary.types, vocabulary.config)["word"].tolist()[len(known) :]
+    words = known + [_FINAL_SIGMA.sub("ς", word) for word in folded]
+    if not keep_case:
+        # Where dotless ı is a letter, it is the lower case of I.
+        turkic = sum("ı" in word or "İ" in word for word in words) > len(words) / 50
+        words = [
+            (word.replace("I", "ı") if turkic else word).replace("İ", "i").lower() for word in words
+        ]
+    classes = vocabulary.words.ids[RESERVED:, VIEWS].tolist()
+    order = np.argsort(vocabulary.frequency, kind="stable").tolist()
+    return {classes[n]: words[n] for n in order}
+
+
+def _words(vocabulary: Vocabulary, keep_case: bool) -> tuple[list[str], Longs]:
     """Return the sorted words, and each type's place among them. Other factors are dropped."""
-    forms = split_forms(vocabulary.types, vocabulary.config)["word"]
-    places = {word: place for place, word in enumerate(sorted(set(forms)))}
-    return list(places), np.array([0] * RESERVED + [places[form] for form in forms], np.int64)
+    names = spelt(vocabulary, keep_case)
+    words = sorted(set(names.values()), key=lambda word: (word.casefold(), word))
+    places = {word: place for place, word in enumerate(words)}
+    classes = vocabulary.words.ids[RESERVED:, VIEWS].tolist()
+    return words, np.array([0] * RESERVED + [places[names[each]] for each in classes], np.int64)
 
 
-def translations(model: Model, min_count: float, min_probability: float) -> Iterator[Translation]:
+def translations(
+    model: Model, min_count: float, min_probability: float, keep_case: bool
+) -> Iterator[Translation]:
     """Yield word pairs by source word, and within it by falling count."""
-    (source, source_places), (target, target_places) = _words(model.source), _words(model.target)
+    (source, source_places), (target, target_places) = (
+        _words(side, keep_case) for side in (model.source, model.target)
+    )
     keys, counts = model.links
     keys = pack_key(source_places[key_major(keys)], target_places[key_minor(keys)])
     keys, groups = np.unique(keys, return_inverse=True)

@@ -1,9 +1,8 @@
 """The words of one language, and the classes that each belongs to."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count, filterfalse, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -26,30 +25,37 @@ from align_plugin.kernels.layout import (
     Words,
     sum_by_group,
 )
+from align_plugin.strings import Numbering, Spans, Strings
 
 from . import spelling
 from .config import Config
-from .factors import split_forms, type_forms
+from .factors import split_forms, type_forms, words_of
 
 JUMP_WORDS = 100
 """The rows that a jump table has for words; those of tags follow them."""
 MAX_TAGS = 255
 
 
-def _numbers(keys: Sequence[str], index: dict[str, int], missing: int) -> Ints:
-    return np.fromiter(map(index.get, keys, repeat(missing)), np.int32, len(keys))
+_CANDIDATES = 3
+"""Several tokens can have one type, so this many times the most types are looked at."""
 
 
-def _commonest(keys: list[str], frequency: Doubles, most: int) -> list[str]:
-    distinct = list(dict.fromkeys(keys))
-    if distinct != keys:
-        frequency = sum_by_group(_numbers(keys, dict(zip(distinct, count())), 0), frequency)
-    return [distinct[n] for n in np.argsort(-frequency[: len(distinct)], kind="stable")[:most]]
+def _commonest(keys: Strings, frequency: Doubles, most: int) -> list[str]:
+    numbers = (distinct := Numbering()).add(keys.spans)
+    order = np.argsort(-sum_by_group(numbers, frequency), kind="stable")
+    return distinct.strings.take(order[:most]).tolist()
+
+
+def _largest(frequency: NDArray[np.number], most: int) -> Longs:
+    """Return, in order, the places of the largest values; among equals, the first."""
+    if len(frequency) <= most:
+        return np.arange(len(frequency))
+    return np.sort(np.argsort(-frequency, kind="stable")[:most])
 
 
 class _Classes(NamedTuple):
-    indexes: list[dict[str, int]]
-    """For each view, the number of each class."""
+    views: list[tuple[Numbering, int]]
+    """For each view, its classes and the number of the first."""
     words: Words
     size: int
 
@@ -63,78 +69,112 @@ class Vocabulary:
     """
 
     config: Config
-    types: list[str]
+    types: Strings
     frequency: Doubles
     jump_words: list[str]
     tags: list[str]
     """Numbered from 1; a missing or further tag is 0."""
+    spellings: Strings
+    """Each type's word, as it was most often spelt. Empty in a model that did not record it."""
 
     @classmethod
     def empty(cls, config: Config) -> "Vocabulary":
-        return cls(config, [], np.zeros(0), [], [])
+        return cls(config, Strings.of(()), np.zeros(0), [], [], Strings.of(()))
 
-    def extended(self, tokens: Sequence[str], frequency: NDArray[np.number]) -> "Vocabulary":
-        """Add occurrences. Existing types keep their numbers."""
-        forms = type_forms(tokens, self.config)
-        new = dict.fromkeys(filterfalse(self._index.__contains__, forms))
-        index = self._index | dict(zip(new, count(RESERVED + len(self.types))))
-        totals = sum_by_group(_numbers(forms, index, 0) - RESERVED, frequency, len(index))
-        totals[: len(self.types)] += self.frequency
-        types, jump_words, tags = [*self.types, *new], self.jump_words, self.tags
-        if not self.types:  # these number the rows of other parameters, so they are chosen once
+    def extended(
+        self, tokens: Sequence[str], frequency: NDArray[np.number], most: int | None = None
+    ) -> "Vocabulary":
+        """Add occurrences, and the ``most`` commonest new types. Old ones keep their numbers."""
+        tokens, old = Strings.of(tokens), len(self.types)
+        if most is not None and len(tokens) > old + _CANDIDATES * most:
+            chosen = _largest(frequency, old + _CANDIDATES * most)
+            tokens, frequency = tokens.take(chosen), frequency[chosen]
+        index = Numbering(self.types)
+        numbers = index.add(type_forms(tokens, self.config).spans)
+        types, totals = index.strings, sum_by_group(numbers, frequency, index.size)
+        totals[:old] += self.frequency
+        commonest, order = np.zeros(index.size, np.int64), np.argsort(-frequency, kind="stable")
+        commonest[numbers[order[::-1]]] = order[::-1]
+        spelt = words_of(tokens.take(commonest[old:]), self.config)
+        spellings = (
+            Strings.joined(self.spellings, spelt) if len(self.spellings) == old else self.spellings
+        )
+        if most is not None and index.size > old + most:
+            kept = np.append(np.arange(old), old + _largest(totals[old:], most))
+            types, totals = types.take(kept), totals[kept]
+            spellings = spellings.take(kept) if len(spellings) == index.size else spellings
+        jump_words, tags = self.jump_words, self.tags
+        if not old:  # these number the rows of other parameters, so they are chosen once
             parts = split_forms(types, self.config)
             jump_words = _commonest(parts["word"], totals, self.config.recipe.jump_words)
-            tags = [tag for tag in _commonest(parts.get("tag", []), totals, MAX_TAGS) if tag]
-        extended = Vocabulary(self.config, types, totals, jump_words, tags)
-        extended.__dict__["_index"] = index
+            if "tag" in parts:
+                tags = [tag for tag in _commonest(parts["tag"], totals, MAX_TAGS) if tag]
+        extended = Vocabulary(self.config, types, totals, jump_words, tags, spellings)
+        if len(types) == index.size:
+            extended.__dict__["_index"] = index
         return extended
 
     @cached_property
-    def _index(self) -> dict[str, int]:
-        return dict(zip(self.types, count(RESERVED)))
+    def _index(self) -> Numbering:
+        return Numbering(self.types)
 
     @cached_property
-    def _jump_rows(self) -> dict[str, int]:
-        return dict(zip(self.jump_words, count(POOLED + 1)))
+    def _jump_rows(self) -> Numbering:
+        return Numbering(Strings.of(self.jump_words))
 
-    def _spell(self, types: list[str]) -> tuple[Words, list[list[str]]]:
-        """Fill in what follows from spelling alone, and give each view's name for each type."""
-        parts = split_forms(types, self.config)
+    @cached_property
+    def _tag_rows(self) -> Numbering:
+        return Numbering(Strings.of(self.tags))
+
+    def _blank(self, size: int) -> Words:
+        views = len(set(self.config.parts) - {"tag"}) + len(self.config.recipe.views)
+        return Words(
+            np.zeros((size, VIEWS + views), np.int32), np.zeros((size, MAX_LETTERS), np.uint8)
+        )
+
+    def _spell(self, types: Strings, out: Words) -> Iterator[Spans]:
+        """Fill in what follows from spelling alone, and yield each view's name for each type."""
+        parts, recipe, ids = split_forms(types, self.config), self.config.recipe, out.ids
         tags, words = parts.pop("tag", None), parts.pop("word")
-        views = [words, *parts.values()]
-        letters, lengths = np.zeros((len(types), MAX_LETTERS), np.uint8), np.zeros(1, np.int32)
-        recipe, folded = self.config.recipe, spelling.fold(words)
-        views += [spelling.parts(folded, view) for view in recipe.views]
-        if recipe.cognates:
-            letters, lengths = spelling.romanise(folded, recipe.shortest_word)
-        ids = np.zeros((len(types), VIEWS + len(views)), np.int32)
-        ids[:, LETTER_COUNT] = lengths
-        ids[:, JUMP_CLASS] = _numbers(words, self._jump_rows, POOLED)
+        ids[:, JUMP_CLASS] = self._jump_rows.find(words.spans) + (POOLED + 1)
         if tags is not None:
-            ids[:, TAG] = _numbers(tags, dict(zip(self.tags, count(1))), 0)
+            ids[:, TAG] = self._tag_rows.find(tags.spans) + 1
             if "jump" in self.config.tag_priors:
                 by_tag = (ids[:, JUMP_CLASS] == POOLED) & (ids[:, TAG] > 0)
                 ids[by_tag, JUMP_CLASS] += JUMP_WORDS + ids[by_tag, TAG]
-        return Words(ids, letters), views
+        folded = spelling.fold(words)
+        if recipe.cognates:
+            ids[:, LETTER_COUNT] = spelling.romanise(folded, recipe.shortest_word, out.letters)
+        yield from (each.spans for each in (words, *parts.values()))
+        yield from (spelling.parts(folded, view) for view in recipe.views)
 
     @cached_property
     def _classes(self) -> _Classes:
-        (ids, letters), views = self._spell(self.types)
-        indexes, classes = [], RESERVED
+        words, views, classes = self._blank(RESERVED + len(self.types)), [], RESERVED
+        ids = words.ids[RESERVED:]
         ids[:, TYPE] = np.arange(RESERVED, RESERVED + len(ids))
-        for column, keys in enumerate(views, VIEWS):
-            if keys is self.types:  # without factors, each type is its own word class
-                indexes.append(self._index)
-                ids[:, column] = ids[:, TYPE]
+        for column, names in enumerate(
+            self._spell(self.types, Words(ids, words.letters[RESERVED:])), VIEWS
+        ):
+            if column == VIEWS and len(self.config.parts) == 1:  # each type is its own word class
+                numbering, ids[:, column] = self._index, ids[:, TYPE]
             else:
-                indexes.append(dict(zip(dict.fromkeys(keys), count(classes))))
-                ids[:, column] = _numbers(keys, indexes[-1], 0)
-            classes += len(keys if keys is self.types else indexes[-1])
+                ids[:, column] = (numbering := Numbering()).add(names) + classes
+            views.append((numbering, classes))
+            classes += numbering.size
         ids[self._frequent, RANK] = np.arange(1, len(self._frequent) + 1)
         own = self._by_frequency[: self.config.recipe.fertility_words]
         ids[own, FERTILITY_CLASS] = np.arange(1, len(own) + 1)
-        padding = ((RESERVED, 0), (0, 0))
-        return _Classes(indexes, Words(np.pad(ids, padding), np.pad(letters, padding)), classes)
+        return _Classes(views, words, classes)
+
+    def dense_ranks(self, views: int, size: int) -> Ints:
+        """Rank from 1 the commonest classes of each of the last views. All others have 0."""
+        ranks = np.zeros(self.classes, np.int32)
+        for numbering, first in self._classes.views[::-1][:views]:
+            frequency = self.class_frequency[first : first + numbering.size]
+            commonest = np.argsort(-frequency, kind="stable")[:size]
+            ranks[first + commonest] = np.arange(1, len(commonest) + 1)
+        return ranks
 
     @cached_property
     def _frequent(self) -> Longs:
@@ -144,7 +184,9 @@ class Vocabulary:
 
     @cached_property
     def _by_frequency(self) -> Longs:
-        return np.argsort(-self.frequency, kind="stable")
+        recipe = self.config.recipe
+        most = max(recipe.block_words, recipe.fertility_words)
+        return np.argsort(-self.frequency, kind="stable")[:most].copy()
 
     @property
     def frequent(self) -> Ints:
@@ -162,8 +204,11 @@ class Vocabulary:
 
     def sum_by_class(self, values: Doubles) -> Doubles:
         """Total one value for each type number into one for each class."""
-        views = self.words.ids[RESERVED:, VIEWS:]
-        return sum_by_group(views.ravel(), values[RESERVED:].repeat(views.shape[1]), self.classes)
+        totals = np.zeros(self.classes)
+        for column, (numbering, first) in enumerate(self._classes.views, VIEWS):
+            groups = self.words.ids[RESERVED:, column] - first
+            totals[first : first + numbering.size] = sum_by_group(groups, values[RESERVED:])
+        return totals
 
     @cached_property
     def class_frequency(self) -> Doubles:
@@ -179,23 +224,19 @@ class Vocabulary:
 
     def describe(self, tokens: Sequence[str]) -> Words:
         """Return one row for each token. Unseen words get the classes that they share."""
-        numbers = _numbers(tokens, self._index, 0)
-        unseen, forms = [], []
-        missed = np.flatnonzero(numbers == 0).tolist()
-        for position, form in zip(
-            missed,
-            type_forms([tokens[position] for position in missed], self.config),
-            strict=True,
-        ):
-            if number := self._index.get(form):
-                numbers[position] = number
-            else:
-                unseen.append(position)
-                forms.append(form)
+        tokens = Strings.of(tokens)
+        numbers = self._index.find(tokens.spans)
+        if len(missed := (numbers < 0).nonzero()[0]):
+            forms = type_forms(tokens.take(missed), self.config)
+            numbers[missed] = found = self._index.find(forms.spans)
+            forms, missed = forms.take((found < 0).nonzero()[0]), missed[found < 0]
+        numbers += RESERVED
         words = Words(self.words.ids.take(numbers, 0), self.words.letters.take(numbers, 0))
-        if unseen:
-            (ids, letters), views = self._spell(forms)
-            for column, (keys, index) in enumerate(zip(views, self._classes.indexes, strict=True)):
-                ids[:, VIEWS + column] = _numbers(keys, index, 0)
-            words.ids[unseen], words.letters[unseen] = ids, letters
+        if len(missed):
+            unseen = self._blank(len(missed))
+            for column, names in enumerate(self._spell(forms, unseen)):
+                numbering, first = self._classes.views[column]
+                found = numbering.find(names)
+                unseen.ids[:, VIEWS + column] = (found + first) * (found >= 0)
+            words.ids[missed], words.letters[missed] = unseen
         return words

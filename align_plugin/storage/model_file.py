@@ -12,17 +12,19 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from align_plugin.corpus.shard import FACTOR_SEPARATOR
+from align_plugin.entries import Entry
 from align_plugin.errors import InputError, ModelError, name_of
 from align_plugin.io.output import open_output
 from align_plugin.io.streams import PathLike, open_bytes
 from align_plugin.kernels import network
-from align_plugin.kernels.layout import LABELS, MAX_VIEWS, RESERVED, key_minor, pack_key
+from align_plugin.kernels.layout import LABELS, RESERVED, key_minor, pack_key
 from align_plugin.model import distortion, priors
 from align_plugin.model.config import STAGE_NAMES, Config
 from align_plugin.model.context import ContextCounts
 from align_plugin.model.model import Model
 from align_plugin.model.vocabulary import JUMP_WORDS, MAX_TAGS, Vocabulary
 from align_plugin.settings import Settings, changed, resolve
+from align_plugin.strings import Strings
 from align_plugin.version import __version__
 
 from .recipes import read_recipe
@@ -35,6 +37,7 @@ _START = 64
 """The name of the header occurs within this many bytes."""
 _DTYPES = {"keys": "<i8", "counts": "<f4", "jumps": "<f4", "null": "<f8", "labels": "<f8"}
 _SIDES = ("source", "target")
+_LISTS = ("types", "jump_words", "tags", "spellings")
 
 
 def write(model: Model, file: BinaryIO, notes: dict[str, Any] | None = None) -> None:
@@ -48,11 +51,12 @@ def write(model: Model, file: BinaryIO, notes: dict[str, Any] | None = None) -> 
         "stage": STAGE_NAMES[model.kind],
         "passes": model.passes,
         "encoder": model.encoder,
+        "phrases": model.phrases,
         "notes": notes or {},
     }
     arrays = {name: np.asarray(getattr(model, name), dtype) for name, dtype in _DTYPES.items()}
     for name, side in zip(_SIDES, (model.source, model.target), strict=True):
-        header[name] = {"types": side.types, "jump_words": side.jump_words, "tags": side.tags}
+        header[name] = {each: list(getattr(side, each)) for each in _LISTS}
         arrays[f"{name}_frequency"] = np.asarray(side.frequency, "<f8")
     if model.classifier is not None:
         header["classifier"] = True
@@ -149,21 +153,21 @@ def _array(
 
 
 def _vocabulary(archive: zipfile.ZipFile, name: str, lists: Any, config: Config) -> Vocabulary:
-    types, jump_words, tags = lists["types"], lists["jump_words"], lists["tags"]
-    for strings in (types, jump_words, tags):
+    types, jump_words, tags, spellings = (lists.get(each, []) for each in _LISTS)
+    for strings in (types, jump_words, tags, spellings):
         _require(isinstance(strings, list) and set(map(type, strings)) <= {str}, name)
     _require(types and len(jump_words) <= JUMP_WORDS and len(tags) <= MAX_TAGS, name)
     if separators := len(config.parts) - 1:
         _require(all(form.count(FACTOR_SEPARATOR) == separators for form in types), name)
     frequency = _array(archive, f"{name}_frequency", "<f8", len(types), 1e15)
     _require(frequency.any(), name)
-    return Vocabulary(config, types, frequency, jump_words, tags)
+    _require(len(spellings) <= len(types) == len(set(types)), name)
+    return Vocabulary(config, Strings.of(types), frequency, jump_words, tags, Strings.of(spellings))
 
 
 def _model(archive: zipfile.ZipFile, header: dict[str, Any]) -> Model:
     settings = changed(Settings(), header["settings"])
     config = resolve(settings, read_recipe(header, settings))
-    _require(len(set(config.parts) - {"tag"}) + len(config.recipe.views) <= MAX_VIEWS, "views")
     source, target = (_vocabulary(archive, name, header[name], config) for name in _SIDES)
     tags = max(len(source.tags), len(target.tags)) + 1
     keys = _array(
@@ -190,6 +194,8 @@ def _model(archive: zipfile.ZipFile, header: dict[str, Any]) -> Model:
     if header.get("classifier"):
         shape, most = (network.ROWS, network.HIDDEN), network.MOST_WEIGHT
         weights = _array(archive, "classifier", "<f4", shape, most, -most)
+    phrases = tuple(Entry(a, b, float(weight)) for a, b, weight in header.get("phrases", ()))
+    _require(all(a.split() and b.split() and weight >= 0 for a, b, weight in phrases), "phrases")
     context = None
     if header.get("context"):
         empty = ContextCounts.none(config.recipe, jumps.shape[1])._asdict()
@@ -210,4 +216,5 @@ def _model(archive: zipfile.ZipFile, header: dict[str, Any]) -> Model:
         weights,
         encoder,
         context,
+        phrases,
     )

@@ -15,6 +15,8 @@ from align_plugin.settings import Settings
 _FORMAT1: dict[str, Any] = {
     "views": [["prefix", 5, 2], ["prefix", 3, 1]], "word_alpha": 8.0, "alpha": 8.0,
     "coarsest_alpha": 3.0, "smoothing_grows_from": 0, "fully_smoothed": 500, "block_words": 1535,
+    "dense_views": 0, "max_vocabulary": 1_000_000_000, "phrase_boost": 0.0,
+    "sampled_table": 1_000_000_000,
     "cognates": True, "unrelated": 0.4, "shortest_word": 3, "shortest_fuzzy": 4,
     "cognate_count": 1.0, "first_pass_cognates": 20.0,
     "context": False, "fertility_words": 0, "fertility_pseudo_counts": 10.0, "many_links": 0.5,
@@ -47,7 +49,8 @@ _FORMAT1_METHODS: dict[str, dict[str, Any]] = {
 _RANGES: dict[str, tuple[float, float]] = {
     "word_alpha": (1e-9, 1e6), "fertility_words": (0, 100_000), "many_links": (1e-3, 10),
     "fertility_pseudo_counts": (1e-3, 1e6), "arrival_pseudo_counts": (1e-3, 1e6),
-    "arrival_power": (0, 2),
+    "arrival_power": (0, 2), "dense_views": (0, 2), "max_vocabulary": (1, 1e9),
+    "phrase_boost": (0, 1e4), "sampled_table": (100, 1e9),
     "alpha": (1e-9, 1e6), "coarsest_alpha": (1e-9, 1e6), "block_words": (1, 4000),
     "unrelated": (0, 0.99), "null_unigram_share": (1e-9, 1), "radius": (1, MAX_RADIUS),
     "jump_words": (0, JUMP_WORDS), "uniform_share": (0, 1), "tag_pseudo_counts": (1e-3, 1e6),

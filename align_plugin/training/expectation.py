@@ -6,8 +6,9 @@ import numpy as np
 
 from align_plugin.corpus.shard import Shard
 from align_plugin.inference.engine import Engine, Run
-from align_plugin.kernels.layout import NULL, TYPE, Longs, Tallies, Words, pack_key
+from align_plugin.kernels.layout import NULL, TYPE, Longs, Tallies, pack_key
 from align_plugin.methods import method_for
+from align_plugin.model.glossary import Glossary, localise
 
 from .schedule import Pass, choose
 from .statistics import Collector, Counts, Statistics
@@ -17,7 +18,7 @@ class Task(NamedTuple):
     """What the E-step needs besides a shard."""
 
     engine: Engine
-    words: tuple[Words, Words]
+    words: tuple[Glossary, Glossary]
     step: Pass
     sample: int
     total: int
@@ -28,7 +29,7 @@ def expect(task: Task, shard: Shard) -> Statistics:
     """Count a shard's expected links and jumps."""
     config, pairs = task.engine.config, choose(shard, task.step, task.sample, task.total)
     method = method_for(config, task.step.kind, task.step.opening)
-    run, objective = Run(task.engine, shard, task.words), 0.0
+    run, objective = Run(task.engine, *localise(task.words, shard, pairs)), 0.0
     collector = Collector(method.shared, task.step.floor, task.weight)
     for work in run.posteriors(pairs, method.regularise, method.search):
         collector.add(work)
@@ -36,7 +37,7 @@ def expect(task: Task, shard: Shard) -> Statistics:
     counts = collector.result().plus(_label_counts(run, pairs, task.weight))
     tokens = shard.source.lengths[pairs].sum() + shard.target.lengths[pairs].sum()
     return Statistics(
-        counts.pruned(config.max_table),
+        counts.pruned(task.step.most(config)),
         Tallies(*(np.rint(each * task.weight).astype(np.int64) for each in run.tallies)),
         np.rint(run.label_counts * task.weight).astype(np.int64),
         float(objective * task.weight),
@@ -51,6 +52,7 @@ def _label_counts(run: Run, pairs: Longs, weight: float) -> Counts:
     for side, labels in enumerate(run.labels or ()):
         sentences = (run.shard.source, run.shard.target)[side]
         seen = np.repeat(np.isin(np.arange(run.shard.size), pairs), sentences.lengths)
+        seen &= run.words[side].ids[sentences.ids, TYPE] > 0
         types = run.words[side].ids[sentences.ids[seen], TYPE].astype(np.int64)
         given = labels[seen].astype(np.int64) + NULL + 1
         values = np.zeros((len(types), 2))

@@ -35,10 +35,9 @@ class PassReport(NamedTuple):
 
 
 def _expect(
-    model: Model, material: Material, step: Pass, backend: Backend, done: Callable[[], None]
+    engine: Engine, material: Material, step: Pass, backend: Backend, done: Callable[[], None]
 ) -> Statistics:
-    engine = Engine.of(model, backend.threads, training=step.kind)
-    merge = partial(Statistics.plus, most=model.config.max_table)
+    merge = partial(Statistics.plus, most=step.most(engine.config))
     parts = (
         backend.reduce(
             expect,
@@ -97,24 +96,30 @@ def train(
     last = len(passes) - material.config.stages[-1][1] if not material.config.sampled else 0
     judged = {p.number for p in passes[last:] if p.stride == 1 and p.kind == passes[-1].kind}
     best = validate(model) if validate and made - 1 in judged else -math.inf
-    shards = sum(len(corpus.shards) for corpus, _ in material.corpora)
-    history = []
-    for step in passes[made:]:
-        stage = STAGE_NAMES[step.kind]
-        label = f"pass {step.number + 1}/{len(passes)} ({stage})"
-        with Progress(label, shards, progress, " shards") as bar:
-            seen = _expect(model, material, step, backend, bar.advance)
-        if not seen.tokens and step.stride == 1:
-            raise InputError("no pair in the sample can be aligned; raise --train-sample")
-        history.append(PassReport(stage, seen.objective, seen.capped))
-        improved = _maximise(model, material, step, seen) if seen.tokens else model
-        del seen
-        if validate and step.number in judged:
-            if (score := validate(improved)) <= best:
-                break
-            best = score
-        model = improved
-        if checkpoint:
-            checkpoint.save(model, step.number + 1)
+    pairs, shards = material.corpora[0][0].pairs, sum(len(c.shards) for c, _ in material.corpora)
+    rounds, history = shards * sum(1 / step.stride for step in passes[made:]), []
+    with Progress("training", pairs, progress, first_half=True) as bar:
+        for step in passes[made:]:
+            engine = Engine.of(model, backend.threads, training=step.kind)
+            if step.stride == 1 and not validate:  # nothing can return to these counts
+                model = dataclasses.replace(
+                    model, keys=material.start.keys, counts=material.start.counts
+                )
+            seen = _expect(
+                engine, material, step, backend, partial(bar.advance, pairs / rounds / step.stride)
+            )
+            if not seen.tokens and step.stride == 1:
+                raise InputError("no pair in the sample can be aligned; raise --train-sample")
+            history.append(PassReport(STAGE_NAMES[step.kind], seen.objective, seen.capped))
+            del engine
+            improved = _maximise(model, material, step, seen) if seen.tokens else model
+            if validate and step.number in judged:
+                if (score := validate(improved)) <= best:
+                    break
+                best = score
+            model = improved
+            del seen, improved
+            if checkpoint:
+                checkpoint.save(model, step.number + 1)
     warn_capped(sum(report.capped for report in history), material.config.solver)
     return model, history

@@ -5,7 +5,6 @@ import hashlib
 import json
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 
@@ -13,9 +12,10 @@ from align_plugin.corpus.encoded import EncodedCorpus
 from align_plugin.entries import Entry
 from align_plugin.errors import InputError, SettingsError
 from align_plugin.inference.hints import check_constrainable
-from align_plugin.kernels.layout import COUNT_UNIT, TYPE, Words, pack_key
+from align_plugin.kernels.layout import COUNT_UNIT, TYPE, pack_key
 from align_plugin.model.config import Config
 from align_plugin.model.factors import locating
+from align_plugin.model.glossary import Glossary, glossary
 from align_plugin.model.model import Model
 from align_plugin.model.priors import untrained
 from align_plugin.model.vocabulary import Vocabulary
@@ -66,13 +66,30 @@ class Material:
             vocabulary = (self.earlier.source, self.earlier.target)[side]
         for corpus, weight in self.corpora:
             spellings = (corpus.source, corpus.target)[side]
-            seen = spellings.frequency > 0  # not only in pairs that are skipped
-            tokens = list(compress(spellings.tokens, seen.tolist()))
+            tokens, frequency = spellings.tokens, spellings.frequency
+            if not frequency.all():  # some are only in pairs that are skipped
+                tokens, frequency = tokens.take(np.flatnonzero(frequency)), frequency[frequency > 0]
             with locating(corpus.locate, corpus.blocks()):
-                vocabulary = vocabulary.extended(tokens, spellings.frequency[seen] * weight)
+                most = self.config.max_vocabulary
+                vocabulary = vocabulary.extended(tokens, frequency * weight, most)
         if self.dictionary:
-            vocabulary = vocabulary.extended(self._entries(side), np.zeros(len(self.dictionary)))
+            phrases = {
+                text: text.split()
+                for text in (each.target if side else each.source for each in self._phrases)
+            }
+            words = [word for each in self._entries(side) for word in phrases.get(each, [each])]
+            vocabulary = vocabulary.extended(words, np.zeros(len(words)))
         return vocabulary
+
+    @cached_property
+    def _phrases(self) -> list[Entry]:
+        """The entries with several words on a side."""
+        if not self.config.recipe.phrase_boost:
+            return []
+        weights = (entry.weight for entry in self.dictionary)
+        entries = map(Entry, self._entries(0), self._entries(1), weights)
+        sizes = ((entry, [len(side.split()) for side in entry[:2]]) for entry in entries)
+        return [entry for entry, words in sizes if min(words) and max(words) > 1]
 
     def _entries(self, side: int) -> list[str]:
         words = [entry.target if side else entry.source for entry in self.dictionary]
@@ -91,6 +108,7 @@ class Material:
             config=self.config,
             source=source,
             target=target,
+            phrases=tuple(dict.fromkeys([*model.phrases, *self._phrases])),
             encoder=self.encoder or model.encoder,
         )
 
@@ -105,17 +123,18 @@ class Material:
             for side, vocabulary in enumerate((self.start.source, self.start.target))
         )
         weights = np.array([[entry.weight] * 2 for entry in self.dictionary])
-        return counts.plus(Counts.of(pack_key(source, target), weights))
+        known = (source > 0) & (target > 0)  # a phrase is a word only if the corpus has it as one
+        return counts.plus(Counts.of(pack_key(source, target)[known], weights[known]))
 
     @cached_property
-    def words(self) -> list[tuple[Words, Words]]:
+    def words(self) -> list[tuple[Glossary, Glossary]]:
         """The description of each corpus's tokens."""
         return [self._describe(corpus) for corpus, _ in self.corpora]
 
-    def _describe(self, corpus: EncodedCorpus) -> tuple[Words, Words]:
+    def _describe(self, corpus: EncodedCorpus) -> tuple[Glossary, Glossary]:
         source, target = self.start.source, self.start.target
         with locating(corpus.locate, corpus.blocks()):
-            return source.describe(corpus.source.tokens), target.describe(corpus.target.tokens)
+            return glossary(source, corpus.source.tokens), glossary(target, corpus.target.tokens)
 
     def fingerprint(self) -> str:
         """Return a digest of everything but the settings."""
@@ -123,7 +142,7 @@ class Material:
         digest = hashlib.sha256(json.dumps([corpora, self.dictionary]).encode())
         if self.earlier:
             digest.update(
-                json.dumps([self.earlier.source.types, self.earlier.target.types]).encode()
+                json.dumps([[*self.earlier.source.types], [*self.earlier.target.types]]).encode()
             )
             for array in (self.earlier.keys, self.earlier.counts, self.earlier.jumps):
                 digest.update(array.tobytes())

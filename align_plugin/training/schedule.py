@@ -22,6 +22,11 @@ class Pass(NamedTuple):
     opening: bool = False
     """This is the first of several passes of its kind, so the jumps are still uniform."""
 
+    def most(self, config: Config) -> int:
+        """Return how many counts the pass keeps."""
+        sampled = self.stride > 1
+        return min(config.max_table, config.recipe.sampled_table) if sampled else config.max_table
+
 
 def plan(config: Config, cells: float, continuing: bool) -> list[Pass]:
     """List the passes over a corpus of some size. A trained model repeats only its last stage."""

@@ -1,20 +1,35 @@
 """What an E-step counts. Sums are of integers, so they do not depend on who did which part."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from align_plugin import kernels
 from align_plugin.inference.batches import Work
 from align_plugin.inference.workspace import workspace
-from align_plugin.kernels.layout import COUNT_UNIT, MOST_COUNT, Doubles, Floats, Longs, Tallies
+from align_plugin.kernels.layout import (
+    COUNT_UNIT,
+    MOST_COUNT,
+    NULL,
+    Doubles,
+    Floats,
+    Longs,
+    Tallies,
+    key_major,
+    pack_key,
+)
 from align_plugin.kernels.scratch import BUCKETS
+from align_plugin.memory import zeros
 
-_BUFFER = 1 << 19
+_BUFFER = 1 << 18
 
 
 class Counts(NamedTuple):
-    """Sorted keys, and a forward and a reverse fixed-point count for each."""
+    """Sorted keys, and a forward and a reverse fixed-point count for each.
+
+    Where the directions share their counts, one column stands for both, and for null's one.
+    """
 
     keys: Longs
     values: Longs
@@ -37,13 +52,36 @@ class Counts(NamedTuple):
         return cls(keys, np.minimum(np.minimum(units, 2.0**62).astype(np.int64), MOST_COUNT))
 
     def reals(self) -> Floats:
-        return np.multiply(self.values, 1 / COUNT_UNIT, dtype=np.float32)
+        return self._both(np.float32, 1 / COUNT_UNIT)
+
+    def _both(self, dtype: type[np.generic], scale: float = 1) -> NDArray[Any]:
+        values = zeros((len(self.keys), 2), dtype)
+        for direction in range(2):
+            column = self.values[:, -direction]
+            np.multiply(column, scale, out=values[:, direction], dtype=dtype)
+        if self.values.shape[1] == 1:
+            for direction, rows in enumerate(self._nulls()):
+                values[rows, direction] = 0
+        return values
+
+    def _nulls(self) -> tuple[Longs, slice]:
+        """Return the rows in which null stands for the target, and for the source."""
+        wanted = pack_key(np.arange(key_major(self.keys[-1]) + 1 if len(self.keys) else 0), NULL)
+        places = self.keys.searchsorted(wanted)
+        return places[self.keys[places] == wanted], slice(
+            self.keys.searchsorted(pack_key(NULL + 1, 0))
+        )
 
     def plus(self, other: "Counts") -> "Counts":
         if not len(self.keys) or not len(other.keys):
             return self if len(self.keys) else other
+        if self.values.shape[1] != other.values.shape[1]:
+            left, right = (
+                Counts(each.keys, Counts._both(each, np.int64)) for each in (self, other)
+            )
+            return left.plus(right)
         most = len(self.keys) + len(other.keys)
-        keys, values = np.empty(most, np.int64), np.empty((most, 2), np.int64)
+        keys, values = zeros((most,), np.int64), zeros((most, self.values.shape[1]), np.int64)
         size = kernels.counts.merge(*self, *other, keys, values)
         return Counts(keys[:size], values[:size])
 
@@ -52,7 +90,9 @@ class Counts(NamedTuple):
         surplus = len(self.keys) - most
         if surplus <= 0:
             return self
-        weight = self.values[:, 0] + self.values[:, 1]
+        weight = self.values[:, 0] + self.values[:, -1]
+        for rows in self._nulls() if self.values.shape[1] == 1 else ():
+            weight[rows] //= 2
         least = np.partition(weight, surplus)[surplus]
         keep = weight > least
         keep[np.flatnonzero(weight == least)[: most - np.count_nonzero(keep)]] = True
@@ -86,7 +126,7 @@ class Collector:
         buckets = workspace.array("buckets", BUCKETS, np.int64)
         swapped, distinct = kernels.counts.sort_entries(*buffers, buckets)
         keys, values = buffers[2:] if swapped else buffers[:2]
-        counts = Counts(np.empty(distinct, np.int64), np.zeros((distinct, 2), np.int64))
+        counts = Counts(zeros((distinct,), np.int64), zeros((distinct, 2 - self._shared), np.int64))
         kernels.counts.sum_entries(keys, values.view(np.float32), self._weight, *counts)
         self._counts = self._counts.plus(counts)
 

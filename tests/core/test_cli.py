@@ -38,7 +38,7 @@ def test_train_then_go_on(tmp_path, aligner):
     assert (tmp_path / "a").read_bytes() == aligner.to_bytes()
     (tmp_path / "new").write_text("owl ||| hibou\nfox ||| renard\n")
     invoke("train", tmp_path / "new", "--model", tmp_path / "a", "-o", tmp_path / "b")
-    assert model_of(Aligner.load(tmp_path / "b")).source.types == [
+    assert list(model_of(Aligner.load(tmp_path / "b")).source.types) == [
         *model_of(aligner).source.types,
         "owl",
         "fox",

@@ -14,8 +14,10 @@ import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from helpers import cli
 
 from align_plugin import AlignWarning, InputError, OutputError, ParallelText
+from align_plugin.adapters.text import PairTokenizer
 from align_plugin.files import copy_pairs, read_dictionary
 
 OWL, FOX, NONE = (
@@ -357,3 +359,17 @@ def test_what_is_filtered_reads_back(write, tmp_path, name):
     assert texts(tmp_path / name) == [OWL, FOX]
     with pytest.raises(OutputError, match="cannot be written as po"):
         copy_pairs(text, [True], tmp_path / "out.po")
+
+
+def test_a_tokenizer_for_the_other_direction_is_pointed_out(write):
+    for path in (write("a.xlf", XLIFF1), write("a.tmx", tmx("en", ("", {"en": "a", "fr": "b"})))):
+        with pytest.warns(AlignWarning, match="the other way round; pass --languages fr,en"):
+            list(ParallelText(path, tokenizer=PairTokenizer("fr", "en")))
+        assert texts(path, tokenizer=PairTokenizer("en", "fr"))
+
+
+def test_the_score_command_filters_a_piped_table(tmp_path):
+    options = "--format", "csv", "--columns", "en,fr", "--min-score", -9
+    assert cli("score", "-", *options, stdin=table(ROWS).encode()).stdout == table(
+        ROWS, lineterminator="\n"
+    )

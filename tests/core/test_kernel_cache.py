@@ -14,8 +14,8 @@ from align_plugin import kernels
 from align_plugin.kernels.native import cache, loader, sources
 
 SUM = (
-    "import numpy as np; from align_plugin import kernels; a, b = np.zeros(1), np.zeros(1); "
-    "kernels.table.sum_by_type(np.zeros(1, np.int64), np.ones((1, 2), 'f4'), a, b); print(a[0])"
+    "import numpy as np; from align_plugin import kernels; a, b = np.zeros(6), np.zeros(6); "
+    "kernels.table.sum_by_type(np.array([5 << 32 | 5]), np.ones((1, 2), 'f4'), a, b); print(a[5])"
 )
 ALONE = "from align_plugin.kernels.native import loader; loader.EVERYDAY = ['table.sum_by_type']; "
 

@@ -18,6 +18,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from align_plugin import MAX_TOKENS, Aligner, AlignWarning, InputError, ParallelText, SettingsError
+from align_plugin.aligner import model_of
 from align_plugin.files import read_lines
 from align_plugin.io import streams
 
@@ -147,7 +148,7 @@ def test_case_and_composition_change_no_link(sample, aligner):
         return [unicodedata.normalize("NFD", token).upper() for token in tokens]
 
     loud = [(shout(source), shout(target)) for source, target in sample]
-    assert Aligner().fit(loud).to_bytes() == aligner.to_bytes()
+    assert model_of(Aligner().fit(loud)).counts.tolist() == model_of(aligner).counts.tolist()
     assert list(aligner.align_many(loud)) == list(aligner.align_many(sample))
 
 

@@ -63,7 +63,7 @@ def test_decoding_follows_the_recipe(aligner, sample, change):
 @pytest.mark.parametrize(
     "change",
     [
-        {"radius": 9}, {"alpha": 0.0}, {"alpha": "8"}, {"views": [["prefix", 2, 1]] * 9},
+        {"radius": 9}, {"alpha": 0.0}, {"alpha": "8"}, {"views": [["prefix", 2, 1]] * 12},
         {"views": [["middle", 2, 1]]}, {"decode": "best"}, {"null": 2.0}, {"opening": "symmetric"},
         {"unrelated": float("nan")}, {"unheard_of": 1},
     ],

@@ -176,9 +176,10 @@ def curve_ends(scope):
 def test_curves_are_redrawn_once_a_frame_has_a_layout(visit, graded):
     page = visit(f"<div hidden>{graded._repr_html_()}</div><p>ready", "p")
     frame = page.frames[1]
-    frame.wait_for_function("pairs[0].open() || true")
+    frame.wait_for_selector("section", state="attached")
+    frame.evaluate("() => pairs[0].open()")
     page.evaluate("document.querySelector('div').hidden = false")
-    frame.wait_for_function("pairs[0].width > 0")
+    frame.wait_for_selector(".curve:not([d^='M0 '])", state="attached")
     assert len({round(top) for top, _ in curve_ends(frame)}) == 2
 
 

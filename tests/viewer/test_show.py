@@ -1,10 +1,13 @@
 """``align-plugin show``."""
 
+import os
 import re
+import subprocess
+import sys
 
 import click
 import pytest
-from helpers import SAMPLE, cli, invoke
+from helpers import COMMAND, SAMPLE, cli, invoke
 
 from align_plugin import AlignWarning, InputError, OutputError
 from align_plugin.viewer import Viewer
@@ -99,3 +102,14 @@ def test_misread_gold_is_pointed_out_as_in_eval(files):
     (files / "gold").write_text("1-0 2-1\n" * 6)
     with pytest.warns(AlignWarning, match="AER would be 0.0 instead of 100.0.*--swapped"):
         invoke("show", "corpus", "--links", "links", "--gold", "gold", "--worst", 1)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a terminal")
+@pytest.mark.parametrize("no_color", ["", "1"])
+def test_a_terminal_gets_colour_unless_no_color_is_set(model_file, no_color):
+    ours, theirs = os.openpty()
+    gold = SAMPLE.with_name("sample.gold.txt")
+    command = [*COMMAND, "show", SAMPLE, "--model", model_file, "--gold", gold, "--pairs", "1"]
+    subprocess.run(command, stdout=theirs, env=os.environ | {"NO_COLOR": no_color}, check=True)
+    assert (b"\x1b[32m" in os.read(ours, 1 << 16)) == (not no_color)
+    os.close(ours), os.close(theirs)

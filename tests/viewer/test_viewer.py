@@ -132,3 +132,12 @@ def test_any_tokens_are_shown_harmlessly(source, target, grid):
 def test_the_viewer_is_imported_only_when_used():
     code = "import sys, align_plugin; sys.exit('align_plugin.viewer' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_colours_mark_right_wrong_and_missed_links():
+    alignment = Alignment([(0, 0), (1, 0)], source=["a", "b"], target=["x", "y"])
+    viewer = Viewer([alignment], gold=[Gold([(0, 0), (1, 1)])])
+    for grid in (False, True):
+        text = viewer.text(grid=grid, color=True)
+        assert re.findall(r"\x1b\[(3\d)m", text) == ["32", "31", "33"]
+        assert re.sub(r"\x1b\[\d+m", "", text) == viewer.text(grid=grid)

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from align_plugin import AlignmentBatch, Backend
+from align_plugin import AlignmentBatch, Backend, one_progress_bar
 from align_plugin.files import check_outputs, open_output
 from align_plugin.symmetrization import HEURISTICS, symmetrize
 
@@ -124,7 +124,7 @@ def command(output: str, **given: Any) -> None:
         [output, given["save_model"], *(given["save_tokens"] or ())],
         [*workflow.input_paths(given), *(given["pieces"] or ())],
     )
-    with workflow.open_backend(given) as backend, ExitStack() as stack:
+    with workflow.open_backend(given) as backend, one_progress_bar(), ExitStack() as stack:
         if given["quiet"]:
             stack.callback(_log.setLevel, _log.level)
             _log.setLevel(logging.WARNING)

@@ -17,9 +17,8 @@ from ...commandline import options, workflow
 @click.option(
     "--min-count",
     type=click.FloatRange(0),
-    default=0.5,
     metavar="X",
-    help="Leave out word pairs linked less often [0.5].",
+    help="Leave out word pairs linked less often [0.5; 2 with --terms].",
 )
 @click.option(
     "--min-probability",
@@ -28,11 +27,16 @@ from ...commandline import options, workflow
     metavar="P",
     help="Leave out word pairs with either probability lower [0].",
 )
+@click.option("--terms", is_flag=True, help="Export phrases, likeliest terms first; needs CORPUS.")
+@click.option(
+    "--max-words", type=click.IntRange(2, 10), metavar="N", help="The longest side of a term [4]."
+)
+@click.option("--keep-case", is_flag=True, help="Keep the corpus's capitals.")
 @options.reading
 @options.tokenizing
 @options.threads
 @options.training
-def command(output: str, min_count: float, min_probability: float, **given: Any) -> None:
+def command(output: str, terms: bool, **given: Any) -> None:
     """Export the word translations learned by --model, or from CORPUS.
 
     The columns are source word, target word, count and both probabilities, separated by tabs, or
@@ -42,13 +46,20 @@ def command(output: str, min_count: float, min_probability: float, **given: Any)
     Examples:
       align-plugin lexicon --model en-fr.model -o lexicon.tsv
       align-plugin lexicon corpus.txt --min-count 3 --min-probability 0.1 -o lexicon.csv
+      align-plugin lexicon memory.tmx --tokenize en fr --terms -o terms.csv
     """
-    if (given["corpus"] is None) == (given["model"] is None):
+    if terms and given["corpus"] is None:
+        raise click.UsageError("--terms finds phrases in a text; give CORPUS")
+    if given["max_words"] and not terms:
+        raise click.UsageError("--max-words needs --terms")
+    if not terms and (given["corpus"] is None) == (given["model"] is None):
         raise click.UsageError("give either --model or a CORPUS to train on")
     check_outputs([output], workflow.input_paths(given))
-    aligner, _ = workflow.trained(given, workflow.open_pairs(given) if given["corpus"] else ())
+    aligner, pairs = workflow.trained(given, workflow.open_pairs(given) if given["corpus"] else ())
     left, right = workflow.spelling(aligner.settings.tokenization)
-    found = aligner.lexicon(min_count=min_count, min_probability=min_probability)
+    names = "min_count", "min_probability", "max_words", "keep_case"
+    chosen = {name: given[name] for name in names if given[name] is not None}
+    found = aligner.terms(pairs, **chosen) if terms else aligner.lexicon(**chosen)
     write_dictionary(
         (each._replace(source=left(each.source), target=right(each.target)) for each in found),
         output,

@@ -2,16 +2,17 @@
 
 import logging
 import math
-import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any
 
 import click
 
-from align_plugin import AlignWarning
-from align_plugin.evaluation import PairScore, score_pairs
-from align_plugin.files import check_outputs, open_output
+from align_plugin.evaluation import score_pairs
+from align_plugin.files import check_outputs, copy_pairs, open_output
 
 from ...commandline import options, workflow
 
@@ -47,43 +48,35 @@ def command(output: str, min_score: float | None, **given: Any) -> None:
         raise click.UsageError("--min-score takes a number")
     check_outputs([output], workflow.input_paths(given))
     with workflow.open_backend(given) as backend, ExitStack() as stack:
-        feed = None
-        if min_score is not None and workflow.tokenizer(given):
-            feed = stack.enter_context(workflow.open_feed(given, streaming=False))
-        pairs = workflow.open_pairs(given, feed.pairs if feed else None)
-        aligner, pairs = workflow.trained(given, pairs, backend)
         if min_score is not None:
-            pairs = workflow.read_once(given, pairs)
+            for name in ("corpus", "target"):
+                given[name] = given[name] and stack.enter_context(
+                    _rereadable(given[name], given["temp_dir"])
+                )
+        aligner, pairs = workflow.trained(given, workflow.open_pairs(given), backend)
         scores = score_pairs(aligner, pairs, backend=backend)
-        lines: Iterable[str] = ("{:.3f}\t{:.3f}\t{:.3f}\n".format(*each) for each in scores)
-        if min_score is not None:
-            texts = (feed.take() if feed else map(" ".join, pair) for pair in pairs)
-            lines = _kept(texts, scores, min_score)
-        with open_output(output) as file:
-            for line in lines:
-                file.write(line.encode())
+        if min_score is None:
+            with open_output(output) as file:
+                file.writelines(
+                    "{:.3f}\t{:.3f}\t{:.3f}\n".format(*each).encode() for each in scores
+                )
+            return
+        keep = [each.score >= min_score for each in scores]
+        kept = copy_pairs(workflow.open_text(given, given["corpus"], given["target"]), keep, output)
+        logging.getLogger("align_plugin").info("kept %d of %d pairs", kept, len(keep))
 
 
-def _kept(
-    texts: Iterable[Iterable[str]], scores: Iterable[PairScore], least: float
-) -> Iterator[str]:
-    kept = seen = 0
-    ambiguous: list[int] = []
-    for pair, each in zip(texts, scores, strict=True):
-        seen += 1
-        if each.score < least:
-            continue
-        sides = [side.replace("\n", " ") for side in pair]
-        if any("|||" in side for side in sides):
-            ambiguous.append(seen)
-        else:
-            kept += 1
-            yield "{} ||| {}\n".format(*sides)
-    if ambiguous:
-        warnings.warn(
-            f"left out {len(ambiguous)} of {seen} pairs, first pair {ambiguous[0]}, whose text has "
-            "the separator |||; to keep them, leave out --min-score and filter by the scores",
-            AlignWarning,
-            stacklevel=1,
-        )
-    logging.getLogger("align_plugin").info("kept %d of %d pairs", kept, seen)
+@contextmanager
+def _rereadable(path: str, folder: str | None) -> Iterator[str]:
+    """Give the path of a file, or of a copy of what a pipe brings."""
+    if path != "-" and (
+        not Path(path).exists() or Path(path).is_dir() or not workflow.is_piped(path)
+    ):
+        yield path
+        return
+    with tempfile.TemporaryDirectory(dir=folder) as scratch, click.open_file(path, "rb") as pipe:
+        with (copy := Path(scratch, "standard input" if path == "-" else Path(path).name)).open(
+            "wb"
+        ) as file:
+            shutil.copyfileobj(pipe, file)
+        yield str(copy)

@@ -2,6 +2,7 @@
 
 import heapq
 import logging
+import os
 import re
 import sys
 import warnings
@@ -159,6 +160,7 @@ def command(output: str, ranges: list[range], grid: bool, html: bool, **given: A
         viewer.save(output, title=Path(workflow.open_text(given, given["corpus"]).name).name)
     else:
         with open_output(output) as file:
-            file.write(viewer.text(grid=grid).encode())
+            color = output == "-" and file.isatty() and not os.environ.get("NO_COLOR")
+            file.write(viewer.text(grid=grid, color=color).encode())
     if not ranges and not gold and len(viewer) == limit:
         _log.info("these are the first %d pairs; choose others with --pairs or --worst", limit)

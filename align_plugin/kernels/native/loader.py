@@ -17,6 +17,7 @@ EVERYDAY = (
     "emissions.emit", "hmm.infer", "counts.collect", "tokens.number_tokens", "table.fill_rows",
     "counts.sort_entries", "tokens.split_lines", "counts.merge", "links.select", "links.combine",
     "links.write_pharaoh", "table.measure_rows", "counts.sum_entries", "table.sum_by_type",
+    "strings.number", "strings.narrow", "strings.spell", "strings.copy", "strings.rehash",
 )  # fmt: skip
 """What a default run needs, slowest first. These are compiled together, to use every core."""
 

@@ -1,0 +1,151 @@
+"""Pairs of phrases that are consistent with the links, ranked by how much like terms they are."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from align_plugin.corpus.shard import Shard, Side
+from align_plugin.entries import Translation
+from align_plugin.inference.phrase_prior import extend_hash
+from align_plugin.kernels.layout import VIEWS, Doubles, Ints, Longs, sum_by_group
+from align_plugin.model.model import Model
+from align_plugin.model.translations import spelt
+from align_plugin.model.vocabulary import Vocabulary
+
+from .decoder import Decoder, decode_run
+
+MOST_TERMS = 500_000
+"""Beyond twice this many, the rarest are dropped, and any later count of them starts afresh."""
+_COMMON = 0.004
+"""A word with this share of all tokens is half taken for a function word."""
+_UNLINKED = 1 << 30
+
+
+class Terms(NamedTuple):
+    """Distinct pairs of phrases."""
+
+    hashes: Longs
+    counts: Longs
+    words: Ints
+    """(terms, 2, longest): the word classes of each side, then zeros."""
+
+    @staticmethod
+    def merged(parts: list["Terms"], most: int) -> "Terms":
+        hashes, counts, words = map(np.concatenate, zip(*parts, strict=True))
+        order = np.argsort(hashes)
+        starts = np.flatnonzero(np.diff(hashes[order], prepend=hashes[order[:1]] - 1))
+        counts, firsts = np.add.reduceat(counts[order], starts), order[starts]
+        if len(counts) > most:
+            kept = np.argsort(-counts, kind="stable")[:most]
+            counts, firsts = counts[kept], firsts[kept]
+        return Terms(hashes[firsts], counts, words[firsts])
+
+
+def _reach(own: Longs, other: Longs, size: int) -> tuple[Ints, Ints]:
+    """Return the first and the last partner of each token."""
+    first, last = np.full(size, _UNLINKED, np.int32), np.full(size, -1, np.int32)
+    np.minimum.at(first, own, other.astype(np.int32))
+    np.maximum.at(last, own, other.astype(np.int32))
+    return first, last
+
+
+def _consistent(
+    sides: tuple[Side, Side], rows: Longs, columns: Longs, ends: list[np.ndarray], longest: int
+) -> Iterator[tuple[Longs, Longs]]:
+    """Yield (2, phrases) starts and lengths of spans that no link leaves, and that may end so."""
+    first, last = _reach(rows, columns, len(sides[0].ids) + longest)
+    back_first, back_last = _reach(columns, rows, len(sides[1].ids))
+    stops = sides[0].offsets[1:].repeat(sides[0].lengths)
+    starts = np.flatnonzero((last[: len(stops)] >= 0) & ends[0])
+    low, high = first[starts], last[starts]
+    for size in range(1, longest + 1):
+        end = starts + size - 1
+        low, high = np.minimum(low, first[end]), np.maximum(high, last[end])
+        going = (end < stops[starts]) & (high - low < longest)
+        starts, end, low, high = starts[going], end[going], low[going], high[going]
+        fits = (last[end] >= 0) & ends[0][end] & ends[1][low] & ends[1][high]
+        start, end, left, right = (
+            each[fits & (high - low + size > 1)] for each in (starts, end, low, high)
+        )
+        fits = np.ones(len(start), bool)
+        for step in range(longest):
+            token = np.minimum(left + step, right)
+            fits &= (back_first[token] >= start) & (back_last[token] <= end)
+        yield np.stack([start, left])[:, fits], np.stack([end - start, right - left])[:, fits] + 1
+
+
+def _hashed(words: Ints) -> Longs:
+    hashes = np.zeros(len(words), np.int64)
+    for column in words.reshape(len(words), -1).T if len(words) else ():
+        hashes = extend_hash(hashes, column + 1)
+    return hashes
+
+
+def find_terms(
+    longest: int, contents: tuple[Doubles, Doubles], decoder: Decoder, shard: Shard
+) -> tuple[Terms, int]:
+    """Align a shard and count its pairs of phrases; a decoding function, given the first two."""
+    batch, capped = decode_run(run := decoder.run(shard), decoder.classifier)
+    sides = run.shard.source, run.shard.target
+    classes = [words.ids[side.ids, VIEWS] for side, words in zip(sides, run.words, strict=True)]
+    sizes, places = np.diff(batch.offsets), np.arange(longest)
+    rows, columns = (s.offsets[:-1].repeat(sizes) + batch.links[:, n] for n, s in enumerate(sides))
+    ends, parts = [contents[n][classes[n]] > 0 for n in (0, 1)], []
+    for starts, lengths in _consistent(sides, rows, columns, ends, longest):
+        inside = places < lengths[..., None]
+        found = [classes[n].take(starts[n, :, None] + places, mode="clip") for n in (0, 1)]
+        words = np.stack([found[n] * inside[n] for n in (0, 1)], 1)
+        words = words[np.count_nonzero(words, (1, 2)) == lengths.sum(0)]  # no unknown word
+        parts.append(Terms(_hashed(words), np.ones(len(words), np.int64), words))
+    return Terms.merged(parts, len(sides[0].ids) * longest), capped
+
+
+def content(vocabulary: Vocabulary) -> Doubles:
+    """Return for each class how well it can begin or end a term: 0 for punctuation."""
+    weights, frequency = np.zeros(vocabulary.classes), vocabulary.class_frequency
+    words = [each for each, word in spelt(vocabulary, True).items() if any(map(str.isalpha, word))]
+    weights[words] = 1 / (1 + (frequency[words] / vocabulary.frequency.sum() / _COMMON) ** 2)
+    return weights
+
+
+def ranked(
+    parts: Iterable[Terms],
+    model: Model,
+    contents: tuple[Doubles, Doubles],
+    least: tuple[float, float],
+    keep_case: bool,
+) -> Iterator[Translation]:
+    """Merge shards' terms, and yield those with the ``least`` count and probability, best first."""
+    held: list[Terms] = []
+    for part in parts:
+        held.append(part)
+        if sum(len(each.counts) for each in held) > 2 * MOST_TERMS:
+            held = [Terms.merged(held, MOST_TERMS)]
+    if not held:
+        return
+    _, counts, words = Terms.merged(held, 2 * MOST_TERMS)
+    shares, score, cohesion = [], np.sqrt(counts), np.zeros(len(counts))
+    for side, vocabulary in enumerate((model.source, model.target)):
+        groups = np.unique(_hashed(words[:, side]), return_inverse=True)[1]
+        shares.append(counts / sum_by_group(groups, counts)[groups])
+        sizes = np.count_nonzero(words[:, side], 1)
+        ends = np.stack([words[:, side, 0], words[np.arange(len(words)), side, sizes - 1]])
+        score *= contents[side][ends].prod(0) * np.sqrt(shares[-1]) * np.where(sizes > 1, 1, 0.3)
+        cohesion += counts / np.maximum(vocabulary.class_frequency[ends].min(0), counts)
+    kept = np.flatnonzero((counts >= least[0]) & (np.minimum(*shares) >= least[1]))
+    kept = kept[
+        np.lexsort(
+            (
+                *words[kept].reshape(len(kept), 2 * words.shape[2]).T,
+                -(score * np.sqrt(cohesion))[kept],
+            )
+        )
+    ]
+    names = spelt(model.source, keep_case), spelt(model.target, keep_case)
+    for term in kept.tolist():
+        source, target = (
+            " ".join([names[side][word] for word in phrase if word])
+            for side, phrase in enumerate(words[term].tolist())
+        )
+        yield Translation(source, target, *(float(each[term]) for each in (counts, *shares)))
