@@ -1,9 +1,12 @@
 """Pairs of phrases that are consistent with the links, ranked by how much like terms they are."""
 
+import re
 from collections.abc import Iterable, Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from align_plugin.corpus.shard import Shard, Side
 from align_plugin.entries import Translation
@@ -20,6 +23,7 @@ MOST_TERMS = 500_000
 _COMMON = 0.004
 """A word with this share of all tokens is half taken for a function word."""
 _UNLINKED = 1 << 30
+_PUNCTUATION = re.compile(r"(&(?!apos)\w+;|&#\d+;|[^\w'’&@‐-])+")
 
 
 class Terms(NamedTuple):
@@ -51,7 +55,11 @@ def _reach(own: Longs, other: Longs, size: int) -> tuple[Ints, Ints]:
 
 
 def _consistent(
-    sides: tuple[Side, Side], rows: Longs, columns: Longs, ends: list[np.ndarray], longest: int
+    sides: tuple[Side, Side],
+    rows: Longs,
+    columns: Longs,
+    ends: list[NDArray[np.bool_]],
+    longest: int,
 ) -> Iterator[tuple[Longs, Longs]]:
     """Yield (2, phrases) starts and lengths of spans that no link leaves, and that may end so."""
     first, last = _reach(rows, columns, len(sides[0].ids) + longest)
@@ -97,16 +105,51 @@ def find_terms(
         found = [classes[n].take(starts[n, :, None] + places, mode="clip") for n in (0, 1)]
         words = np.stack([found[n] * inside[n] for n in (0, 1)], 1)
         words = words[np.count_nonzero(words, (1, 2)) == lengths.sum(0)]  # no unknown word
+        words = words[
+            (contents[0][words[:, 0]] >= 0).all(1) & (contents[1][words[:, 1]] >= 0).all(1)
+        ]
         parts.append(Terms(_hashed(words), np.ones(len(words), np.int64), words))
     return Terms.merged(parts, len(sides[0].ids) * longest), capped
 
 
 def content(vocabulary: Vocabulary) -> Doubles:
-    """Return for each class how well it can begin or end a term: 0 for punctuation."""
+    """Return for each class how well it can begin or end a term.
+
+    Numbers and joining marks have 0. Other punctuation has -1, and is in no term.
+    """
     weights, frequency = np.zeros(vocabulary.classes), vocabulary.class_frequency
-    words = [each for each, word in spelt(vocabulary, True).items() if any(map(str.isalpha, word))]
+    names = spelt(vocabulary, True).items()
+    words = [
+        each
+        for each, word in names
+        if not _PUNCTUATION.fullmatch(word) and any(map(str.isalpha, word))
+    ]
+    weights[[each for each, word in names if _PUNCTUATION.fullmatch(word)]] = -1
     weights[words] = 1 / (1 + (frequency[words] / vocabulary.frequency.sum() / _COMMON) ** 2)
     return weights
+
+
+def _nested(words: Ints, counts: Longs) -> Doubles:
+    """Return the share of each phrase's occurrences that one longer phrase accounts for."""
+    distinct, groups = np.unique(_hashed(words), return_inverse=True)
+    within, sizes = np.zeros(len(distinct), np.int64), np.count_nonzero(words, 1)
+    for start, stop in combinations(range(words.shape[1] + 1), 2):
+        longer = np.flatnonzero((sizes >= stop) & (sizes > stop - start) & (counts > 1))
+        part = np.zeros((len(longer), words.shape[1]), np.int32)
+        part[:, : stop - start] = words[longer, start:stop]
+        places = distinct.searchsorted(hashes := _hashed(part)).clip(max=len(distinct) - 1)
+        found = distinct[places] == hashes
+        np.maximum.at(within, places[found], counts[longer[found]])
+    return np.asarray(np.minimum(within[groups] / counts, 1))
+
+
+def _untranslated(words: Ints, model: Model) -> NDArray[np.bool_]:
+    """Say which terms are the same in both languages, as most names are."""
+    targets = {word: each for each, word in spelt(model.target, False).items()}
+    same = np.zeros(model.source.classes, np.int32)
+    for each, word in spelt(model.source, False).items():
+        same[each] = targets.get(word, -1)
+    return np.asarray((same[words[:, 0]] == words[:, 1]).all(1))
 
 
 def ranked(
@@ -133,12 +176,14 @@ def ranked(
         ends = np.stack([words[:, side, 0], words[np.arange(len(words)), side, sizes - 1]])
         score *= contents[side][ends].prod(0) * np.sqrt(shares[-1]) * np.where(sizes > 1, 1, 0.3)
         cohesion += counts / np.maximum(vocabulary.class_frequency[ends].min(0), counts)
+    score *= np.sqrt(cohesion) * (1 - 0.8 * _nested(words[:, 0], counts) ** 2)
+    score[_untranslated(words, model)] *= 0.2
     kept = np.flatnonzero((counts >= least[0]) & (np.minimum(*shares) >= least[1]))
     kept = kept[
         np.lexsort(
             (
                 *words[kept].reshape(len(kept), 2 * words.shape[2]).T,
-                -(score * np.sqrt(cohesion))[kept],
+                -score[kept],
             )
         )
     ]

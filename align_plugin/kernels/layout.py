@@ -138,7 +138,7 @@ class Cognates(NamedTuple):
 
     unrelated: float
     shortest_fuzzy: int
-    count: float
+    links: float
     fixed: float
     """Before any counts exist, the weight of a perfect cognate; otherwise 0."""
 

@@ -53,7 +53,7 @@ class Recipe:
     """So many of the coarsest views keep their commonest classes' counts in a dense table."""
     max_vocabulary: int = 250_000
     """The default of that setting."""
-    phrase_boost: float = 100.0
+    phrase_boost: float = 1000.0
     """Times an entry's weight: how much likelier links between its two phrases become."""
 
     # Cognates

@@ -60,8 +60,8 @@ class Counts(NamedTuple):
             column = self.values[:, -direction]
             np.multiply(column, scale, out=values[:, direction], dtype=dtype)
         if self.values.shape[1] == 1:
-            for direction, rows in enumerate(self._nulls()):
-                values[rows, direction] = 0
+            by_target, by_source = self._nulls()
+            values[by_target, 0] = values[by_source, 1] = 0
         return values
 
     def _nulls(self) -> tuple[Longs, slice]:

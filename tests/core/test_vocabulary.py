@@ -107,6 +107,7 @@ def consistent(source, target, links, longest):
                 sides = source[i:stop], target[j:end]
                 if (
                     all(i <= a < stop for a, b in links if j <= b < end)
+                    and not {",", ".", "?", "!", ";", ":"} & {*sides[0], *sides[1]}
                     and 1 < max(map(len, sides)) <= longest
                     and all(any(map(str.isalpha, side[n])) for side in sides for n in (0, -1))
                 ):
