@@ -2,7 +2,8 @@
 
     python benchmarks/compare.py DATA [SET ...]
 
-DATA has one folder for each set, with corpus.txt[.gz] and gold.txt. Peers are used if they are
+DATA has one folder for each set, with corpus.txt[.gz] and gold.txt. The set named wide is
+generated: 100,000 pairs with a large vocabulary and no gold. Peers are used if they are
 on PATH or beside this Python. They get lowercased text, and the best of three symmetrisations
 for each set; symmetrising is not counted in their time. Ours is the median of two runs before
 the peers and one after each, since a shared machine's speed drifts.
@@ -17,6 +18,7 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
+import wide
 from measure import ALIGN_PLUGIN, Cost, machine, print_header, print_row, run, unpack, warm_up
 
 from align_plugin.evaluation import Gold, evaluate, read_gold
@@ -39,16 +41,20 @@ def _best_aer(gold: list[Gold], forward: Path, reverse: Path) -> float:
     )
 
 
-def _peers(corpus: Path, gold: list[Gold], scratch: Path) -> Iterator[tuple[str, float, Cost]]:
+def _peers(
+    corpus: Path, gold: list[Gold], scratch: Path, skipped: list[str]
+) -> Iterator[tuple[str, float, Cost]]:
     lowered, forward, reverse = (scratch / name for name in ("lowered", "forward", "reverse"))
     lowered.write_bytes(corpus.read_bytes().decode().lower().encode())
     if eflomal := _find("eflomal-align"):
         for name, flags in (("eflomal", ()), ("eflomal tuned", _TUNED)):
+            if name in skipped:
+                continue
             cost = run(
                 [eflomal, "-i", lowered, "-f", forward, "-r", reverse, "--overwrite", *flags]
             )
             yield name, _best_aer(gold, forward, reverse), cost
-    if fast_align := _find("fast_align"):
+    if "fast_align" not in skipped and (fast_align := _find("fast_align")):
         command = [fast_align, "-i", lowered, "-d", "-o", "-v"]
         cost = run(command, forward).then(run([*command, "-r"], reverse))
         yield "fast_align", _best_aer(gold, forward, reverse), cost
@@ -57,10 +63,16 @@ def _peers(corpus: Path, gold: list[Gold], scratch: Path) -> Iterator[tuple[str,
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("data", type=Path)
-    parser.add_argument("sets", nargs="*", help="folders of DATA [all that have gold.txt]")
+    parser.add_argument(
+        "sets", nargs="*", help="folders of DATA [all that have gold.txt, and wide]"
+    )
     parser.add_argument("--no-peers", action="store_true")
+    parser.add_argument("--skip", action="append", default=[], metavar="PEER")
     arguments = parser.parse_intermixed_args()
-    names = arguments.sets or sorted(p.parent.name for p in arguments.data.glob("*/gold.txt"))
+    names = arguments.sets or [
+        *sorted(p.parent.name for p in arguments.data.glob("*/gold.txt")),
+        "wide",
+    ]
     print(machine())
     for peer in ("eflomal-align", "fast_align"):
         if not arguments.no_peers and not _find(peer):
@@ -70,21 +82,30 @@ def main() -> None:
         scratch = Path(folder)
         warm_up(scratch)
         for name in names:
-            corpus, links = unpack(arguments.data / name, scratch), scratch / "links"
-            gold = read_gold(arguments.data / name / "gold.txt")
+            corpus, links, gold = scratch / "wide.txt", scratch / "links", []
+            if name == "wide":
+                wide.write(corpus, 100_000)
+            else:
+                corpus = unpack(arguments.data / name, scratch)
+                gold = read_gold(arguments.data / name / "gold.txt")
             command = [*ALIGN_PLUGIN, "align", corpus, "-o", links]
             costs, rows = [run(command), run(command)], []
-            for row in () if arguments.no_peers else _peers(corpus, gold, scratch):
+            for row in () if arguments.no_peers else _peers(corpus, gold, scratch, arguments.skip):
                 rows.append(row)
                 costs.append(run(command))
             ours = sorted(costs)[len(costs) // 2]
             rows.insert(0, ("align-plugin", evaluate(gold, read_links(links)).aer, ours))
             for aligner, aer, cost in rows:
                 print_row(
-                    [name, aligner, 100 * aer, *cost[:2], round(cost.memory), cost.wall / ours.wall]
+                    [
+                        name,
+                        aligner,
+                        100 * aer if gold else "",
+                        *cost[:2],
+                        round(cost.memory),
+                        cost.wall / ours.wall,
+                    ]
                 )
-        cold = warm_up(scratch, "env", f"NUMBA_CACHE_DIR={scratch / 'empty'}")
-        print(f"\nA first run, which compiles, takes {cold.wall:.0f} s.")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ Prints AER on the small sets of DATA, and the seconds to train on and align en-c
 """
 
 import argparse
+import dataclasses
 import time
 import warnings
 from itertools import islice
@@ -16,6 +17,7 @@ from measure import machine, print_header, print_row
 
 from align_plugin import Aligner, AlignWarning, Corpus, ParallelText, Settings
 from align_plugin.evaluation import evaluate, read_gold
+from align_plugin.methods import METHODS
 
 COLUMNS = {
     "xlwa, mean": [f"xlwa-{code}" for code in ("bg", "es", "et", "nl", "ru")],
@@ -60,6 +62,13 @@ def main() -> None:
     for training in Settings.TRAININGS:
         trained[training] = {name: Aligner(training=training) for name in corpora}
         measure(training, trained[training])
+    # The constrained methods' start with no constraint, so that the constraint's own effect shows.
+    METHODS["same-start"] = dataclasses.replace(
+        METHODS["bijective"], name="same-start", regularise=None
+    )
+    measure(
+        "independent, with their start", {name: Aligner(training="same-start") for name in corpora}
+    )
     measure("agreement, `--classic`", {name: Aligner(classic=True) for name in corpora})
     print_header("`--decode`", *COLUMNS, "en-cs, s")
     for rule in Settings.DECODINGS:

@@ -16,6 +16,7 @@ from measure import machine, print_header, print_row
 
 from align_plugin import Aligner, Alignment, AlignWarning, Corpus, ParallelText
 from align_plugin.evaluation import evaluate, read_gold, report
+from align_plugin.symmetrization import symmetrize
 
 STAGES = {"Model 1": "model1:5", "Model 2": "model1:5,model2:5", "HMM": "model1:5,hmm:5"}
 
@@ -95,7 +96,7 @@ def graca(experiments: list[Experiment]) -> None:
     print("\nGraça et al. (2010): ours (published), at threshold 0.5")
     print_header(
         "Pairs", "Training", "Forward AER", "Reverse AER", "Soft union AER",
-        "One-to-one, %", "Symmetry, %", "Time against independent",
+        "One-to-one, %", "Symmetry, %", "Time against independent", "Capped in training, %",
     )  # fmt: skip
     for experiment in experiments:
         for training, published in GRACA.items():
@@ -109,17 +110,23 @@ def graca(experiments: list[Experiment]) -> None:
                 f"{experiment.one_to_one(forward, reverse):.1f} ({published[0]})",
                 f"{symmetry:.1f} ({published[1]})",
                 seconds / experiment.train("independent")[1],
+                f"{100 * sum(p.capped for p in aligner.history) / (5 * experiment.size):.2f}",
             ])  # fmt: skip
 
 
 def liu(experiments: list[Experiment]) -> None:
-    print("\nLiu et al. (2015): the union of the two paths")
-    print_header("Pairs", "Training", "AER", "Links that are not one-to-one, %")
+    print("\nLiu et al. (2015): AER of the two paths, merged by each rule")
+    rules = "intersect", "grow-diag-final-and", "union"
+    print_header("Pairs", "Training", *rules, "Links of the union that are not one-to-one, %")
     for experiment in experiments:
-        for training in ("hard-matching", "soft-matching", "segmentation"):
+        for training in ("independent", "hard-matching", "soft-matching", "segmentation"):
             aligner, _ = experiment.train(training)
-            many = 100 - experiment.one_to_one(experiment.links(aligner, "viterbi-union"))
-            print_row([experiment.size, training, experiment.aer(aligner, "viterbi-union"), many])
+            paths = [experiment.links(aligner, f"viterbi-{way}") for way in ("forward", "reverse")]
+            merged = [
+                [symmetrize(a, b, rule) for a, b in zip(*paths, strict=True)] for rule in rules
+            ]
+            rates = (100 * evaluate(experiment.gold, links).aer for links in merged)
+            print_row([experiment.size, training, *rates, 100 - experiment.one_to_one(merged[-1])])
 
 
 def main() -> None:

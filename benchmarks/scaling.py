@@ -2,8 +2,8 @@
 
 python benchmarks/scaling.py DATA [PART ...]
 
-DATA holds the sets hansards and hansards-long. The parts are threads, latency, length, repeat
-and vocabulary.
+DATA holds the sets hansards, hansards-long and en-cs. The parts are threads, latency, length,
+repeat, vocabulary and huge, which takes 10 million generated pairs.
 """
 
 import argparse
@@ -15,9 +15,11 @@ from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
+import wide
 from measure import ALIGN_PLUGIN, machine, print_header, print_row, run, unpack, warm_up
 
 from align_plugin import Aligner, Corpus, ParallelText
+from align_plugin.evaluation import evaluate, read_gold
 
 
 def _seconds(action: Callable[[], object], repeats: int = 5) -> float:
@@ -85,44 +87,38 @@ def repeat(data: Path, scratch: Path) -> None:
         print_row([name, small.wall, large.wall, large.wall / small.wall, *memory])
 
 
-def _generate(path: Path, pairs: int) -> int:
-    """Write word-for-word translations with Zipfian words; return how many words there are."""
-    random, words = np.random.default_rng(0), np.zeros(0, np.int64)
-    with path.open("w") as file:
-        for _ in range(pairs // 10_000):
-            ranks = random.zipf(1.3, (10_000, 12)) % 2**40
-            words = np.union1d(words, ranks)
-            for row in ranks.tolist():
-                source = " ".join(f"{rank * 0x9E3779B97F4B % 16**10:x}" for rank in row)
-                target = " ".join(f"{rank * 0xC2B2AE3D27D5 % 16**10:o}" for rank in row)
-                file.write(f"{source} ||| {target}\n")
-    return len(words)
+def _wide(scratch: Path, *sizes: int) -> None:
+    print_header("Wide pairs", "Wall s", "CPU s", "Peak MiB")
+    for pairs in sizes:
+        wide.write(scratch / "wide.txt", pairs)
+        cost = run([*ALIGN_PLUGIN, "align", scratch / "wide.txt"])
+        print_row([f"{pairs:,}", *cost[:2], round(cost.memory)])
 
 
-def vocabulary(_data: Path, scratch: Path) -> None:
-    corpus, model = scratch / "generated.txt", scratch / "generated.model"
-    print_header(
-        "Generated pairs", "Words a side", "`--max-table`", "Training, s", "Peak MiB", "Model, MiB"
-    )
-    for pairs in (200_000, 2_000_000):
-        words = _generate(corpus, pairs)
-        for table in (8_000_000, 100_000):
-            cost = run([*ALIGN_PLUGIN, "train", corpus, "-o", model, "--max-table", table])
-            print_row(
-                [pairs, words, table, cost.wall, round(cost.memory), model.stat().st_size >> 20]
-            )
+def vocabulary(data: Path, scratch: Path) -> None:
+    _wide(scratch, 1_000_000)
+    corpus = Corpus(ParallelText(unpack(data / "en-cs", scratch)))
+    gold = read_gold(data / "en-cs" / "gold.txt")
+    print_header("`--max-vocabulary` on en-cs", "AER")
+    for most in (None, 20_000, 10_000, 5000):
+        links = Aligner(max_vocabulary=most).fit(corpus).align_many(corpus)
+        print_row([most or "all", 100 * evaluate(gold, links).aer])
+
+
+def huge(_data: Path, scratch: Path) -> None:
+    _wide(scratch, 10_000_000)
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (threads, latency, length, repeat, vocabulary)}
+    parts = {part.__name__: part for part in (threads, latency, length, repeat, vocabulary, huge)}
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("data", type=Path)
-    parser.add_argument("parts", nargs="*", help=f"{', '.join(parts)} [all]")
+    parser.add_argument("parts", nargs="*", help=f"{', '.join(parts)} [all but huge]")
     arguments = parser.parse_args()
     print(machine())
     with tempfile.TemporaryDirectory() as folder:
         warm_up(Path(folder))
-        for name in arguments.parts or parts:
+        for name in arguments.parts or list(parts)[:-1]:
             parts[name](arguments.data, Path(folder))
 
 

@@ -150,12 +150,13 @@ class Embedder:
     ) -> EncodedCorpus:
         result, folder = copy.copy(corpus), corpus.temp_dir
         result.shards, store = Spool(folder), self._kept if keep else LevelStore()
-        store.folder = folder
+        store.folder, result.prior_cells = folder, 0
         total = sum(len(sample.choose(shard, corpus.pairs)) for shard in corpus.shards)
         with Progress("encoding", total, progress) as bar:
             for block in corpus.blocks():
                 pairs = sample.choose(block.shard, corpus.pairs)
-                result.shards.append(self._fill(block, pairs, store, bar.advance))
+                result.shards.append(shard := self._fill(block, pairs, store, bar.advance))
+                result.prior_cells += len(shard.prior.levels) if shard.prior else 0
         return result
 
 

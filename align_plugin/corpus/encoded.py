@@ -68,7 +68,7 @@ class EncodedCorpus:
         self.constrained = False
         self.source, self.target = Spellings(), Spellings()
         self.shards, self.temp_dir = Spool(temp_dir), temp_dir
-        self.pairs = self.usable_pairs = self.cells = 0
+        self.pairs = self.usable_pairs = self.cells = self.prior_cells = 0
         held: list[Shard] = []
         room = _SHARD_CELLS
         with Progress("reading", None, progress) as bar:
@@ -95,6 +95,7 @@ class EncodedCorpus:
         self.constrained |= any(hints.bounds for hints in (shard.hints or {}).values())
         self.usable_pairs += int(np.count_nonzero(cells))
         self.cells += int(cells.sum())
+        self.prior_cells += len(shard.prior.levels) if shard.prior else 0
         cost = np.cumsum(cells + shard.source.lengths + shard.target.lengths + _PAIR_OVERHEAD)
         start = spent = 0
         while (stop := int(np.searchsorted(cost, spent + room)) + 1) <= shard.size:

@@ -95,8 +95,8 @@ class Recipe:
     arrival_power: float = 0.5
 
     # Similarity: a cell's weight is exp(scale * (standardised similarity - offset))
-    similarity_scale: float = 4.0
-    similarity_offset: float = 0.55
+    similarity_scale: float = 4.5
+    similarity_offset: float = 0.5
 
     # Tags and phrases
     tag_pseudo_counts: float = 20.0

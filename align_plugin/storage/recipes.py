@@ -26,7 +26,7 @@ _FORMAT1: dict[str, Any] = {
     ]]],
     "null": 0.1, "null_unigram_share": 0.1, "tagged_null_by_length": False,
     "radius": 7, "jump_words": 100, "jump_pseudo_counts": 20.0, "uniform_share": 0.2,
-    "similarity_scale": 4.0, "similarity_offset": 0.55,
+    "similarity_scale": 4.5, "similarity_offset": 0.5,
     "tag_pseudo_counts": 20.0, "tag_power": 0.5, "label_pseudo_counts": 20.0,
     "stages": "model1:2,hmm:3", "decode": "soft-union", "slack": 0.0, "precision": 1e-4,
     "loss_weight": 0.0, "opening": "agreement",

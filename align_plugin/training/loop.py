@@ -89,7 +89,7 @@ def train(
 
     Only passes over the whole corpus are scored, so the model that is kept has seen all of it.
     """
-    passes = plan(material.config, material.cells, material.earlier is not None)
+    passes = plan(material.config, material.cells, material.earlier is not None, material.guided)
     model, made = checkpoint.resume(material) if checkpoint else (material.start, 0)
     if not made and material.dictionary:
         model = dataclasses.replace(model, keys=material.base.keys, counts=material.base.reals())

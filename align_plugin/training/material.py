@@ -57,6 +57,11 @@ class Material:
         return sum(each.cells * self.sample(each) / each.pairs for each, _ in self.corpora)
 
     @property
+    def guided(self) -> bool:
+        """Whether most cells have a similarity."""
+        return sum(2 * each.prior_cells - each.cells for each, _ in self.corpora) > 0
+
+    @property
     def earlier_tokens(self) -> float:
         return self.earlier.tokens if self.earlier else 0.0
 

@@ -28,12 +28,17 @@ class Pass(NamedTuple):
         return min(config.max_table, config.recipe.sampled_table) if sampled else config.max_table
 
 
-def plan(config: Config, cells: float, continuing: bool) -> list[Pass]:
-    """List the passes over a corpus of some size. A trained model repeats only its last stage."""
+def plan(config: Config, cells: float, continuing: bool, guided: bool = False) -> list[Pass]:
+    """List the passes over a corpus of some size. A trained model repeats only its last stage.
+
+    A corpus that is ``guided`` by similarities needs one pass of Model 1 less, and is better so.
+    """
     stages = config.stages[-1:] if continuing else config.stages
     planned = [Sampling(STAGE_NAMES[kind]) for kind, passes in stages for _ in range(passes)]
     for schedule in config.recipe.schedules if config.sampled and not continuing else ():
         planned = list(schedule.passes) if cells >= schedule.cells else planned
+    if guided and config.sampled and not config.classic and planned[:2] == [Sampling("model1")] * 2:
+        planned = planned[1:]
     kinds, passes = [STAGE_NAMES.index(each.stage) for each in planned], []
     for number, (kind, sampling) in enumerate(zip(kinds, planned, strict=True)):
         stride = max(1, min(sampling.widest, int(cells / sampling.cells)))

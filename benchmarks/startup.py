@@ -1,0 +1,34 @@
+"""Measure the first run, which compiles, and a warm run on one pair.
+
+    python benchmarks/startup.py [COMMAND]
+
+COMMAND is the align-plugin program of another installation, to measure beside this one.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from measure import ALIGN_PLUGIN, machine, print_header, print_row, run
+
+SAMPLE = Path(__file__).parent.parent / "examples" / "sample.en-fr.txt"
+
+
+def main() -> None:
+    print(machine())
+    print_header("Program", "First `align`, s", "One pair with `--model`, s", "Its peak MiB")
+    for name, program in {
+        "this one": ALIGN_PLUGIN,
+        **{each: [each] for each in sys.argv[1:]},
+    }.items():
+        with tempfile.TemporaryDirectory() as folder:
+            model, pair = Path(folder, "model"), Path(folder, "pair.txt")
+            pair.write_text("the cat sleeps . ||| le chat dort .\n")
+            command = ["env", f"NUMBA_CACHE_DIR={folder}", *program, "align"]
+            first = run([*command, SAMPLE, "--save-model", model])
+            warm = sorted(run([*command, pair, "--model", model]) for _ in range(7))[3]
+        print_row([name, first.wall, f"{warm.wall:.2f}", round(warm.memory)])
+
+
+if __name__ == "__main__":
+    main()
