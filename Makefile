@@ -36,5 +36,5 @@ $(BIN)/python:
 	touch $@ .venv/.installed
 
 .venv/.installed-all: .venv/.installed-dev
-	$(BIN)/python -m pip install --quiet --editable '.[dev,encoder]'
+	$(BIN)/python -m pip install --quiet --editable '.[dev,encoder,peers]'
 	touch $@

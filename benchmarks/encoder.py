@@ -28,7 +28,7 @@ LAYER, ALONE = 7, 120
 
 _SIMALIGN = f"""
 import sys, simalign
-aligner = simalign.SentenceAligner(sys.argv[1], token_type="bpe", matching_methods="a", layer={LAYER})
+aligner = simalign.SentenceAligner(sys.argv[1], matching_methods="a", layer={LAYER})
 for line in open(sys.argv[2], encoding="utf-8"):
     links = aligner.get_word_aligns(*(side.split() for side in line.split("|||")))["inter"]
     print(*(f"{{i}}-{{j}}" for i, j in links))
