@@ -48,16 +48,20 @@ def _record(line: str, path: str, number: int) -> Record:
     return record
 
 
+def _is_whole(value: Any) -> bool:
+    return type(value) is int or (type(value) is float and value.is_integer())
+
+
 def _case(source: Record, target: Record, tokenizer: PairTokenizer) -> Case[_Item]:
     spans = [] if source.get("spans") is None else source["spans"]
     if not isinstance(spans, list) or not all(
-        isinstance(span, dict) and type(span.get("start")) is type(span.get("end")) is int
+        isinstance(span, dict) and _is_whole(span.get("start")) and _is_whole(span.get("end"))
         for span in spans
     ):
         raise InputError(
             'spans must be like [{"start": 0, "end": 5, "label": "PER"}], with whole numbers'
         )
-    offsets = [(span["start"], span["end"]) for span in spans]
+    offsets = [(int(span["start"]), int(span["end"])) for span in spans]
     ranges, words, needed = case_of(source["text"], target["text"], offsets, tokenizer)
     return _Item(source | target | {"spans": spans}, ranges), words, needed
 

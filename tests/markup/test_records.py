@@ -9,7 +9,7 @@ from align_plugin import InputError
 
 SPANS = [
     {"start": 4, "end": 13, "label": "PET", "text": "black cat", "id": 1},
-    {"start": 4, "end": 9, "label": "COLOUR", "confidence": 0.5},
+    {"start": 4.0, "end": 9.0, "label": "COLOUR", "confidence": 0.5},
     {"start": 3, "end": 4, "label": "SPACE"},
 ]
 SOURCE = json.dumps({"id": "a", "lang": "en", "text": "The black cat.", "spans": SPANS})
