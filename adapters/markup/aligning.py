@@ -66,9 +66,16 @@ def _keep(cases: Iterable[Case[T]], file: IO[bytes], folder: str | None) -> tupl
 
 
 def with_training(
-    cases: Iterable[Case[T]], train: Train, folder: str | None = None, threads: int | None = None
+    cases: Iterable[Case[T]],
+    train: Train,
+    folder: str | None = None,
+    threads: int | None = None,
+    encoded: bool = False,
 ) -> Iterator[Linked[T]]:
-    """Train on all cases, which meanwhile wait in a temporary file in ``folder``."""
+    """Train on all cases, which meanwhile wait in a temporary file in ``folder``.
+
+    If they are to be ``encoded``, whole paragraphs align well enough to learn from too.
+    """
 
     def again() -> Iterator[Case[T]]:
         file.seek(0)
@@ -79,6 +86,8 @@ def with_training(
         for (_, (source, target), _), posteriors in zip(again(), rough, strict=True):
             if _fits((source, target)):
                 yield from sentences(source, target, Scorer(source, target, posteriors))
+                if encoded:
+                    yield source.tokens, target.tokens
 
     with tempfile.SpooledTemporaryFile(1 << 24, dir=folder) as file:
         count, further = _keep(cases, file, folder)
@@ -107,7 +116,7 @@ def linked(
         corpus = Corpus(pairs, threads=fresh.threads)
         return fresh.fit(corpus), corpus
 
-    return with_training(cases, train, threads=fresh.threads)
+    return with_training(cases, train, threads=fresh.threads, encoded=fresh.encoder is not None)
 
 
 def choose_tokenizer(given: PairTokenizer | None, aligner: Aligner | None) -> PairTokenizer:

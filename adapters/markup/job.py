@@ -34,4 +34,5 @@ def link(cases: Iterable[Case[T]], given: workflow.Given, *, entities: bool) -> 
             yield [side.tokens for side in split_pair(*texts, tokenizer, (), entities)]
 
     train = partial(workflow.trained, given, prepare=prepare)
-    return with_training(cases, train, given.get("temp_dir"), given.get("threads"))
+    encoded = given.get("encoder") is not None
+    return with_training(cases, train, given.get("temp_dir"), given.get("threads"), encoded)
