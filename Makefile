@@ -1,7 +1,8 @@
 PYTHON ?= python3
+TORCH ?= torch
 BIN := .venv/bin
 
-.PHONY: demo test test-all lint
+.PHONY: demo test test-all lint docs
 
 demo: .venv/.installed
 	$(BIN)/python examples/demo.py
@@ -24,6 +25,9 @@ lint: .venv/.installed-dev
 	"$(CURDIR)/$(BIN)/lint-imports" --no-cache && \
 	"$(CURDIR)/$(BIN)/mypy" --cache-dir "$(CURDIR)/.mypy_cache"
 
+docs: .venv/.installed-docs
+	$(BIN)/python -m mkdocs build --strict --quiet
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
@@ -35,6 +39,10 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@ .venv/.installed
 
+.venv/.installed-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[docs]'
+	touch $@ .venv/.installed
+
 .venv/.installed-all: .venv/.installed-dev
-	$(BIN)/python -m pip install --quiet --editable '.[dev,encoder,peers]'
+	$(BIN)/python -m pip install --quiet --editable '.[dev,encoder,peers]' '$(TORCH)'
 	touch $@

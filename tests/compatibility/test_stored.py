@@ -3,18 +3,29 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from align_plugin import Aligner, ParallelText
+from align_plugin import Aligner, AlignWarning, ParallelText
 
-FORMAT1 = Path(__file__).with_name("format1")
+FORMAT1, FORMAT2 = (Path(__file__).with_name(f"format{number}") for number in (1, 2))
+each_format = pytest.mark.parametrize("folder", [FORMAT1, FORMAT2], ids=lambda path: path.name)
 
 
-def assert_links(aligner, name):
+def letters(sentences):
+    """The encoder of format2/encoder.model: a word's vector counts its letters."""
+    return [
+        np.array([[word.count(c) for c in "abcdefghijklmnopqrstuvwxyz."] for word in words], float)
+        for words in sentences
+    ]
+
+
+def assert_links(aligner, folder, name):
     found = aligner.align_many(ParallelText(FORMAT1 / "new.txt"))
-    assert list(map(str, found)) == (FORMAT1 / f"{name}.links").read_text().splitlines()
+    assert list(map(str, found)) == (folder / f"{name}.links").read_text().splitlines()
 
 
+@each_format
 @pytest.mark.parametrize(
     ("name", "settings"),
     [
@@ -24,16 +35,29 @@ def assert_links(aligner, name):
         ("factored", {"factors": "word|lemma|tag", "training": "segmentation"}),
     ],
 )
-def test_a_model_gives_its_links(name, settings):
-    aligner = Aligner.load(FORMAT1 / f"{name}.model")
+def test_a_model_gives_its_links(folder, name, settings):
+    aligner = Aligner.load(folder / f"{name}.model")
     assert {key: getattr(aligner.settings, key) for key in settings} == settings
     assert aligner.has_classifier == (name == "tuned")
-    assert_links(aligner, name)
-    assert_links(Aligner.from_bytes(aligner.to_bytes()), name)
+    assert_links(aligner, folder, name)
+    assert_links(Aligner.from_bytes(aligner.to_bytes()), folder, name)
 
 
-def test_a_checkpoint_resumes(tmp_path):
-    shutil.copy(FORMAT1 / "checkpoint.model", tmp_path)
+def test_a_model_keeps_its_tokeniser_and_phrases():
+    aligner = Aligner.load(FORMAT2 / "raw.model")
+    assert aligner.settings.tokenization == "en:moses fr:moses"
+    assert_links(aligner, FORMAT2, "raw")
+
+
+def test_a_model_gives_its_links_with_its_encoder():
+    assert_links(Aligner.load(FORMAT2 / "encoder.model", encoder=letters), FORMAT2, "encoder")
+    with pytest.warns(AlignWarning, match="encoder"):
+        Aligner.load(FORMAT2 / "encoder.model").align(["cat"], ["chat"])
+
+
+@each_format
+def test_a_checkpoint_resumes(folder, tmp_path):
+    shutil.copy(folder / "checkpoint.model", tmp_path)
     aligner = Aligner().fit(ParallelText(FORMAT1 / "corpus.txt"), checkpoint=tmp_path)
     assert len(aligner.history) == 1
-    assert_links(aligner, "default")
+    assert_links(aligner, folder, "default")
