@@ -20,13 +20,13 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	typed=$$(mktemp -d) && trap 'rm -rf "$$typed"' EXIT && \
-	cp -R pyproject.toml align_plugin benchmarks examples "$$typed" && \
+	cp -R pyproject.toml align_plugin benchmarks docs examples "$$typed" && \
 	cp -R adapters "$$typed/align_plugin" && cd "$$typed" && \
 	"$(CURDIR)/$(BIN)/lint-imports" --no-cache && \
 	"$(CURDIR)/$(BIN)/mypy" --cache-dir "$(CURDIR)/.mypy_cache"
 
 docs: .venv/.installed-docs
-	$(BIN)/python -m mkdocs build --strict --quiet
+	$(BIN)/python -m mkdocs build --strict
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

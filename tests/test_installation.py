@@ -6,6 +6,7 @@ import shutil
 import site
 import subprocess
 import sys
+import tarfile
 import zipfile
 from importlib import import_module
 
@@ -16,22 +17,14 @@ from helpers import ROOT, SAMPLE
 @pytest.fixture(scope="module")
 def installed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("installed")
-    for name in ("align_plugin", "adapters"):
+    for name in ("align_plugin", "adapters", "examples", "docs", "tests"):
         shutil.copytree(
             ROOT / name, folder / "source" / name, ignore=shutil.ignore_patterns("__pycache__")
         )
-    for name in ("pyproject.toml", "README.md"):
+    for name in ("pyproject.toml", "README.md", "MANIFEST.in"):
         shutil.copy(ROOT / name, folder / "source")
-    build = [
-        sys.executable,
-        "-m",
-        "build",
-        "--wheel",
-        "--no-isolation",
-        "-o",
-        folder,
-        folder / "source",
-    ]
+    # With no kind named, the wheel is built from the source distribution.
+    build = [sys.executable, "-m", "build", "--no-isolation", "-o", folder, folder / "source"]
     subprocess.run(build, check=True, capture_output=True)
     with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
         wheel.extractall(folder / "site")
@@ -56,9 +49,22 @@ def test_the_wheel_has_every_source_file(installed):
         found = (path for path in folder.rglob("*.*") if "__pycache__" not in path.parts)
         return {path.relative_to(folder).as_posix() for path in found}
 
-    adapters = {f"adapters/{name}" for name in files(ROOT / "adapters")}
-    assert files(installed / "align_plugin") == files(ROOT / "align_plugin") | adapters
+    moved = {f"{top}/{name}" for top in ("adapters", "examples") for name in files(ROOT / top)}
+    assert files(installed / "align_plugin") == files(ROOT / "align_plugin") | moved
     assert {path.name.split("-")[0] for path in installed.iterdir()} == {"align_plugin"}
+
+
+def test_the_source_distribution_has_the_sample_and_no_tests(installed):
+    with tarfile.open(next(installed.parent.glob("*.tar.gz"))) as archive:
+        names = {name.partition("/")[2] for name in archive.getnames()}
+    assert "examples/sample.en-fr.txt" in names and "docs/tutorial.md" in names
+    assert not any(name.startswith("tests") for name in names)
+
+
+def test_the_wheel_writes_the_sample(installed, tmp_path):
+    process = start(installed, "-m", "align_plugin.adapters.cli", "sample", tmp_path)
+    assert process.communicate() == ("", "")
+    assert (tmp_path / "corpus.txt").read_bytes() == SAMPLE.read_bytes()
 
 
 @pytest.mark.slow

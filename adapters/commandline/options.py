@@ -210,7 +210,7 @@ def training(function: F) -> F:
             TRAINING,
             "--stages",
             metavar="LIST",
-            help="Passes of model1, model2 and hmm [model1:2,hmm:3].",
+            help="Passes of model1, model2 and hmm [model1:2,hmm:2; by size from 3M cells].",
         ),
         option(
             TRAINING,
@@ -224,7 +224,7 @@ def training(function: F) -> F:
             "--null-probability",
             type=_number_or_name,
             metavar="P",
-            help="A number, 'learned' or 'length' [0.1].",
+            help="A number, 'learned' or 'length' [0.08].",
         ),
         option(
             PRIORS,

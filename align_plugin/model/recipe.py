@@ -31,7 +31,7 @@ class Schedule(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Recipe:
-    """The defaults are those of newly trained models. ``docs/model.md`` explains them.
+    """The defaults are those of newly trained models. The manual explains them.
 
     A default can be changed freely. A new field needs, in ``storage.recipes``, the value that
     leaves the models of each released format as they were.

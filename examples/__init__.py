@@ -1,0 +1,1 @@
+"""Example programs, and the model-written sample that ``align-plugin sample`` copies."""
