@@ -100,8 +100,7 @@ def surface():
 
 
 def test_nothing_public_is_lost_or_added_unnoticed():
-    files = Path(__file__).parent.glob("surface*.txt")
-    pinned = {line for file in files for line in file.read_text("utf-8").splitlines()}
+    pinned = set(Path(__file__).with_name("surface.txt").read_text("utf-8").splitlines())
     current = set(surface())
     assert pinned - current == set(), "released names must keep working"
     assert current - pinned == set(), "add new public names to surface.txt"
