@@ -26,7 +26,7 @@ lint: .venv/.installed-dev
 	"$(CURDIR)/$(BIN)/mypy" --cache-dir "$(CURDIR)/.mypy_cache"
 
 docs: .venv/.installed-docs
-	$(BIN)/python -m mkdocs build --strict
+	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning docs site
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -208,7 +208,7 @@ def test_aligning_and_scoring(how, model_file):
 
 
 @pytest.mark.parametrize("how", ["training", "--model", "--links"])
-@pytest.mark.parametrize("count", [40])
+@pytest.mark.parametrize("count", [1, 40])
 @pytest.mark.parametrize(
     ("text", "message"),
     [("Ann va a Roma.", "looks untokenised"), ("我们都非常喜欢里昂。", "without spaces")],
