@@ -18,7 +18,7 @@ import numpy as np
 import wide
 from measure import ALIGN_PLUGIN, machine, print_header, print_row, run, unpack, warm_up
 
-from align_plugin import Aligner, Corpus, ParallelText
+from align_plugin import MAX_TOKENS, Aligner, Corpus, ParallelText
 from align_plugin.evaluation import evaluate, read_gold
 
 
@@ -72,6 +72,11 @@ def length(data: Path, scratch: Path) -> None:
             _seconds(lambda: trainer.fit(corpus), 1),  # noqa: B023
         ]
         print_row([size, *(1e9 * seconds / (len(corpus) * size**2) for seconds in times)])
+    longest = scratch / "longest.txt"
+    longest.write_text(f"{' '.join(source[:MAX_TOKENS])} ||| {' '.join(target[:MAX_TOKENS])}\n")
+    print_header(f"One pair of {MAX_TOKENS:,} tokens a side", "Peak MiB")
+    for name, flags in (("train and align", []), ("`--model`", ["--model", _model(data, scratch)])):
+        print_row([name, round(run([*ALIGN_PLUGIN, "align", longest, *flags]).memory)])
 
 
 def repeat(data: Path, scratch: Path) -> None:

@@ -48,7 +48,7 @@ def _by_number(pair: int) -> str:
 
 
 def as_feed(pairs: Pairs, read_ahead: bool = True) -> Feed:
-    """Wrap pairs of token lists, unless they already come from a reader."""
+    """Wrap pairs of token lists, unless they come from a reader. Warnings use their ``name``."""
     if isinstance(pairs, Reader):
         return feed_of(pairs)
     if isinstance(pairs, str | bytes | os.PathLike) or not isinstance(pairs, Iterable):
@@ -57,7 +57,8 @@ def as_feed(pairs: Pairs, read_ahead: bool = True) -> Feed:
             "to read a file, pass ParallelText(path)"
         )
     jobs = _Objects(pairs, read_ahead).jobs
-    return Feed(Reader.name, jobs, _by_number)
+    name = getattr(pairs, "name", None)
+    return Feed(name if isinstance(name, str) else Reader.name, jobs, _by_number)
 
 
 class Checked(NamedTuple):

@@ -217,7 +217,7 @@ def test_a_raw_target_is_warned_of_once(model_file, how, count, text, message):
     for name, line in {"s.conllu": SOURCE, "t.txt": f"{text}\n", "links": "0-0\n"}.items():
         Path(name).write_text(line * count, "utf-8")
     more = {"training": [], "--model": [how, model_file], "--links": [how, "links"]}[how]
-    with pytest.warns(AlignWarning, match=message) as caught:
+    with pytest.warns(AlignWarning, match=f"t.txt: the target .*{message}") as caught:
         invoke("project", "s.conllu", "t.txt", "-o", "out.conllu", *more)
     assert len(caught) == 1
 

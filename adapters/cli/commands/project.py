@@ -30,6 +30,17 @@ _NOT_FOR_CHARACTERS = (
 _log = logging.getLogger("align_plugin")
 
 
+class _Named:
+    """A job's pairs, which warnings then call by their files' names."""
+
+    def __init__(self, job: Job, pairs: Iterator[Any]) -> None:
+        self.name = f"{job.source.document.path} and {job.target.document.path}"
+        self._pairs = pairs
+
+    def __iter__(self) -> Iterator[Any]:
+        return self._pairs
+
+
 def _check_usage(paths: list[str | None], links: str | None, given: workflow.Given) -> None:
     if paths.count("-") > 1:
         raise click.UsageError("only one input can be standard input; name a file for the others")
@@ -51,13 +62,13 @@ def _align(job: Job, given: workflow.Given) -> tuple[Iterator[Cells], float]:
     else:
         used = workflow.tokenizer(given)
         settings = Settings(factors=given["factors"], tokenization=str(used) if used else None)
-    aligner, pairs = workflow.trained(given, token_pairs(job.pairs(), settings))
+    aligner, pairs = workflow.trained(given, _Named(job, token_pairs(job.pairs(), settings)))
     return soft_links(aligner, pairs), aligner.settings.threshold
 
 
 def _inspect(job: Job) -> None:
     """Warn of text that seems not to be tokenised, as aligning it would."""
-    Corpus(filter(all, islice(token_pairs(job.pairs(), Settings()), 200)))
+    Corpus(_Named(job, filter(all, islice(token_pairs(job.pairs(), Settings()), 200))))
 
 
 def _project_characters(source: str, target: str, output: str, given: workflow.Given) -> None:
