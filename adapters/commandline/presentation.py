@@ -16,6 +16,11 @@ EVERYDAY, OUTPUT, READING, PRIORS, ENCODER, TRAINING, DECODING, SCALE = _SECTION
 )  # fmt: skip
 
 
+def counted(number: int, noun: str) -> str:
+    """Return a count for a summary, as in '1 pair' or '2,000 pairs'."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 class Option(click.Option):
     """An option that is listed in a section of the help. Plain ones come first."""
 

@@ -9,6 +9,7 @@ from align_plugin import InputError, ParallelText
 from align_plugin.files import open_output
 
 from ..commandline import workflow
+from ..commandline.presentation import counted
 from ..text import PairTokenizer
 from .aligning import Case
 from .job import link, tokenizer_of
@@ -109,4 +110,7 @@ def project_records(
                 line = json.dumps(record, ensure_ascii=False).translate(_LINE_BREAKS)
                 file.write(line.encode(errors="backslashreplace"))
             file.write(b"\n")
-    return f"projected {kept} of {spans} spans in {records} records, and dropped {spans - kept}"
+    return (
+        f"projected {kept} of {counted(spans, 'span')} in {counted(records, 'record')}, "
+        f"and dropped {spans - kept}"
+    )

@@ -14,7 +14,7 @@ from align_plugin.files import check_outputs, open_output
 from align_plugin.symmetrization import HEURISTICS, symmetrize
 
 from ...commandline import options, workflow
-from ...commandline.presentation import DECODING, OUTPUT
+from ...commandline.presentation import DECODING, OUTPUT, counted
 
 _log = logging.getLogger("align_plugin")
 
@@ -54,10 +54,6 @@ class _Run:
         files = [stack.enter_context(open_output(path)) for path in given["save_tokens"] or ()]
         unit = given["links_over"] or "tokens"
         return lines(batches, feed, unit, pieces, files, given["no_blank_lines"])
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 @click.command()
@@ -140,5 +136,5 @@ def command(output: str, **given: Any) -> None:
                     file.flush()
     # A program that we serve may take any other output for trouble.
     if not given["quiet"] and (not run.serving or (sys.stderr and sys.stderr.isatty())):
-        counts = _counted(pairs, "pair"), _counted(links, "link")
+        counts = counted(pairs, "pair"), counted(links, "link")
         _log.info("%s, %s, %.1f s", *counts, time.perf_counter() - start)

@@ -12,6 +12,7 @@ from align_plugin import AlignWarning, InputError, ParallelText
 from align_plugin.files import check_outputs, open_output
 
 from ...commandline import options, workflow
+from ...commandline.presentation import counted
 from ...markup.aligning import Case
 from ...markup.job import link, tokenizer_of
 from ...markup.lines import Line, case_of, tagged
@@ -74,7 +75,8 @@ def command(
                 review.write(f"{result.confidence:.3f}\t{result.doubtful}\n".encode())
             lines, malformed = lines + 1, malformed + bool(result.problem)
             elements, doubtful = elements + result.elements, doubtful + result.doubtful
-    summary = f"placed {elements} elements in {lines} lines, {doubtful} of them doubtfully"
+    summary = f"placed {counted(elements, 'element')} in {counted(lines, 'line')}, "
+    summary += f"{doubtful} of them doubtfully"
     logging.getLogger("align_plugin").info(
         summary + (f"; malformed lines left without tags: {malformed}" if malformed else "")
     )
