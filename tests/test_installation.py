@@ -70,7 +70,7 @@ def test_the_wheel_writes_the_sample(installed, tmp_path):
 @pytest.mark.slow
 def test_two_first_runs_at_once_leave_a_good_cache(installed, tmp_path, aligner, sample):
     expected = "".join(f"{alignment}\n" for alignment in aligner.align_many(sample))
-    command = "-m", "align_plugin.adapters.cli", "align", SAMPLE
+    command = "-m", "align_plugin.adapters.cli", "align", "--quiet", SAMPLE
     first = [start(installed, *command, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)]
     outputs, notes = zip(*(process.communicate() for process in first), strict=True)
     assert outputs == (expected, expected) and "compiling" in "".join(notes)

@@ -73,9 +73,8 @@ def _consistent(
         going = (end < stops[starts]) & (high - low < longest)
         starts, end, low, high = starts[going], end[going], low[going], high[going]
         fits = (last[end] >= 0) & ends[0][end] & ends[1][low] & ends[1][high]
-        start, end, left, right = (
-            each[fits & (high - low + size > 1)] for each in (starts, end, low, high)
-        )
+        fits &= high - low + size > 1
+        start, end, left, right = starts[fits], end[fits], low[fits], high[fits]
         fits = np.ones(len(start), bool)
         for step in range(longest):
             token = np.minimum(left + step, right)

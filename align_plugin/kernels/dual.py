@@ -103,10 +103,11 @@ def _direction(dual: Floats, size: int, remembered: int, signed: bool, rescaled:
         weight = _dot(dual, size, _STEPS + slot, _DIRECTION) / get(dual, scalars + slot)
         put(dual, scalars + MEMORY + slot, weight)
         _combine(dual, size, _DIRECTION, _DIRECTION, -weight, _CHANGES + slot)
+    floor = 1e-2 if rescaled else 1e-4  # near-certain cells have almost no curvature
     last, spread = (remembered + MEMORY - 1) % MEMORY, splat(0)
     for at in range(0, size, LANES):
         gradient = load(dual, GRADIENT * size + at)
-        damping = if_less(gradient, 0, gradient * -1, gradient) * (1 / _LONGEST_STEP) + 1e-4
+        damping = if_less(gradient, 0, gradient * -1, gradient) * (1 / _LONGEST_STEP) + floor
         curvature = load(dual, CURVATURE * size + at) + damping
         store(dual, _DIRECTION * size + at, load(dual, _DIRECTION * size + at) / curvature)
         change = load(dual, (_CHANGES + last) * size + at)
