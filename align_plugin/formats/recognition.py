@@ -13,6 +13,9 @@ _ENDINGS = {
     "po": "po", "pot": "po", "xlsx": "xlsx", "parquet": "parquet",
 }  # fmt: skip
 
+_PLAIN_IF_SEPARATED = ("json", "xliff", "po", "xlsx", "parquet")
+"""Such an ending does not outweigh a first line that is a pair: .po may stand for a language."""
+
 _PROLOGUE = r"(?s:\s*(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*(?:\[.*?\])?\s*>))*+\s*"
 _MARKED = {
     "tmx": _PROLOGUE + r"<(\w+:)?tmx\b",
@@ -41,7 +44,10 @@ _FOREIGN = {
     ),
     _PROLOGUE + r"<TS\b": ("a Qt Linguist file", "convert it with 'lconvert FILE -o FILE.xlf'"),
     _PROLOGUE + r"<(martif|tbx)\b": ("a TBX term base", "export it as CSV"),
-    _PROLOGUE + r"(?i:<html\b)": ("an HTML page", _LINES),
+    # A line of interface text may start with <html> too.
+    r"(?i:\s*<!doctype html)(?!.*</html>.*\n.)|" + _PROLOGUE + r"(?i:<html\b[^>]*>)\s*\n": (
+        "an HTML page", _LINES
+    ),
     r"\s*<\?xml\b|\s*<resources\b": ("XML, but neither TMX nor XLIFF", _LINES),
 }  # fmt: skip
 
@@ -71,7 +77,8 @@ def _marked_format(head: str, path: PathLike) -> str | None:
             return kind
     for pattern, (name, remedy) in _FOREIGN.items():
         if re.match(pattern, head):
-            raise InputError(f"this is {name}, which is not read; {remedy}", path)
+            problem = f"this is {name}, which is not read unless you pass --format text"
+            raise InputError(f"{problem}; {remedy}", path)
     return None
 
 
@@ -104,6 +111,8 @@ def recognise(start: bytes, path: PathLike, columns: bool, header: bool, languag
         return "text"
     if named not in ("csv", "tmx") and (marked := _marked_format(head, path)):
         return marked
+    if named in _PLAIN_IF_SEPARATED and re.match(rb"\s*[^\s\[{<#].*(\t|\|\|\|)", line):
+        named = None
     if named in ("json", "jsonl") or (not named and re.match(_JSON, head)):
         return _json_format(head, named)
     if named or languages:

@@ -373,3 +373,16 @@ def test_the_score_command_filters_a_piped_table(tmp_path):
     assert cli("score", "-", *options, stdin=table(ROWS).encode()).stdout == table(
         ROWS, lineterminator="\n"
     )
+
+
+@pytest.mark.parametrize("name", ["en.po", "c.json", "c.xlf"])
+@pytest.mark.parametrize("separator", ["\t", " ||| "])
+def test_an_ending_does_not_outweigh_a_pair(tmp_path, name, separator):
+    (tmp_path / name).write_text(f"a cat{separator}un chat\n")
+    assert list(ParallelText(tmp_path / name)) == [(["a", "cat"], ["un", "chat"])]
+
+
+@pytest.mark.parametrize("line", ["<html> a cat", "<html><head/><body>a cat</body></html>"])
+def test_a_sentence_may_start_like_a_page(tmp_path, line):
+    (path := tmp_path / "side").write_text(f"{line}\na dog\n")
+    assert [source for source, _ in ParallelText(path, path)] == [line.split(), ["a", "dog"]]
