@@ -67,6 +67,8 @@ class Recipe:
     cognate_count: float = 1.0
     """The links that a perfect cognate counts as."""
     first_pass_cognates: float = 20.0
+    first_pass_dictionary: bool = False
+    """With no other counts, a dictionary's would drown the cognates, through the coarse views."""
 
     # Null
     null: float | str = 0.08
@@ -145,6 +147,7 @@ CLASSIC = replace(
     coarsest_alpha=_UNSMOOTHED,
     fully_smoothed=0,
     cognates=False,
+    first_pass_dictionary=True,
     context=False,
     fertility_words=0,
     null="length",

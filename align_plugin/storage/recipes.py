@@ -18,7 +18,7 @@ _FORMAT1: dict[str, Any] = {
     "dense_views": 0, "max_vocabulary": 1_000_000_000, "phrase_boost": 0.0,
     "sampled_table": 1_000_000_000,
     "cognates": True, "unrelated": 0.4, "shortest_word": 3, "shortest_fuzzy": 4,
-    "cognate_count": 1.0, "first_pass_cognates": 20.0,
+    "cognate_count": 1.0, "first_pass_cognates": 20.0, "first_pass_dictionary": True,
     "context": False, "fertility_words": 0, "fertility_pseudo_counts": 10.0, "many_links": 0.5,
     "arrival_pseudo_counts": 50.0, "arrival_power": 0.5, "rescaled_solver": False,
     "schedules": [[0, [

@@ -91,7 +91,11 @@ def train(
     """
     passes = plan(material.config, material.cells, material.earlier is not None, material.guided)
     model, made = checkpoint.resume(material) if checkpoint else (material.start, 0)
-    if not made and material.dictionary:
+    if (
+        not made
+        and material.dictionary
+        and (model.passes or model.config.recipe.first_pass_dictionary)
+    ):
         model = dataclasses.replace(model, keys=material.base.keys, counts=material.base.reals())
     last = len(passes) - material.config.stages[-1][1] if not material.config.sampled else 0
     judged = {p.number for p in passes[last:] if p.stride == 1 and p.kind == passes[-1].kind}

@@ -32,6 +32,19 @@ def test_mean_error_rate_on_xlwa(data):
     assert mean(aer(data / f"xlwa-{code}") for code in ("bg", "es", "et", "nl", "ru")) <= 16.3
 
 
+@pytest.mark.parametrize("name", ["xlwa-es", "xlwa-et"])
+def test_a_dictionary_from_other_pairs_helps(data, name):
+    pairs = list(ParallelText(data / name / "corpus.txt.gz"))
+    gold = read_gold(data / name / "gold.txt")
+    known = zip(pairs, gold[:175], strict=False)
+    entries = {(source[i], target[j]) for (source, target), links in known for i, j in links.sure}
+    without, helped = (
+        evaluate(gold[175:], Aligner().fit(pairs, dictionary=each).align_many(pairs[175:])).aer
+        for each in ((), sorted(entries))
+    )
+    assert helped < without
+
+
 @pytest.mark.slow
 def test_agreement_cuts_the_classic_error_rate_by_a_fifth(data):
     """As in Liang et al. (2006), links are the product of posteriors at its best threshold."""
