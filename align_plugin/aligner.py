@@ -5,6 +5,7 @@ import io
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
+from itertools import chain, islice
 from numbers import Real
 from typing import Any, Self, TypeVar, Unpack
 
@@ -58,6 +59,9 @@ class Aligner:
     Wherever ``pairs`` are taken, they can be any iterable of ``(source tokens, target tokens)``
     or of ``Pair``, a ``ParallelText`` or a ``Corpus``. A trained aligner can be shared by threads.
     """
+
+    _learned_tokenization = False
+    """Whether that setting is the last corpus's, and not the user's."""
 
     def __init__(
         self,
@@ -131,7 +135,10 @@ class Aligner:
         saver = None if checkpoint is None else Checkpoint(checkpoint)
         weighted = [(pairs, 1.0), *map(_weighted, extra)]
         corpora = [(encoded(self._corpus(each, temp_dir)), weight) for each, weight in weighted]
+        if self._learned_tokenization and not warm_start:
+            self._settings = dataclasses.replace(self._settings, tokenization=None)
         _check_tokenization(self, tokenization := corpora[0][0].tokenization)
+        self._learned_tokenization |= self._settings.tokenization is None
         settings = changed(self._settings, {"tokenization": tokenization} if tokenization else {})
         recipe = earlier.config.recipe if earlier else saver.recipe if saver else None
         material = Material(resolve(settings, recipe), corpora, entries, earlier)
@@ -281,11 +288,7 @@ class Aligner:
         encoder: Encode | None = None,
     ) -> Self:
         """Read a model file. Raises ``ModelError`` if it is missing, damaged or too new."""
-        return (
-            cls(threads=threads, progress=progress)
-            ._adopt(Trained(model_file.load(path)[0]))
-            ._use(encoder)
-        )
+        return cls(threads=threads, progress=progress)._open(model_file.load(path)[0], encoder)
 
     @classmethod
     def from_table(
@@ -316,7 +319,7 @@ class Aligner:
     ) -> Self:
         """Read what ``to_bytes`` or ``save`` wrote."""
         model = model_file.read(io.BytesIO(data), "model data")[0]
-        return cls(threads=threads)._adopt(Trained(model))._use(encoder)
+        return cls(threads=threads)._open(model, encoder)
 
     def __getstate__(self) -> dict[str, Any]:
         state = vars(self).copy()
@@ -342,6 +345,12 @@ class Aligner:
 
     def _adopt(self, trained: Trained) -> Self:
         self._settings, self._trained = Settings(**trained.model.config.given), trained
+        return self
+
+    def _open(self, model: Model, encoder: Encode | None) -> Self:
+        self._adopt(Trained(model))._use(encoder)
+        if encoder is not None and self._settings.encoder_sample:  # chosen for another corpus
+            self._adopt(self.with_options(encoder_sample=None)._ready())
         return self
 
     def _use(self, encoder: Encode | None) -> Self:
@@ -408,7 +417,10 @@ def decode_many(
     read_ahead: bool = True,
 ) -> Iterator[tuple[Block, T]]:
     """Apply a decoding function to each block of pairs, lazily and in order."""
-    trained, embedder, settings = aligner._decoding(), aligner._embedder, aligner.settings
+    embedder, settings, has_prior = aligner._embedder, aligner.settings, False
+    if not (aligner.is_trained or embedder):
+        has_prior, pairs = _starts_with_prior(pairs)
+    trained = aligner._decoding(has_prior)
     most = settings.encoder_sample if embedder and read_ahead else None
     source: EncodedCorpus | Feed
     if embedder and not aligner.is_trained:
@@ -423,6 +435,17 @@ def decode_many(
     _check_tokenization(aligner, source.tokenization)
     results = trained.many(function, source, backend or Backend(aligner.threads), aligner.progress)
     return _warning_if_empty(results, pairs.name) if isinstance(pairs, ParallelText) else results
+
+
+def _starts_with_prior(pairs: Pairs) -> tuple[bool, Pairs]:
+    """Say whether the first pair has a similarity, and return the pairs, all still to be read."""
+    if isinstance(pairs, Corpus):
+        return encoded(pairs).prior_cells > 0, pairs
+    if isinstance(pairs, ParallelText | str) or not isinstance(pairs, Iterable):
+        return False, pairs
+    first = list(islice(rest := iter(pairs), 1))
+    found = any(isinstance(each, Pair) and each.similarity is not None for each in first)
+    return found, chain(first, rest)
 
 
 def _check_least(min_count: float, min_probability: float) -> None:

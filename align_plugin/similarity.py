@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import InputError
-from .kernels.layout import Bytes, Floats
+from .kernels.layout import Bytes, Doubles, Floats
 
 NEUTRAL = 0
 """The level of a cell that nothing is known of."""
@@ -31,6 +31,13 @@ def levels_of(similarity: ArrayLike, shape: tuple[int, int]) -> Bytes:
             standard = (matrix[known] - usual) / spread
             levels[known] = np.clip(np.rint(standard * _UNIT + _ZERO), 1, 255)
     return levels.ravel()
+
+
+def matrix_of(levels: Bytes | None, shape: tuple[int, int]) -> Doubles | None:
+    """Return a similarity that has these levels."""
+    if levels is None:
+        return None
+    return np.where(levels == NEUTRAL, np.nan, STANDARD[levels]).reshape(shape)
 
 
 def cosines(source: Floats, target: Floats) -> Floats:

@@ -41,7 +41,7 @@ def tokenizer(given: Given) -> "PairTokenizer | None":
 
 
 def dictionary(given: Given) -> list[tuple[str, str, float]]:
-    """Read every ``--dictionary``. Its words are escaped if the corpus's tokens are."""
+    """Read every ``--dictionary``. With raw text, an entry also counts as it would be tokenised."""
     paths, encoding = given.get("dictionary", ()), given.get("encoding")
     entries = [entry for path in paths for entry in read_dictionary(path, encoding)]
     if not entries or (used := tokenizer(given)) is None:
@@ -52,7 +52,16 @@ def dictionary(given: Given) -> list[tuple[str, str, float]]:
         str if side.language == "none" else lambda word: escape(unescape(word))
         for side in (used.source, used.target)
     )
-    return [(left(source), right(target), weight) for source, target, weight in entries]
+    found = []
+    for source, target, weight in entries:
+        # As written, too: a token such as l' may split further when it stands alone.
+        written = left(source), right(target)
+        split = tuple(
+            text if side.language == "none" else side.line(unescape(text))
+            for side, text in zip((used.source, used.target), written, strict=True)
+        )
+        found += [(a, b, weight) for a, b in dict.fromkeys([written, split]) if a and b]
+    return found
 
 
 def spelling(tokenization: str | None) -> list[Callable[[str], str]]:

@@ -79,7 +79,8 @@ class Encoder:
         device: str = "cpu",
         exact: bool = False,
     ) -> None:
-        self._arguments = os.fspath(name), layer, device, exact
+        place = Path(name).resolve() if Path(name).is_dir() else name  # a copy may load elsewhere
+        self._arguments = os.fspath(place), layer, device, exact
         self._lock = threading.Lock()
         short = Path(name).resolve().name if Path(name).is_dir() else name
         self.name = f"{short} (layer {self._network.layer}, {self._network.checksum:08x})"

@@ -1,12 +1,13 @@
 """What the two commands share: from their options to linked texts."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any, TypeVar
 
 import click
 
-from align_plugin import ParallelText
+from align_plugin import AlignWarning, InputError, ParallelText
 
 from ..commandline import workflow
 from ..text import PairTokenizer
@@ -36,3 +37,15 @@ def link(cases: Iterable[Case[T]], given: workflow.Given, *, entities: bool) -> 
     train = partial(workflow.trained, given, prepare=prepare)
     encoded = given.get("encoder") is not None
     return with_training(cases, train, given.get("temp_dir"), given.get("threads"), encoded)
+
+
+def ids_differ(source: object, target: object, path: str, line: int) -> bool:
+    """Return whether two lines have different ids, and warn if so."""
+    if source is None or target is None or str(source) == str(target):
+        return False
+    problem = (
+        f"the id is {target!r}, but the source's is {source!r}; lines are paired by their order, "
+        "so sort both files alike if these are not translations of each other"
+    )
+    warnings.warn(str(InputError(problem, path, line)), AlignWarning, stacklevel=2)
+    return True

@@ -12,7 +12,7 @@ from ..commandline import workflow
 from ..commandline.presentation import counted
 from ..text import PairTokenizer
 from .aligning import Case
-from .job import link, tokenizer_of
+from .job import ids_differ, link, tokenizer_of
 from .spans import TextSpan, case_of, placed
 from .words import Range
 
@@ -68,14 +68,18 @@ def _case(source: Record, target: Record, tokenizer: PairTokenizer) -> Case[_Ite
 
 
 def _cases(source: str, target: str, given: workflow.Given) -> Iterator[Case[_Item]]:
-    tokenizer, annotated, number = tokenizer_of(given), 0, 0
+    tokenizer, annotated, number, warned = tokenizer_of(given), 0, 0, False
     structured: bool | None = is_jsonl(target) or None
     lines = ParallelText(source, target, format="text", encoding=given.get("encoding")).texts()
     for number, (left, right) in enumerate(lines, 1):
         if structured is None and right.strip():
+            if re.match(r"\s*\[\s*(\{|$)", right):
+                problem = "this is a JSON array; write one record a line, as with: jq -c '.[]'"
+                raise InputError(problem, target, number)
             structured = bool(_RECORD_START.match(right))
         record = _record(left, source, number)
         translation = _record(right, target, number) if structured else {"text": right}
+        warned = warned or ids_differ(record.get("id"), translation.get("id"), target, number)
         annotated += "spans" in record
         try:
             item, words, needed = _case(record, translation, tokenizer)

@@ -14,7 +14,7 @@ from align_plugin.errors import InputError
 from align_plugin.gold import Gold, check_fit
 from align_plugin.kernels.layout import Floats, Longs, pack_key
 
-from .matching import gold_pairs
+from .matching import judged_pairs
 
 THRESHOLDS = np.arange(1, 100) / 100
 
@@ -96,5 +96,5 @@ def curve_area(aligner: Aligner, pairs: Pairs, gold: Iterable[Gold]) -> float:
     ``validate=lambda aligner: curve_area(aligner, pairs, gold)``.
     """
     references = list(gold)
-    posteriors = thresholded(aligner).posteriors_many(gold_pairs(pairs, references))
+    posteriors = thresholded(aligner).posteriors_many(judged_pairs(pairs, references))
     return precision_recall_curve(references, (each.matrix for each in posteriors)).area

@@ -5,10 +5,12 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from align_plugin.alignment import Link
+from align_plugin.corpus.corpus import Corpus, encoded
 from align_plugin.corpus.pairs import Pairs, as_feed, check_pair
 from align_plugin.errors import AlignWarning
 from align_plugin.gold import Gold, check_fit, misreadings
-from align_plugin.pair import Tokens
+from align_plugin.pair import Pair, Tokens
+from align_plugin.similarity import matrix_of
 
 from .scores import evaluate
 
@@ -25,6 +27,21 @@ def gold_pairs(pairs: Pairs, gold: Sequence[Gold]) -> list[tuple[Tokens, Tokens]
     first = [check_pair(pair, n)[:2] for n, pair in enumerate(islice(pairs, len(gold)))]
     check_fit(gold, [(len(source), len(target)) for source, target in first])
     return first
+
+
+def judged_pairs(pairs: Pairs, gold: Sequence[Gold]) -> list[Pair]:
+    """Like ``gold_pairs``, with each pair's similarity. Known links would give the gold away."""
+    as_feed(pairs)
+    if isinstance(pairs, Corpus):
+        stored = (each for block in encoded(pairs).blocks() for each in block.shard.levels())
+        levels = list(islice(stored, len(gold)))
+    else:
+        pairs = list(islice(pairs, len(gold)))
+        levels = [check_pair(pair, number).levels for number, pair in enumerate(pairs)]
+    return [
+        Pair(source, target, similarity=matrix_of(each, (len(source), len(target))))
+        for (source, target), each in zip(gold_pairs(pairs, gold), levels, strict=True)
+    ]
 
 
 def warn_if_misread(gold: Sequence[Gold], alignments: Sequence[Iterable[Link]]) -> None:

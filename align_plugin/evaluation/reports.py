@@ -17,15 +17,15 @@ from align_plugin.errors import SettingsError
 from align_plugin.gold import Gold
 from align_plugin.kernels.layout import VIEWS, Doubles
 from align_plugin.model.vocabulary import Vocabulary
-from align_plugin.pair import Tokens
+from align_plugin.pair import Pair, Tokens
 from align_plugin.settings import Settings, resolve
 from align_plugin.version import __version__
 
 from .curves import Curve, precision_recall_curve, thresholded
-from .matching import gold_pairs, warn_if_misread
+from .matching import judged_pairs, warn_if_misread
 from .scores import Score, evaluate
 
-_Text = list[tuple[Tokens, Tokens]]
+_Text = list[Pair]
 _MATRICES = {"combined": "matrix", "forward": "forward", "reverse": "reverse"}
 
 
@@ -102,7 +102,7 @@ def report(
     references, text = list(gold), None
     if pairs is not None:
         pairs = pairs if aligner or isinstance(pairs, Corpus) else Corpus(pairs)
-        text = gold_pairs(pairs, references)
+        text = judged_pairs(pairs, references)
     if aligner and text is not None:
         alignments = aligner.align_many(text) if alignments is None else alignments
     elif aligner or alignments is None:

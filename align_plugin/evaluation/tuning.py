@@ -16,11 +16,11 @@ from align_plugin.errors import InputError
 from align_plugin.gold import Gold
 from align_plugin.kernels.layout import MAX_TOKENS, Floats, Longs
 from align_plugin.kernels.network import OUTPUT_BIAS
-from align_plugin.pair import Tokens
+from align_plugin.pair import Pair
 
 from .curves import THRESHOLDS, Cells, thresholded
 from .learning import fit_classifier, predict
-from .matching import gold_pairs, warn_if_misread
+from .matching import judged_pairs, warn_if_misread
 from .scores import Score, evaluate
 
 _FOLDS = 5
@@ -86,15 +86,15 @@ def tune(
     return dataclasses.replace(result, aligner=_with_classifier(soft, weights), kept="classifier")
 
 
-def _annotated(pairs: Pairs, gold: list[Gold]) -> tuple[list[tuple[Tokens, Tokens]], list[Gold]]:
-    text = gold_pairs(pairs, gold)
+def _annotated(pairs: Pairs, gold: list[Gold]) -> tuple[list[Pair], list[Gold]]:
+    text = judged_pairs(pairs, gold)
     chosen = [n for n, each in enumerate(gold) if each.possible and _alignable(text[n])]
     if sum(bool(gold[n].sure) for n in chosen) < 2:
         raise InputError("tuning needs sure links for at least 2 pairs; about 100 are best")
     return [text[n] for n in chosen], [gold[n] for n in chosen]
 
 
-def _alignable(pair: tuple[Tokens, Tokens]) -> bool:
+def _alignable(pair: Pair) -> bool:
     return max(map(len, pair)) <= MAX_TOKENS
 
 

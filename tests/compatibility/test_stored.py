@@ -1,12 +1,14 @@
 """Files that releases wrote must open in every later one. Never rewrite them."""
 
+import pickle
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from align_plugin import Aligner, AlignWarning, ParallelText
+from align_plugin import Aligner, AlignWarning, ParallelText, Translation
+from align_plugin.evaluation import Gold
 
 FORMAT1, FORMAT2 = (Path(__file__).with_name(f"format{number}") for number in (1, 2))
 each_format = pytest.mark.parametrize("folder", [FORMAT1, FORMAT2], ids=lambda path: path.name)
@@ -61,3 +63,12 @@ def test_a_checkpoint_resumes(folder, tmp_path):
     aligner = Aligner().fit(ParallelText(FORMAT1 / "corpus.txt"), checkpoint=tmp_path)
     assert len(aligner.history) == 1
     assert_links(aligner, folder, "default")
+
+
+def test_pickles_open():
+    stored = pickle.loads((FORMAT1 / "objects.pickle").read_bytes())
+    aligner, translation, gold, alignment = stored
+    assert_links(aligner, FORMAT1, "default")
+    assert translation == Translation("cat", "chat", 2.0, 0.5, 0.25)
+    assert gold == Gold([(0, 0)], [(0, 0), (1, 1)])
+    assert str(alignment) == "0-0 1-1" and list(alignment.target) == ["le", "chat"]

@@ -19,7 +19,7 @@ from align_plugin import (
     SettingsError,
 )
 from align_plugin.corpus import level_store, spool
-from align_plugin.evaluation import Gold, score_pairs, tune
+from align_plugin.evaluation import Gold, curve_area, report, score_pairs, tune
 from align_plugin.viewer import Viewer
 
 SAME = {"zz": "aa", "yy": "bb", "xx": "cc", "ww": "dd"}
@@ -172,3 +172,31 @@ def test_extreme_similarities_do_not_overflow():
         [Pair(["a"] * 300, ["b"] * 300, similarity=matrix)]
     )
     assert np.isfinite(found.matrix).all() and found.matrix[7, 7] > 0.99
+
+
+def crossed():
+    matrix = [[float(SAME[target] == source) for target in CROSSED[1]] for source in CROSSED[0]]
+    return [Pair(*CROSSED, similarity=matrix)] * 4, [Gold([(0, 1), (1, 3), (2, 0), (3, 2)])] * 4
+
+
+@pytest.mark.parametrize("kind", [list, iter, Corpus])
+def test_judging_and_tuning_keep_similarities(aligner, kind):
+    pairs, gold = crossed()
+    expected = report(gold, aligner.align_many(pairs)).score
+    assert expected.aer < report(gold, aligner.align_many([CROSSED] * 4)).score.aer
+    assert tune(aligner, kind(pairs), gold).untuned == expected
+    assert report(gold, pairs=kind(pairs), aligner=aligner).score == expected
+    assert curve_area(aligner, kind(pairs), gold) > curve_area(aligner, [CROSSED] * 4, gold)
+
+
+@pytest.mark.parametrize("kind", [list, iter, Corpus])
+def test_many_pairs_with_similarities_need_no_model(kind):
+    assert list(map(str, Aligner().align_many(kind(crossed()[0])))) == [LINKS] * 4
+    with pytest.raises(ModelError, match="no model"):
+        list(Aligner().align_many(kind([CROSSED])))
+
+
+def test_a_loaded_model_encodes_every_new_pair(sample):
+    saved = Aligner(encoder=Vectors(), encoder_sample=3).fit(sample).to_bytes()
+    list(Aligner.from_bytes(saved, encoder=(encoder := Vectors())).align_many(sample[:20]))
+    assert len(encoder.seen) == 40

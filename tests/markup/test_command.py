@@ -58,3 +58,10 @@ def test_a_failure_leaves_no_output(files, model_file, tmp_path):
 def test_a_first_line_may_look_like_another_format(start, files, model_file):
     paths = files([f"{start}<b>the cat</b>"], ["le chat"])
     assert "<b>" in invoke("markup", *paths, "--model", model_file)
+
+
+def test_lines_with_other_ids_are_pointed_out(tmp_path, model_file):
+    (tmp_path / "en").write_text("a\tThe <b>dog</b>.\n")
+    (tmp_path / "fr").write_text("b\tLe chat.\n")
+    with pytest.warns(AlignWarning, match="fr, line 1: the id is 'b'"):
+        invoke("markup", tmp_path / "en", tmp_path / "fr", "--model", model_file)

@@ -5,7 +5,7 @@ import click
 import pytest
 from helpers import SAMPLE, invoke
 
-from align_plugin import InputError
+from align_plugin import AlignWarning, InputError
 
 SPANS = [
     {"start": 4, "end": 13, "label": "PET", "text": "black cat", "id": 1},
@@ -79,3 +79,14 @@ def test_mistakes_in_the_command(project):
         project(['{"text": "Le chat noir."}'], [SOURCE])
     with pytest.raises(click.UsageError, match="--complete does not apply"):
         project([SOURCE], [SOURCE], "--complete")
+
+
+def test_other_ids_are_pointed_out_once(project):
+    with pytest.warns(AlignWarning, match="fr.jsonl, line 1: the id is 'b'") as caught:
+        project([SOURCE] * 2, [json.dumps({"id": "b", "text": "Le chat noir."})] * 2)
+    assert sum("the id" in str(each.message) for each in caught) == 1
+
+
+def test_an_array_is_not_taken_for_text(project):
+    with pytest.raises(InputError, match=r"fr\.json, line 1: this is a JSON array"):
+        project([SOURCE], ['[{"text": "Le chat noir."}]'], name="fr.json")

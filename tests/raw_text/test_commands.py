@@ -121,5 +121,25 @@ def test_a_model_of_another_tokeniser(tmp_path):
 )
 def test_a_model_takes_raw_text_and_saved_tokens_alike(language, text):
     tokens, lenient = Tokenizer(language).line(text), LenientPairTokenizer(language, "none").source
-    assert lenient.line(text) == lenient.line(tokens) == tokens
-    assert lenient(text).tokens == lenient(tokens).tokens
+    with warnings.catch_warnings(action="ignore"):
+        assert lenient.line(text) == lenient.line(tokens) == tokens
+        assert lenient(text).tokens == lenient(tokens).tokens
+
+
+def test_a_line_that_is_left_alone_is_named_once():
+    lenient = LenientPairTokenizer("en", "none").source
+    with pytest.warns(AlignWarning, match="Tom &amp; Jerry.*taken as tokenised") as caught:
+        assert {lenient.line("Tom &amp; Jerry") for _ in range(2)} == {"Tom &amp; Jerry"}
+    assert len(caught) == 1
+
+
+def test_a_dictionary_of_raw_phrases_is_tokenised(tmp_path):
+    (corpus := tmp_path / "c.txt").write_text(
+        "We fear cold water. ||| Nous craignons l'eau froide.\nIt rains now. ||| Il pleut.\n"
+    )
+
+    def links(entry):
+        (tmp_path / "d.tsv").write_text(f"cold water\t{entry}\t50\n")
+        return invoke("align", corpus, "--tokenize", "en", "fr", "--dictionary", tmp_path / "d.tsv")
+
+    assert links("l'eau froide") == links("l' eau froide") != links("rien du tout")

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from helpers import SAMPLE
 
 from align_plugin import Aligner, InputError, ModelError, ParallelText, SettingsError
 from align_plugin.adapters.text import PairTokenizer
@@ -59,3 +60,11 @@ def test_only_the_library_in_use_is_imported(name, used):
         "print(*{'sacremoses', 'icu4py'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == f"{used}\n"
+
+
+def test_training_afresh_forgets_only_a_learned_tokenisation(sample):
+    aligner = Aligner().fit(ParallelText(SAMPLE, tokenizer=PairTokenizer("en", "fr")))
+    assert aligner.fit(sample, warm_start=True).settings.tokenization == "en:moses fr:moses"
+    assert aligner.fit(sample).settings.tokenization is None
+    given = Aligner(tokenization="en:moses none")
+    assert given.fit(sample).fit(sample).settings.tokenization == "en:moses none"

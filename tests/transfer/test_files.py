@@ -323,3 +323,13 @@ def test_accuracy_in_another_direction_and_a_caseless_script(data):
     ]
     results = project(read_sentences(data / "pud" / "de.iob2.gz"), [each.words for each in gold])
     assert evaluate(results, gold).span_f1 >= 0.65
+
+
+@pytest.mark.parametrize(
+    ("line", "message"), [('{"text": "Ann va a Roma"}', "JSON"), ("s1\tAnn va a Roma", "an id")]
+)
+def test_a_target_that_is_more_than_sentences_is_warned_of(line, message):
+    for name, text in {"s.conllu": SOURCE, "t.txt": f"{line}\n", "links": "0-0\n"}.items():
+        Path(name).write_text(text, "utf-8")
+    with pytest.warns(AlignWarning, match=f"t.txt: each line .*{message}"):
+        invoke("project", "s.conllu", "t.txt", "-o", "out.conllu", "--links", "links")

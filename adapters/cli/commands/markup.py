@@ -1,6 +1,7 @@
 """``align-plugin markup``."""
 
 import logging
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -14,14 +15,18 @@ from align_plugin.files import check_outputs, open_output
 from ...commandline import options, workflow
 from ...commandline.presentation import counted
 from ...markup.aligning import Case
-from ...markup.job import link, tokenizer_of
+from ...markup.job import ids_differ, link, tokenizer_of
 from ...markup.lines import Line, case_of, tagged
+
+_ID = re.compile(r"([^\s<]+)\t")
 
 
 def _cases(source: str, target: str, escape: bool, given: workflow.Given) -> Iterator[Case[Line]]:
-    tokenizer = tokenizer_of(given)
+    tokenizer, warned = tokenizer_of(given), False
     texts = ParallelText(source, target, format="text", encoding=given["encoding"]).texts()
     for number, (marked, plain) in enumerate(texts, 1):
+        if not warned and (first := _ID.match(marked)) and (second := _ID.match(plain)):
+            warned = ids_differ(first[1], second[1], target, number)
         line, words, _ = case = case_of(marked, plain, tokenizer, escape)
         if line.problem:
             _warn(f"{line.problem} (its translation is written without tags)", source, number)

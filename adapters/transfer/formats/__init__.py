@@ -90,6 +90,8 @@ def open_document(
     if kind != CONLLU and text.is_tagged(sample):
         return Document(name, IOB2, text.read_tagged(lines, name, ignore))
     kind = kind or _guess_format(sample)
+    if kind == TEXT:
+        text.warn_if_structured(sample, name)
     reader = {CONLLU: conllu.read, IOB2: iob2.read}.get(kind)
     return Document(name, kind, reader(lines, name, ignore) if reader else text.read(lines, split))
 

@@ -1,12 +1,13 @@
 """A sentence a line: tokenised, raw, or in spaCy's ``word|TAG|IOB`` layout."""
 
 import re
+import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import pairwise
 from sys import intern
 from typing import NamedTuple
 
-from align_plugin import InputError
+from align_plugin import AlignWarning, InputError
 
 from ..sentence import Sentence, unannotated
 from .rows import IOB_TAG, decode_tags
@@ -15,6 +16,10 @@ Split = Callable[[str], Sequence[tuple[int, int]]]
 """Gives the start and stop of each token of a raw line."""
 
 _WORD = re.compile("[^ \t]+")
+_STRUCTURED = {
+    re.compile(r'[\s\[]*\{\s*"[^"]*"\s*:'): "looks like JSON; take its text with: jq -r .text",
+    re.compile(r"\S*\d\S*\t"): "starts with an id; remove that with: cut -f 2",
+}
 _TAGGED = re.compile(rf"(\S+?)(?:\|[^|\s]+)?\|({IOB_TAG.pattern})")
 
 
@@ -42,6 +47,14 @@ def read(lines: Iterable[str], split: Split | None) -> Iterator[tuple[int, Sente
         between = (line[stop:start] for (_, stop), (start, _) in pairwise(spans))
         gaps = [any(map(str.isspace, gap)) for gap in between] + [False] * bool(spans)
         yield number, unannotated((line[a:b] for a, b in spans), _origin=Raw(gaps))
+
+
+def warn_if_structured(lines: Sequence[str], path: str) -> None:
+    """Say so if most of the first lines are more than sentences."""
+    filled = [line for line in lines if line.strip()]
+    for pattern, advice in _STRUCTURED.items():
+        if 2 * sum(bool(pattern.match(line)) for line in filled) > len(filled):
+            warnings.warn(f"{path}: each line is read as a sentence, but {advice}", AlignWarning, 2)
 
 
 def is_tagged(lines: Iterable[str]) -> bool:
