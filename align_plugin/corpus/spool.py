@@ -1,4 +1,4 @@
-"""Keeps shards in memory while they are few, and in a temporary file after that."""
+"""Keeps shards in memory while they are few, and all in a temporary file after that."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -24,17 +24,20 @@ class Spool(Sequence[Shard]):
 
     def __init__(self, folder: PathLike | None) -> None:
         self._shards: list[Shard | _Stored] = []
-        self._bytes = 0
+        self._bytes = self._stored = 0
         self.file = None if folder is None else ScratchFile(folder)
 
     def append(self, shard: Shard) -> None:
+        self._shards.append(shard)
         self._bytes += sum(array.nbytes for array in shard.arrays)
         if self._bytes <= MEMORY_BYTES:
-            self._shards.append(shard)
             return
         self.file = file = self.file or ScratchFile(None)
-        arrays = [(file.append(array), len(array), array.dtype) for array in shard.arrays]
-        self._shards.append(_Stored(arrays, shard.first, shard.hints))
+        for index in range(self._stored, len(self._shards)):
+            each = self[index]
+            arrays = [(file.append(array), len(array), array.dtype) for array in each.arrays]
+            self._shards[index] = _Stored(arrays, each.first, each.hints)
+        self._stored = len(self._shards)
 
     def __len__(self) -> int:
         return len(self._shards)

@@ -120,7 +120,7 @@ class Recipe:
         ),
     )
     """The last that a corpus is large enough for replaces the default stages."""
-    sampled_table: int = 2_000_000
+    sampled_table: int = 1_000_000
     """The most counts that a pass over a sample keeps. Most of its flat posteriors are noise."""
     rescaled_solver: bool = True
 

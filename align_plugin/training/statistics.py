@@ -90,13 +90,27 @@ class Counts(NamedTuple):
         surplus = len(self.keys) - most
         if surplus <= 0:
             return self
-        weight = self.values[:, 0] + self.values[:, -1]
-        for rows in self._nulls() if self.values.shape[1] == 1 else ():
-            weight[rows] //= 2
-        least = np.partition(weight, surplus)[surplus]
-        keep = weight > least
+        weight, keep = zeros(self.keys.shape, np.int64), zeros(self.keys.shape, bool)
+
+        def weigh() -> None:
+            np.add(self.values[:, 0], self.values[:, -1], out=weight)
+            for rows in self._nulls() if self.values.shape[1] == 1 else ():
+                weight[rows] //= 2
+
+        weigh()
+        weight.partition(surplus)
+        least = weight[surplus]
+        weigh()  # again, to spare a copy
+        np.greater(weight, least, out=keep)
         keep[np.flatnonzero(weight == least)[: most - np.count_nonzero(keep)]] = True
-        return Counts(self.keys[keep], self.values.compress(keep, 0))
+        kept = Counts(zeros((most,), np.int64), zeros((most, self.values.shape[1]), np.int64))
+        filled = 0
+        for at in range(0, len(keep), _BUFFER):
+            rows = at + np.flatnonzero(keep[at : at + _BUFFER])
+            for whole, part in zip(self, kept, strict=True):
+                part[filled : filled + len(rows)] = whole.take(rows, 0)
+            filled += len(rows)
+        return kept
 
 
 class Collector:
