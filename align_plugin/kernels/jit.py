@@ -18,11 +18,21 @@ def kernel(function: F) -> F:
     )
 
 
+def _compiled(function: F, **options: bool) -> F:
+    """numba would compile a function anew for each constant that it is called with."""
+    dispatcher = numba.njit(**options, **OPTIONS)(function)
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda arguments, keywords: template(
+        tuple(map(numba.types.unliteral, arguments)), keywords
+    )
+    return cast(F, dispatcher)
+
+
 def helper(function: F) -> F:
     """Compile a function that only kernels call."""
-    return cast(F, numba.njit(**OPTIONS)(function))
+    return _compiled(function)
 
 
 def inline(function: F) -> F:
     """Compile a small function into each of its callers."""
-    return cast(F, numba.njit(forceinline=True, **OPTIONS)(function))
+    return _compiled(function, forceinline=True)

@@ -74,6 +74,21 @@ def test_a_damaged_file_is_compiled_again(tmp_path, monkeypatch, keep):
     assert run(SUM) == ("1.0\n", "")
 
 
+def test_other_processes_do_the_compiling(tmp_path):
+    code = f"{ALONE}{SUM}; import sys; print('numba' in sys.modules)"
+    assert run(code, NUMBA_CACHE_DIR=str(tmp_path))[0] == "1.0\nFalse\n"
+
+
+def test_a_warmed_cache_that_cannot_be_written_is_used(tmp_path, monkeypatch):
+    loader.prepare(["table.sum_by_type"])
+    code = cache.read("table.sum_by_type")
+    monkeypatch.setattr(cache, "folders", lambda: [tmp_path / "warm", tmp_path / "home"])
+    cache.write("table.sum_by_type", code)
+    monkeypatch.setattr(loader, "_compiled", {})
+    monkeypatch.setattr(Path, "write_bytes", None)  # any write would raise
+    assert loader.prepare(["table.sum_by_type"]) == 0 and not (tmp_path / "home").exists()
+
+
 def test_without_other_processes_or_a_cache_folder(tmp_path):
     (blocked := tmp_path / "file").touch()
     output, notes = run(

@@ -1,6 +1,7 @@
 """Compiles one kernel with numba to an object file that needs nothing of numba."""
 
 import gc
+import os
 import re
 import sys
 from importlib import import_module
@@ -43,8 +44,20 @@ def compile_kernel(name: str) -> bytes:
     return bytes(machine.emit_object(module))
 
 
+def _skip_loading() -> None:
+    """Keep numba from making its own machine code for every helper, which nothing would run.
+
+    This reaches into numba, so only a worker does it: if that fails, its caller compiles instead.
+    """
+    codegen = import_module("numba.core.codegen").JITCPUCodegen
+    for method in ("_add_module", "set_env"):
+        setattr(codegen, method, lambda *_: None)
+
+
 def serve() -> None:
     """Answer each kernel's name on standard input with a line of its code."""
     gc.disable()  # compiling makes many objects and little garbage
+    _skip_loading()
     for line in sys.stdin:
         print("\ncode", compile_kernel(line.strip()).hex(), flush=True)
+    os._exit(0)  # freeing numba's objects would keep the caller waiting
