@@ -18,6 +18,8 @@ def describe() -> tuple[str, str, str, str]:
         except RuntimeError:  # LLVM cannot tell on every platform
             features = ""
     name = name or binding.get_host_cpu_name()
+    if name.startswith("znver"):  # its gather instructions are slower than single loads
+        features = f"{features},+prefer-no-gather".lstrip(",")
     return binding.get_process_triple(), name, features, llvmlite.__version__
 
 
