@@ -41,9 +41,11 @@ def _quiet(transformers: Any) -> Iterator[None]:
 
 
 def _has_quick_bfloat16(torch: Any, device: Any) -> bool:
-    """Whether the processor has matrix units for it. Elsewhere it is slow, or was not measured."""
-    ask = getattr(torch.cpu, "_is_amx_tile_supported", bool)
-    return device.type == "cpu" and bool(ask())
+    """Whether the processor has instructions for it. Elsewhere it is slow, or was not measured."""
+    asks = (
+        getattr(torch.cpu, f"_is_{unit}_supported", bool) for unit in ("amx_tile", "avx512_bf16")
+    )
+    return device.type == "cpu" and any(ask() for ask in asks)
 
 
 def _read(transformers: Any, name: str, layer: int | None) -> tuple[Any, Any, int]:
