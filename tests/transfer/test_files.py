@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import dataclasses
+import gc
 import gzip
 import subprocess
 import sys
@@ -262,16 +263,18 @@ def test_spacys_iob_lines(name):
 def test_memory_does_not_grow_with_the_files(monkeypatch):
     for name in ("shelf._IN_MEMORY", "shelf._AT_ONCE", "projector._AT_ONCE"):
         monkeypatch.setattr(f"align_plugin.adapters.transfer.{name}", 25)
+    monkeypatch.setattr("align_plugin.io.streams._CHUNK", 4096)  # or each file is one block
     peaks = []
-    for count in (25, 200, 600):
+    for count in (25, 400, 1200):
         for name, text in {"s.conllu": SOURCE, "t.conllu": TARGET, "links": "0-0 1-1\n"}.items():
             Path(name).write_text(text * count)
+        gc.collect()  # empties the free lists, so that each run starts alike
         tracemalloc.start()
         invoke(*COMMAND, "out.conllu", "--complete")
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert len(read_sentences("out.conllu")) == count
-    assert peaks[2] - peaks[1] < 400 * len(SOURCE + TARGET)  # less than the added text itself
+    assert peaks[2] - peaks[1] < 800 * len(SOURCE + TARGET)  # less than the added text itself
 
 
 def test_a_piped_target_and_the_summary():
