@@ -54,9 +54,11 @@ class Chain(NamedTuple):
     width: int
     """``padded(states)``"""
     stride: int
-    """Between the rows of ``band`` and ``flow``: ``width``, and a vector of zeros."""
+    """Between the rows of the next three: ``width``, and a vector of zeros."""
     band: int
     """(LANES, stride): the probability of each offset from each state; see ``lane_of``."""
+    arriving: int
+    """(LANES, stride): ``band`` by the state arrived at, so that its loads are aligned."""
     flow: int
     """(LANES, stride): the expected jumps, once multiplied by ``band``."""
     rows: int
@@ -102,14 +104,15 @@ def plan(shape: LongRows, pair: int, direction: int, start: int) -> Chain:
     width, depth = padded(states), padded(steps)
     stride = width + LANES
     band = start + LANES
-    flow = band + LANES * stride
+    arriving = band + LANES * stride
+    flow = arriving + LANES * stride
     rows = flow + LANES * stride
     first = rows + LANES * width
     null = first + 7 * width + LANES
     emission = null + 4 * depth
     return Chain(
         pair=pair, direction=direction, states=states, steps=steps, width=width, stride=stride,
-        band=band, flow=flow, rows=rows,
+        band=band, arriving=arriving, flow=flow, rows=rows,
         first=first, last=first + width,
         first_counts=first + 2 * width, last_counts=first + 3 * width,
         tail=first + 4 * width, beta=first + 5 * width, emitted=first + 6 * width,
@@ -225,6 +228,9 @@ def open_chain(batch: Batch, chain: Chain, jumps: Jumps, work: Floats) -> None:
     transpose(work, chain.rows, states, LANES, work, chain.band, chain.stride)
     for lane in range(LANES):
         store(work, chain.band - LANES + lane * chain.stride, splat(0))
+    for lane in range(1, 2 * MAX_RADIUS):
+        at = lane * chain.stride
+        copy(work, chain.band + at + MAX_RADIUS - lane, work, chain.arriving + at, chain.width)
     store(work, chain.tail, offset_weights(jumps, chain.direction, FIRST, 0, states) * keep)
     store(work, chain.beta, offset_weights(jumps, chain.direction, LAST, 0, states) * keep)
     clear(work, chain.first, 2 * chain.width)

@@ -10,7 +10,6 @@ coarsest views, where most look-ups would succeed, have dense tables for their c
 """
 
 import math
-from typing import Annotated
 
 import numpy as np
 
@@ -53,7 +52,7 @@ from .scratch import (
     COGNATE_RARITY,
     COGNATE_SHARE,
     DENSE,
-    DENSE_RARE,
+    DENSE_FREQUENT,
     HASH,
     LETTERS,
     NULL_WEIGHT,
@@ -69,6 +68,7 @@ from .scratch import (
 )
 from .simd import (
     fma,
+    fma_one,
     gather,
     gather_floats,
     gather_two,
@@ -125,9 +125,9 @@ def _describe(
             store(reals, (RARITY + view) * width + at, rarity)
             if view >= len(alphas) - len(lexicon.table.dense):
                 dense = gather_two(side.weights, groups, 4, 2)[1] * exists
-                rare = if_less(0, to_floats(ranks), 0, dense)
+                frequent = if_less(0, to_floats(ranks), dense, 0)
                 store(ints, (DENSE + view) * width + at, to_ints(dense))
-                store(ints, (DENSE_RARE + view) * width + at, to_ints(rare))
+                store(ints, (DENSE_FREQUENT + view) * width + at, to_ints(frequent))
                 put(ints, (SPARSE + view) * width + at, ~lanes_above(dense, 0))
         store(reals, BASE * width + at, left)
         store(reals, COGNATE_SHARE * width + at, share)
@@ -255,28 +255,51 @@ def _add_counts(
 
 
 @helper
-def _add_dense(
-    dense: Annotated[Floats, 3], views: int, work: Emitting, rows: int, columns: int,
+def _add_dense_rows(
+    dense: FloatRows, view: int, work: Emitting, rows: int, columns: int,
     forward: Floats, reverse: Floats, cells: int,
 ) -> None:  # fmt: skip
-    """Add the dense tables' count terms to the cells outside the block."""
-    source, target, size = work.source, work.target, dense.shape[1]
-    height, width = padded(rows), padded(columns)
-    for view in range(views - len(dense), views):
-        for at in range(0, width, LANES):
-            shares = load(target.reals, (SHARE + view) * width + at)
-            rarities = load(target.reals, (RARITY + view) * width + at)
-            for row in range(rows):
-                rare = get(source.ints, RARE * height + row - row % LANES) >> row % LANES & 1
-                if rare | get(target.ints, RARE * width + at):
-                    ranks = load(target.ints, ((DENSE if rare else DENSE_RARE) + view) * width + at)
-                    rank = get(source.ints, (DENSE + view) * height + row)
-                    start = ((view - views + len(dense)) * size + rank) * size
-                    counts, cell = gather_floats(dense, ranks, start), cells + row * width + at
-                    ahead = counts * get(source.reals, (SHARE + view) * height + row)
-                    back = counts * get(source.reals, (RARITY + view) * height + row)
-                    store(forward, cell, fma(ahead, rarities, load(forward, cell)))
-                    store(reverse, cell, fma(back, shares, load(reverse, cell)))
+    """Add a view's count terms from its dense table to the rare rows."""
+    source, target, height, width = work.source, work.target, padded(rows), padded(columns)
+    for first in range(0, height, LANES):
+        rare = get(source.ints, RARE * height + first)
+        while rare:
+            row = first + lowest_bit(rare)
+            rare &= rare - 1
+            start = get(source.ints, (DENSE + view) * height + row) * dense.shape[1]
+            for at in range(0, width if start else 0, LANES):
+                counts = gather_floats(dense, load(target.ints, (DENSE + view) * width + at), start)
+                cell = cells + row * width + at
+                term = counts * get(source.reals, (SHARE + view) * height + row)
+                rarities = load(target.reals, (RARITY + view) * width + at)
+                store(forward, cell, fma(term, rarities, load(forward, cell)))
+                term = counts * get(source.reals, (RARITY + view) * height + row)
+                shares = load(target.reals, (SHARE + view) * width + at)
+                store(reverse, cell, fma(term, shares, load(reverse, cell)))
+
+
+@helper
+def _add_dense_columns(
+    dense: FloatRows, view: int, work: Emitting, rows: int, columns: int,
+    forward: Floats, reverse: Floats, cells: int,
+) -> None:  # fmt: skip
+    """Add them to the rest of the rare columns, cell by cell: a vector would be mostly idle."""
+    source, target, height, width = work.source, work.target, padded(rows), padded(columns)
+    for first in range(0, width, LANES):
+        rare = get(target.ints, RARE * width + first)
+        while rare:
+            column = first + lowest_bit(rare)
+            rare &= rare - 1
+            rank = get(target.ints, (DENSE + view) * width + column)
+            share = get(target.reals, (SHARE + view) * width + column)
+            rarity = get(target.reals, (RARITY + view) * width + column)
+            for row in range(rows if rank else 0):
+                start = get(source.ints, (DENSE_FREQUENT + view) * height + row) * dense.shape[1]
+                count, cell = get(dense, start + rank), cells + row * width + column
+                term = count * get(source.reals, (SHARE + view) * height + row)
+                put(forward, cell, fma_one(term, rarity, get(forward, cell)))
+                term = count * get(source.reals, (RARITY + view) * height + row)
+                put(reverse, cell, fma_one(term, share, get(reverse, cell)))
 
 
 @helper
@@ -385,8 +408,8 @@ def _prefetch_tables(batch: Batch, pair: int, lexicon: Lexicon) -> None:
 @kernel
 def emit(batch: Batch, lexicon: Lexicon, work: Emitting, counts_only: bool) -> None:
     """Fill a batch with emission weights, or with just the count terms that a block holds."""
-    forward, reverse, alphas = batch.forward, batch.reverse, lexicon.alphas
-    last = len(batch.shape) - 1
+    forward, reverse, table = batch.forward, batch.reverse, lexicon.table
+    last, views = len(batch.shape) - 1, len(lexicon.alphas)
     for pair in range(last + 1):
         source_start, rows, target_start, columns, _ = batch.shape[min(pair + 2, last)]
         _prefetch_words(batch.source, source_start, rows, batch.source_words)
@@ -418,5 +441,9 @@ def emit(batch: Batch, lexicon: Lexicon, work: Emitting, counts_only: bool) -> N
                 ids, tags = batch.source_words.ids, lexicon.source.tags
                 back = _linked_by_length(batch.source, source_start, rows, ids, tags, columns)
             batch.scores[pair, 0], batch.scores[pair, 1] = ahead, back
-        _add_counts(lexicon.table, len(alphas), work, rows, columns, forward, reverse, cells)
-        _add_dense(lexicon.table.dense, len(alphas), work, rows, columns, forward, reverse, cells)
+        if len(table.slots) > 1:  # the first pass has none
+            _add_counts(table, views, work, rows, columns, forward, reverse, cells)
+        for view in range(views - len(table.dense), views):
+            dense = table.dense[view - views + len(table.dense)]
+            _add_dense_rows(dense, view, work, rows, columns, forward, reverse, cells)
+            _add_dense_columns(dense, view, work, rows, columns, forward, reverse, cells)

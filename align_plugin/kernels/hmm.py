@@ -138,8 +138,8 @@ def _forward(chain: Chain, work: Floats) -> float:
             after = load(work, previous + at + LANES) if at + LANES < width else zero
             weights = load(work, chain.band + _FAR * stride + at - MAX_RADIUS)
             tail = prefix_sum(far_left(before, here) * weights, tail)
-            centre = chain.band + MAX_RADIUS * stride + at
-            arriving = band_product(before, here, after, work, centre, 1 - stride)
+            centre = chain.arriving + MAX_RADIUS * stride + at
+            arriving = band_product(before, here, after, work, centre, -stride)
             arriving = fma(load(work, chain.first + at), splat(unstarted), arriving)
             arriving = arriving + (tail + load(work, chain.tail + at))
             linked = arriving * (load(work, chain.emission + row + at) * scale)

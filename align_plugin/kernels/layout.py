@@ -248,5 +248,5 @@ def aligned(size: int) -> Floats:
 def chain_room(source_length: Length, target_length: Length) -> Length:
     """Return how many floats inference needs for either direction of a pair."""
     rows, columns = source_length + LANES, target_length + LANES
-    room: Length = (3 * rows * columns + 64 * (rows + columns)) // LANES * LANES
+    room: Length = (3 * rows * columns + 80 * (rows + columns)) // LANES * LANES
     return room

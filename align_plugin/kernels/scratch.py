@@ -12,7 +12,7 @@ from .layout import ALPHABET, LANES, MAX_VIEWS, Floats, Ints, Longs
 BASE, COGNATE_SHARE, COGNATE_RARITY, LETTERS, NULL_WEIGHT, SHARE = range(6)
 RARITY = SHARE + MAX_VIEWS
 BLOCK_RANK, RARE, CLASS = range(3)
-HASH, START, SIZE, DENSE, DENSE_RARE, SPARSE = (CLASS + n * MAX_VIEWS for n in range(1, 7))
+HASH, START, SIZE, DENSE, DENSE_FREQUENT, SPARSE = (CLASS + n * MAX_VIEWS for n in range(1, 7))
 SENTENCE_ROWS = SPARSE + MAX_VIEWS
 PROBES = 64
 """So many probes are gathered before their look-ups are made."""
@@ -44,8 +44,8 @@ class Sentence(NamedTuple):
     """One sentence's coefficients: SENTENCE_ROWS rows of ``padded(length)`` values.
 
     Row RARE holds, at the start of each 16 tokens, a mask of those outside the block, and SPARSE
-    one of those without a rank in ``Table.dense``. DENSE has those ranks, and DENSE_RARE has them
-    for the rare tokens alone.
+    one of those without a rank in ``Table.dense``. DENSE has those ranks, and DENSE_FREQUENT has
+    them for the tokens in the block alone.
     """
 
     reals: Floats

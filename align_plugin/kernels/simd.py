@@ -168,6 +168,12 @@ def lowest_bit(builder: Any, mask: Any) -> Any:
 
 
 @_operation(types.float32)
+def fma_one(builder: Any, left: Any, right: Any, addend: Any) -> Any:
+    """Multiply and add single numbers, rounding as ``fma`` does."""
+    return _call(builder, "llvm.fmuladd.f32", ir.FloatType(), left, right, addend)
+
+
+@_operation(types.float32)
 def total(builder: Any, vector: Any) -> Any:
     """Add up the lanes."""
     for step in (8, 4, 2, 1):

@@ -42,7 +42,7 @@ def build_lexicon(model: Model, threads: int) -> Lexicon:
     fixed = 0.0 if model.passes else recipe.first_pass_cognates
     linked = np.zeros(len(source.words.ids)), np.zeros(len(target.words.ids))
     shared = kernels.table.sum_by_type(model.keys, model.counts, *linked)
-    dense = min(recipe.dense_views, len(recipe.views)) if shared else 0
+    dense = min(recipe.dense_views, len(recipe.views)) if shared and len(model.keys) else 0
     size = min(recipe.block_words, 3 * max(len(source.frequent), len(target.frequent)))
     ranks = source.dense_ranks(dense, size), target.dense_ranks(dense, size)
     sides = [
