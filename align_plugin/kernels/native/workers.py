@@ -24,6 +24,7 @@ def _work(waiting: deque[str], results: SimpleQueue[tuple[str, bytes] | None]) -
     """Feed names to one process until none is left, or the process fails."""
     # numba need not optimise each function on its own: ``compiler`` does the whole kernel once.
     environment = os.environ | {"NUMBA_OPT": "0", "NUMBA_DISABLE_JIT": "0"}
+    environment["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads would spin as NumPy loads
     path = [*sys.path, str(sources.FOLDER.parent.parent)]
     try:
         with (
