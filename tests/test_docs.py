@@ -51,7 +51,14 @@ def run_page(text, folder):
     )
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=name)
+EXAMPLES = [
+    pytest.param(page, id=name(page), marks=[pytest.mark.slow] * (page.parent.name == "guides"))
+    for page in PAGES
+    if BLOCK.search(page.read_text("utf-8"))
+]
+
+
+@pytest.mark.parametrize("page", EXAMPLES)
 def test_examples_run(page, tmp_path):
     text = page.read_text("utf-8")
     if "$ align-plugin sample" not in text:
