@@ -2,7 +2,7 @@ PYTHON ?= python3
 TORCH ?= torch
 BIN := .venv/bin
 
-.PHONY: demo test test-all lint docs
+.PHONY: demo test test-all test-plain lint docs
 
 demo: .venv/.installed
 	$(BIN)/python examples/demo.py
@@ -13,6 +13,10 @@ test: .venv/.installed-dev
 # CI has just run `test`, so it asks for the rest alone: make test-all TESTS='-m slow'
 test-all: .venv/.installed-all
 	$(BIN)/python -m pytest $(TESTS)
+
+# The fallback for when our compiler fails.
+test-plain: .venv/.installed-dev
+	ALIGN_PLUGIN_PLAIN_NUMBA=1 $(BIN)/python -m pytest -n 2 --dist loadfile -m 'not slow' tests/core tests/compatibility
 
 # mypy and import-linter cannot follow the move of adapters/ into the package, so they check a copy
 # laid out as installed.

@@ -4,6 +4,7 @@ The public API is the ``__all__`` of this module, of ``files``, ``evaluation``, 
 and ``viewer``, and of the packages in ``adapters``.
 """
 
+from . import checkout
 from .aligner import Aligner
 from .alignment import Alignment, AlignmentBatch, Posteriors
 from .backend import Backend
@@ -43,3 +44,5 @@ __all__ = [
     "one_progress_bar",
     "project_posteriors",
 ]
+
+checkout.find_moved_packages()

@@ -1,26 +1,49 @@
 """Gold alignments, and the ways in which their indices can be misread."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TypeVar
 
 from .alignment import Alignment, Link
 from .bounds import check_links, first_outside
 from .errors import InputError
 from .io.streams import PathLike
 
+T = TypeVar("T")
 Shape = tuple[int, ...]
 
 
 @dataclass(frozen=True, init=False)
 class Gold:
-    """The reference links of one pair. ``possible`` includes ``sure``."""
+    """The reference links of one pair.
+
+    Args:
+        sure: The links that an aligner must find.
+        possible: Links that it may also give. The attribute includes the sure ones.
+        labelled: False for a pair that nobody has looked at. Scores, curves and tuning skip it,
+            whereas a labelled pair without links makes every link of it an error.
+
+    Raises:
+        InputError: If a link is not a pair of indices, or an unlabelled pair has links.
+    """
 
     sure: frozenset[Link]
     possible: frozenset[Link]
+    labelled: bool = field(default=True, repr=False)
 
-    def __init__(self, sure: Iterable[Link], possible: Iterable[Link] = ()) -> None:
+    def __init__(
+        self, sure: Iterable[Link], possible: Iterable[Link] = (), *, labelled: bool = True
+    ) -> None:
         object.__setattr__(self, "sure", frozenset(Alignment(sure)))
         object.__setattr__(self, "possible", self.sure | frozenset(Alignment(possible)))
+        object.__setattr__(self, "labelled", bool(labelled))
+        if self.possible and not labelled:
+            raise InputError("a pair that is not labelled cannot have gold links")
+
+
+def labelled_only(gold: Sequence[Gold], items: Iterable[T]) -> list[T]:
+    """Keep those of the items, one for each gold, whose pair is labelled."""
+    return [item for each, item in zip(gold, items, strict=False) if each.labelled]
 
 
 _MISREADINGS = {

@@ -8,6 +8,7 @@ from numbers import Integral
 from typing import TypeVar
 
 from .errors import SettingsError
+from .kernels.native import waiting
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -32,20 +33,33 @@ def ordered_map(function: Callable[[T], R], items: Iterable[T | None], threads: 
     if threads == 1:
         yield from (function(item) for item in items if item is not None)
         return
-    pool = ThreadPoolExecutor(threads)
+    pool = ThreadPoolExecutor(threads, initializer=waiting.pool_initializer())
     running: deque[Future[R]] = deque()
     try:
-        for item in items:
-            if item is not None:
-                try:
-                    running.append(pool.submit(function, item))
-                except RuntimeError as error:
-                    if "start new thread" in str(error):  # no room for its stack
-                        raise MemoryError(f"{error}; use fewer threads") from None
-                    raise
-            while len(running) > (0 if item is None else 2 * threads):
-                yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
+        with waiting.passing_on_interrupts():
+            for item in items:
+                if item is not None:
+                    running.append(_submit(pool, function, item))
+                ahead = 0 if item is None else 2 * threads
+                while len(running) > ahead:
+                    yield _first_result(running)
+            while running:
+                yield _first_result(running)
     finally:
         pool.shutdown(wait=not running, cancel_futures=True)
+
+
+def _submit(pool: ThreadPoolExecutor, function: Callable[[T], R], item: T) -> Future[R]:
+    try:
+        return pool.submit(function, item)
+    except RuntimeError as error:
+        if "start new thread" in str(error):  # no room for its stack
+            raise MemoryError(f"{error}; use fewer threads") from None
+        raise
+
+
+def _first_result(running: deque[Future[R]]) -> R:
+    """Wait for the first task. It counts as running until it has ended well."""
+    result = running[0].result()
+    running.popleft()
+    return result

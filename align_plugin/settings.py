@@ -174,6 +174,17 @@ class Settings:
         return ["word"] if self.factors is None else _text("factors", self.factors).split("|")
 
 
+_CHANGEABLE = (
+    *Settings.DECODING_FIELDS,
+    "train_sample",
+    "max_table",
+    "max_vocabulary",
+    "tokenization",
+    "encoder_sample",
+)
+"""The fields that a trained model's links do not depend on, or only when decoding."""
+
+
 def _either(names: list[str]) -> str:
     return f"{', '.join(names[:-1])} or {names[-1]}"
 
@@ -241,6 +252,16 @@ def changed(settings: Settings, options: Mapping[str, Any]) -> Settings:
     for name in options:
         choose("setting", name, Options.__annotations__)
     return dataclasses.replace(settings, **options)
+
+
+def check_changeable(trained: Settings, wanted: Settings) -> None:
+    """Raise ``SettingsError`` if settings differ from a model's in what training has fixed."""
+    for name in Options.__annotations__:
+        if name not in _CHANGEABLE and getattr(wanted, name) != getattr(trained, name):
+            raise SettingsError(
+                f"the model was trained with {name}={getattr(trained, name)!r}, "
+                f"which cannot change now; train a new one, or set only {', '.join(_CHANGEABLE)}"
+            )
 
 
 def _text(name: str, value: object) -> str:

@@ -13,7 +13,7 @@ from align_plugin import __version__, adapters
 from align_plugin.adapters.cli.program import program
 
 project, release = "align-plugin", __version__
-extensions = ["myst_parser", "sphinx.ext.autodoc"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 3
 autodoc_member_order = "bysource"
 html_theme, html_title, html_show_copyright = "furo", project, False
@@ -65,13 +65,5 @@ def _generate(_app: Sphinx, page: str, source: list[str]) -> None:
     source[0] = "\n\n".join([source[0], *parts.get(page, ())])
 
 
-def _mark_arguments(*event: object) -> None:
-    """Docstrings describe an argument as ``name: text``."""
-    lines = event[-1]
-    assert isinstance(lines, list)
-    lines[1:] = [re.sub(r"^([a-z_]+(?:, [a-z_]+)*): ", r":\1: ", line) for line in lines[1:]]
-
-
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _generate)
-    app.connect("autodoc-process-docstring", _mark_arguments)

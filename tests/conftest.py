@@ -35,3 +35,14 @@ def data():
     if not folder.is_dir():
         pytest.skip(f"no benchmark data in {folder}")
     return folder
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Writes text to a temporary file, and returns its path."""
+
+    def write(text, name="input.txt", encoding="utf-8"):
+        (tmp_path / name).write_bytes(text.encode(encoding))
+        return tmp_path / name
+
+    return write

@@ -31,12 +31,12 @@ def installed(tmp_path_factory):
     return folder / "site"
 
 
-def start(installed, *arguments, **environment):
+def start(installed, *arguments, cwd=None, **environment):
     """Run the wheel's copy. Without the site module, the editable install is out of reach."""
     path = os.pathsep.join([str(installed), *site.getsitepackages()])
     return subprocess.Popen(
         [sys.executable, "-S", *map(str, arguments)],
-        cwd=installed.parent,
+        cwd=cwd or installed.parent,
         env=os.environ | {"PYTHONPATH": path} | environment,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
@@ -73,7 +73,7 @@ def test_two_first_runs_at_once_leave_a_good_cache(installed, tmp_path, aligner,
     command = "-m", "align_plugin.adapters.cli", "align", "--quiet", SAMPLE
     first = [start(installed, *command, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)]
     outputs, notes = zip(*(process.communicate() for process in first), strict=True)
-    assert outputs == (expected, expected) and "compiling" in "".join(notes)
+    assert outputs == (expected, expected) and "".join(notes).count("compiling") == 1
     assert start(installed, *command, NUMBA_CACHE_DIR=str(tmp_path)).communicate() == (expected, "")
 
 
@@ -112,3 +112,18 @@ def test_adapters_import_only_public_names():
                 path,
                 name,
             )
+
+
+@pytest.mark.parametrize("first", ["adapters.spacy", "align_plugin.adapters.spacy", "spacy"])
+def test_python_started_in_the_clone_has_one_of_each_class(installed, first):
+    code = f"""
+import {first}, spacy
+component = spacy.blank("en").add_pipe("word_aligner")
+from adapters.spacy import WordAligner as plain
+from align_plugin.adapters.spacy import WordAligner
+assert type(component) is WordAligner is plain
+print(sys.modules[WordAligner.__module__].__file__)
+"""
+    clone = installed.with_name("source")
+    output, notes = start(installed, "-c", "import sys" + code, cwd=clone).communicate()
+    assert output.startswith(str(clone)), notes

@@ -28,10 +28,11 @@ jobs:
           # These need a POSIX shell, signals, resource limits or /dev/fd.
           - os: windows-latest
             leave-out: >-
-              --ignore tests/moses/test_giza.py
-              --ignore tests/moses/test_other_aligners.py
-              --ignore tests/core/test_cli.py
-              --deselect tests/core/test_reading.py::test_a_pipe_is_not_read_twice
+              --ignore tests/adapters/moses/test_giza.py
+              --ignore tests/adapters/moses/test_other_aligners.py
+              --ignore tests/adapters/cli/test_commands.py
+              --ignore tests/core/kernels/test_interrupts.py
+              --deselect tests/core/formats/test_reading.py::test_a_pipe_is_not_read_twice
               --deselect tests/test_docs.py::test_examples_run
     defaults:
       run:
@@ -50,6 +51,6 @@ jobs:
       - name: Test
         run: >-
           env -u CI python -m pytest -n auto --dist loadfile -m 'not slow'
-          --ignore tests/viewer/test_page.py ${{ matrix.leave-out }}
+          --ignore tests/core/viewer/test_page.py ${{ matrix.leave-out }}
         env:
           PYTHONUTF8: "1" # tests write their own files in the default encoding

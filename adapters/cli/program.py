@@ -9,8 +9,8 @@ import click
 
 from align_plugin import __version__
 
-from ..commandline.presentation import adopt
-from ..commandline.process import run
+from ..command_support.presentation import adopt
+from ..command_support.process import run
 from . import commands
 
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from align_plugin import Corpus
 from align_plugin.files import check_outputs
 
-from . import results
-from .lines import lines, pairs
-from .priors import parse_priors
-from .threads import threads
+from ..stand_ins import eflomal_results
+from ..stand_ins.eflomal_priors import parse_priors
+from ..stand_ins.lines import lines, pairs
+from ..stand_ins.threads import threads
 
 Name = str | os.PathLike[str] | None
 
@@ -54,7 +54,7 @@ class Aligner:
         check_outputs(outputs, [name for name in opened if isinstance(name, str)])
         priors = None if priors_input is None else parse_priors(lines(priors_input, "priors_input"))
         corpus = Corpus(pairs(source, target), threads=threads(), progress=not quiet)
-        if results.can_train(corpus):
-            results.write(corpus, priors, outputs[:2], outputs[2:], progress=not quiet)
+        if eflomal_results.can_train(corpus):
+            eflomal_results.write(corpus, priors, outputs[:2], outputs[2:], progress=not quiet)
         else:  # a caller's chunk may hold nothing else
-            results.write_nothing_found(len(corpus), outputs[:2], outputs[2:])
+            eflomal_results.write_nothing_found(len(corpus), outputs[:2], outputs[2:])

@@ -1,15 +1,14 @@
 """Gets the links of texts whose spans are to be placed, training on them if need be."""
 
-import pickle
-import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import islice
-from typing import IO, Any, TypeVar
+from typing import Any, TypeVar
 
-from align_plugin import MAX_TOKENS, Aligner, AlignWarning, Corpus, OutputError, SettingsError
+from align_plugin import MAX_TOKENS, Aligner, AlignWarning, Corpus, SettingsError
 
+from ..disk_list import DiskList
 from ..text import PairTokenizer
 from .paragraphs import sentence_starts, sentences
 from .scoring import Scorer
@@ -50,21 +49,6 @@ def _fits(words: tuple[Words, Words], number: int | None = None) -> bool:
     return shortest > 0 and longest <= MAX_TOKENS
 
 
-def _keep(cases: Iterable[Case[T]], file: IO[bytes], folder: str | None) -> tuple[int, int]:
-    """Write the cases to a file. Return how many there are, and how many further sentences."""
-    count = further = 0
-    for case in cases:
-        try:
-            pickle.dump(case, file)
-        except OSError as error:
-            raise OutputError(
-                f"temporary file in {folder or tempfile.gettempdir()}: "
-                f"{error.strerror or error}; choose another --temp-dir"
-            ) from None
-        count, further = count + 1, further + len(sentence_starts(case[1][0]))
-    return count, further
-
-
 def with_training(
     cases: Iterable[Case[T]],
     train: Train,
@@ -77,30 +61,31 @@ def with_training(
     If they are to be ``encoded``, whole paragraphs align well enough to learn from too.
     """
 
-    def again() -> Iterator[Case[T]]:
-        file.seek(0)
-        return (pickle.load(file) for _ in range(count))
+    stored: DiskList[Case[T]] = DiskList(folder=folder)
+    further_sentences = 0
+    for case in cases:
+        stored.append(case)
+        _, (source, _), _ = case
+        further_sentences += len(sentence_starts(source))
 
     def cut_up(corpus: Corpus) -> Iterator[Any]:
         rough = Aligner(threads=threads).fit(corpus, temp_dir=folder).posteriors_many(corpus)
-        for (_, (source, target), _), posteriors in zip(again(), rough, strict=True):
+        for (_, (source, target), _), posteriors in zip(stored, rough, strict=True):
             if _fits((source, target)):
                 yield from sentences(source, target, Scorer(source, target, posteriors))
                 if encoded:
                     yield source.tokens, target.tokens
 
-    with tempfile.SpooledTemporaryFile(1 << 24, dir=folder) as file:
-        count, further = _keep(cases, file, folder)
-        pairs = ((source.tokens, target.tokens) for _, (source, target), _ in again())
-        if further >= count >= _ENOUGH:
-            aligner, _ = train(cut_up(Corpus(pairs, temp_dir=folder, threads=threads)))
-            yield from with_model(again(), aligner)
-        elif count:
-            aligner, corpus = train(pairs)
-            for posteriors, case in zip(aligner.posteriors_many(corpus), again(), strict=True):
-                item, words, needed = case
-                scorer = Scorer(words[0], words[1], posteriors) if needed and _fits(words) else None
-                yield item, words, scorer
+    pairs = ((source.tokens, target.tokens) for _, (source, target), _ in stored)
+    if further_sentences >= len(stored) >= _ENOUGH:
+        aligner, _ = train(cut_up(Corpus(pairs, temp_dir=folder, threads=threads)))
+        yield from with_model(stored, aligner)
+    elif len(stored):
+        aligner, corpus = train(pairs)
+        for posteriors, case in zip(aligner.posteriors_many(corpus), stored, strict=True):
+            item, words, needed = case
+            scorer = Scorer(words[0], words[1], posteriors) if needed and _fits(words) else None
+            yield item, words, scorer
 
 
 def linked(

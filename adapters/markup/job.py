@@ -9,7 +9,8 @@ import click
 
 from align_plugin import AlignWarning, InputError, ParallelText
 
-from ..commandline import workflow
+from ..command_support import workflow
+from ..command_support.shared_options import SharedOptions
 from ..text import PairTokenizer
 from .aligning import Case, Linked, with_model, with_training
 from .words import split_pair
@@ -17,26 +18,26 @@ from .words import split_pair
 T = TypeVar("T")
 
 
-def tokenizer_of(given: workflow.Given) -> PairTokenizer:
+def tokenizer_of(shared: SharedOptions) -> PairTokenizer:
     """Return the tokeniser of ``--tokenize`` or ``--model``, or else one that splits at spaces."""
-    if given.get("factors"):
+    if shared.factors:
         raise click.UsageError("raw text has no factors; leave out --factors")
-    return workflow.tokenizer(given) or PairTokenizer("none", "none")
+    return workflow.tokenizer(shared) or PairTokenizer("none", "none")
 
 
-def link(cases: Iterable[Case[T]], given: workflow.Given, *, entities: bool) -> Iterator[Linked[T]]:
+def link(cases: Iterable[Case[T]], shared: SharedOptions, *, entities: bool) -> Iterator[Linked[T]]:
     """Align with ``--model``, or train on the cases and any ``--extra-corpus``."""
-    if given.get("model") is not None:
-        return with_model(cases, workflow.trained(given, ())[0])
-    tokenizer = tokenizer_of(given)
+    if shared.model is not None:
+        return with_model(cases, workflow.trained(shared, ())[0])
+    tokenizer = tokenizer_of(shared)
 
     def prepare(text: ParallelText) -> Iterator[Any]:
         for texts in text.texts():
             yield [side.tokens for side in split_pair(*texts, tokenizer, (), entities)]
 
-    train = partial(workflow.trained, given, prepare=prepare)
-    encoded = given.get("encoder") is not None
-    return with_training(cases, train, given.get("temp_dir"), given.get("threads"), encoded)
+    train = partial(workflow.trained, shared, prepare=prepare)
+    encoded = shared.encoder is not None
+    return with_training(cases, train, shared.temp_dir, shared.threads, encoded)
 
 
 def ids_differ(source: object, target: object, path: str, line: int) -> bool:

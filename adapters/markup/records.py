@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from align_plugin import InputError, ParallelText
 from align_plugin.files import open_output
 
-from ..commandline import workflow
-from ..commandline.presentation import counted
+from ..command_support.presentation import counted
+from ..command_support.shared_options import SharedOptions
 from ..text import PairTokenizer
 from .aligning import Case
 from .job import ids_differ, link, tokenizer_of
@@ -67,10 +67,10 @@ def _case(source: Record, target: Record, tokenizer: PairTokenizer) -> Case[_Ite
     return _Item(source | target | {"spans": spans}, ranges), words, needed
 
 
-def _cases(source: str, target: str, given: workflow.Given) -> Iterator[Case[_Item]]:
-    tokenizer, annotated, number, warned = tokenizer_of(given), 0, 0, False
+def _cases(source: str, target: str, shared: SharedOptions) -> Iterator[Case[_Item]]:
+    tokenizer, annotated, number, warned = tokenizer_of(shared), 0, 0, False
     structured: bool | None = is_jsonl(target) or None
-    lines = ParallelText(source, target, format="text", encoding=given.get("encoding")).texts()
+    lines = ParallelText(source, target, format="text", encoding=shared.encoding).texts()
     for number, (left, right) in enumerate(lines, 1):
         if structured is None and right.strip():
             if re.match(r"\s*\[\s*(\{|$)", right):
@@ -99,12 +99,12 @@ def _moved(span: Record, place: TextSpan, text: str) -> Record:
 
 
 def project_records(
-    source: str, target: str, output: str, min_confidence: float, given: workflow.Given
+    source: str, target: str, output: str, min_confidence: float, shared: SharedOptions
 ) -> str:
     """Write the target's records with the source's spans, and return a summary."""
     records = spans = kept = 0
     with open_output(output) as file:
-        for item, words, scorer in link(_cases(source, target, given), given, entities=False):
+        for item, words, scorer in link(_cases(source, target, shared), shared, entities=False):
             if record := item.record:
                 places = placed((item.spans, words, scorer), 0)
                 found = zip(record["spans"], places, strict=True)

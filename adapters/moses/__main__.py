@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-from ..commandline.process import run
+from ..command_support.process import run
 from .install import PROGRAMS
 
 if len(sys.argv) < 2 or sys.argv[1] not in PROGRAMS:

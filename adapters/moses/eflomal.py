@@ -1,19 +1,18 @@
 """The stand-in for eflomal-align."""
 
 from pathlib import Path
-from typing import Any
 
 import click
 
 from align_plugin import Corpus, OutputError, ParallelText
 from align_plugin.files import check_outputs, read_lines
 
-from ..commandline import options
-from ..eflomal import results
-from ..eflomal.in_place import is_stream
-from ..eflomal.lines import Named
-from ..eflomal.priors import parse_priors
-from ..eflomal.threads import threads
+from ..command_support import options
+from ..stand_ins import eflomal_results
+from ..stand_ins.eflomal_priors import parse_priors
+from ..stand_ins.in_place import is_stream
+from ..stand_ins.lines import Named
+from ..stand_ins.threads import threads
 from . import flags
 
 
@@ -22,18 +21,19 @@ def text_options(function: flags.F) -> flags.F:
     for spellings, purpose in (
         ("-t --target", "The target text."),
         ("-s --source", "The source text, with -t in place of -i."),
-        ("-i --input", "Lines of 'source ||| target'."),
+        ("-i --input joint", "Lines of 'source ||| target'."),
     ):
         function = click.option(*spellings.split(), metavar="FILE", help=purpose)(function)
     return function
 
 
-def text_paths(given: dict[str, Any]) -> list[str]:
+def text_paths(joint: str | None, source: str | None, target: str | None) -> list[str]:
     """Return the one or two files of the text."""
-    paths = [given["input"]] if given["input"] else [given["source"], given["target"]]
-    if not all(paths):
-        raise click.UsageError("give either -i, or -s and -t")
-    return paths
+    if joint:
+        return [joint]
+    if source and target:
+        return [source, target]
+    raise click.UsageError("give either -i, or -s and -t")
 
 
 @click.command(context_settings=flags.HELP, no_args_is_help=True)
@@ -53,7 +53,18 @@ def text_paths(given: dict[str, Any]) -> list[str]:
         "--source-prefix", "--source-suffix", "--target-prefix", "--target-suffix",
     ],
 )  # fmt: skip
-def command(overwrite: bool, path: str | None, **given: Any) -> None:
+def command(
+    joint: str | None,
+    source: str | None,
+    target: str | None,
+    forward_links: str | None,
+    reverse_links: str | None,
+    forward_scores: str | None,
+    reverse_scores: str | None,
+    overwrite: bool,
+    path: str | None,
+    encoding: str | None,
+) -> None:
     """align-plugin in place of eflomal-align.
 
     eflomal's tuning flags are accepted and have no effect.
@@ -62,10 +73,9 @@ def command(overwrite: bool, path: str | None, **given: Any) -> None:
     Example:
       eflomal-align -i corpus.txt -f forward.align -r reverse.align
     """
-    inputs = text_paths(given)
-    links, scores = (
-        [given[f"forward_{kind}"], given[f"reverse_{kind}"]] for kind in ("links", "scores")
-    )
+    inputs = text_paths(joint, source, target)
+    links = [forward_links, reverse_links]
+    scores = [forward_scores, reverse_scores]
     if not any(links + scores):
         raise click.UsageError("give at least one of -f, -r, -F and -R")
     for output in links:
@@ -74,6 +84,6 @@ def command(overwrite: bool, path: str | None, **given: Any) -> None:
     check_outputs(links + scores, [*inputs, path])
     flags.note_given()
     priors = parse_priors(Named(path, read_lines(path))) if path else None
-    text = ParallelText(*inputs, encoding=given["encoding"], format="text")
+    text = ParallelText(*inputs, encoding=encoding, format="text")
     corpus = Corpus(text, threads=threads(), progress=True)
-    results.write(corpus, priors, links, scores, progress=True)
+    eflomal_results.write(corpus, priors, links, scores, progress=True)

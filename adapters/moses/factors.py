@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from align_plugin import InputError, ParallelText, SettingsError
 
-from ..eflomal.frequencies import Tokens
+from ..stand_ins.frequencies import Tokens
 
 _CHOICE = re.compile(r"[0-9]{1,4}(,[0-9]{1,4})*-[0-9]{1,4}(,[0-9]{1,4})*")
 

@@ -10,10 +10,10 @@ import numpy as np
 from align_plugin import Aligner, Alignment, AlignmentBatch, Corpus, ParallelText, Posteriors
 from align_plugin.files import check_outputs, open_output
 
-from ..commandline import options
-from ..eflomal import directions
-from ..eflomal.frequencies import Tokens
-from ..eflomal.threads import threads
+from ..command_support import options
+from ..stand_ins import directions
+from ..stand_ins.frequencies import Tokens
+from ..stand_ins.threads import threads
 from . import flags, parameters
 from .lexical import Counts, count_links
 

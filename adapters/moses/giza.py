@@ -12,9 +12,9 @@ import click
 from align_plugin import Aligner, Corpus, SettingsError, __version__
 from align_plugin.files import check_outputs, format_a3
 
-from ..eflomal import directions
-from ..eflomal.in_place import open_in_place
-from ..eflomal.threads import threads
+from ..stand_ins import directions
+from ..stand_ins.in_place import open_in_place
+from ..stand_ins.threads import threads
 from . import flags
 from .paths import remove, set_aside
 from .sharing import shared_model

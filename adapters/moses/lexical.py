@@ -9,7 +9,7 @@ from itertools import zip_longest
 from align_plugin import Alignment, InputError
 from align_plugin.files import check_links, open_output
 
-from ..eflomal.frequencies import Tokens
+from ..stand_ins.frequencies import Tokens
 
 Counts = Counter[tuple[str, str]]
 

@@ -1,17 +1,16 @@
 """The stand-in for eflomal-makepriors."""
 
 from itertools import tee
-from typing import Any
 
 import click
 
 from align_plugin import ParallelText
 from align_plugin.files import check_outputs, read_links
 
-from ..commandline import options
-from ..eflomal.in_place import open_in_place
-from ..eflomal.lines import Named
-from ..eflomal.priors import count_priors, format_priors
+from ..command_support import options
+from ..stand_ins.eflomal_priors import count_priors, format_priors
+from ..stand_ins.in_place import open_in_place
+from ..stand_ins.lines import Named
 from . import flags
 from .eflomal import text_options, text_paths
 
@@ -27,7 +26,15 @@ from .eflomal import text_options, text_paths
 @click.option("-p", "--priors", metavar="FILE", default="-", help="Write here [standard output].")
 @options.encoding
 @flags.unused(switches=["-v --verbose"])
-def command(forward: str, reverse: str, priors: str, **given: Any) -> None:
+def command(
+    joint: str | None,
+    source: str | None,
+    target: str | None,
+    forward: str,
+    reverse: str,
+    priors: str,
+    encoding: str | None,
+) -> None:
     """align-plugin in place of eflomal-makepriors.
 
     -f and -r may name one file of symmetrised links.
@@ -36,10 +43,10 @@ def command(forward: str, reverse: str, priors: str, **given: Any) -> None:
     Example:
       eflomal-makepriors -i corpus.txt -f forward.align -r reverse.align -p corpus.priors
     """
-    inputs = text_paths(given)
+    inputs = text_paths(joint, source, target)
     check_outputs([priors], [*inputs, *{forward, reverse}])
     flags.note_given()
-    text = ParallelText(*inputs, encoding=given["encoding"], format="text")
+    text = ParallelText(*inputs, encoding=encoding, format="text")
     links = read_links(forward)
     both = tee(links) if forward == reverse else (links, read_links(reverse))
     counted = count_priors(Named(text.name, text), Named(forward, both[0]), Named(reverse, both[1]))

@@ -10,8 +10,8 @@ from pathlib import Path
 from align_plugin import Aligner, InputError
 from align_plugin.files import read_lines
 
-from ..eflomal.frequencies import Frequencies
-from ..eflomal.in_place import is_stream, open_in_place
+from ..stand_ins.frequencies import Frequencies
+from ..stand_ins.in_place import is_stream, open_in_place
 from .flags import note
 from .lexical import Counts, conditional
 

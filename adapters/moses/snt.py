@@ -10,7 +10,7 @@ from pathlib import Path
 from align_plugin import AlignWarning, InputError
 from align_plugin.files import read_lines
 
-from ..eflomal.frequencies import Tokens
+from ..stand_ins.frequencies import Tokens
 
 _SYMAL_TOKENS, _SYMAL_BYTES = 400, 9999
 _ENTRY = re.compile(r"[ \t]*([0-9]{1,9})[ \t]+([^ \t]+)[ \t]+([0-9]{1,18})(\.[0-9]*)?[ \t]*")

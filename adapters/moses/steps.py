@@ -1,5 +1,6 @@
 """``align-plugin moses align``: steps 1 to 3 of train-model.perl."""
 
+import dataclasses
 import glob
 import re
 import shlex
@@ -8,7 +9,6 @@ from collections.abc import Iterable
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -16,14 +16,10 @@ from align_plugin import AlignWarning, InputError, ParallelText, Settings
 from align_plugin.files import check_outputs, open_output, read_link_batches
 from align_plugin.symmetrization import HEURISTICS, symmetrize_to_pharaoh
 
-from ..commandline import options, workflow
+from ..command_support import options, workflow
+from ..command_support.shared_options import SharedOptions
 from . import factors, flags, lexical
 from .paths import make_folder
-
-_PASSED_ON = (
-    "root_dir", "corpus", "f", "e", "model_dir", "alignment_file", "alignment", "lexical_file",
-    "alignment_factors", "translation_factors", "factor_delimiter",
-)  # fmt: skip
 
 
 class _PerlOptions(click.Command):
@@ -50,8 +46,10 @@ def heuristic_of(name: str) -> str | None:
         return None
     if kinds[-1] != "grow":
         return kinds[-1]
-    final = "-final-and" if "final-and" in name else "-final" if "final" in name else ""
-    return f"grow{'-diag' * ('diag' in name)}{final}"
+    heuristic = "grow-diag" if "diag" in name else "grow"
+    if "final-and" in name:
+        return f"{heuristic}-final-and"
+    return f"{heuristic}-final" if "final" in name else heuristic
 
 
 def _side(stem: str, language: str) -> str:
@@ -64,9 +62,10 @@ def _side(stem: str, language: str) -> str:
     )
 
 
-def _choices(given: dict[str, Any], stem: str) -> tuple[str | None, dict[str, str | None]]:
+def _choices(
+    aligned: str | None, translated: str, stem: str
+) -> tuple[str | None, dict[str, str | None]]:
     """Return the factors to align, and those of each lexical table. None keeps tokens whole."""
-    aligned, translated = given["alignment_factors"], given["translation_factors"] or "0-0"
     factors.check_choice(aligned or "0-0", "--alignment-factors")
     for choice in translated.split("+"):
         factors.check_choice(choice, "--translation-factors")
@@ -118,7 +117,23 @@ def _warn_of_old_tables(stem: str, written: Iterable[str]) -> None:
         "--first-step", "--last-step",
     ],
 )  # fmt: skip
-def command(write_lex: bool, save_model: str | None, **given: Any) -> None:
+@options.shared
+def command(
+    shared: SharedOptions,
+    corpus: str,
+    f: str,
+    e: str,
+    root_dir: str | None,
+    model_dir: str | None,
+    alignment_file: str | None,
+    alignment: str,
+    alignment_factors: str | None,
+    translation_factors: str | None,
+    factor_delimiter: str | None,
+    write_lex: bool,
+    lexical_file: str | None,
+    save_model: str | None,
+) -> None:
     """Do steps 1 to 3 of train-model.perl, and print the command that carries on.
 
     Options are named as in train-model.perl, and take one dash or two.
@@ -128,41 +143,57 @@ def command(write_lex: bool, save_model: str | None, **given: Any) -> None:
       align-plugin moses align -corpus data/train -f fr -e en -root-dir work \\
           -alignment grow-diag-final-and
     """
-    passed = [(f"-{name.replace('_', '-')}", given[name]) for name in _PASSED_ON if given[name]]
-    name, delimiter = given["alignment"], given["factor_delimiter"] or "|"
-    if not name or "/" in name:
+    if not alignment or "/" in alignment:
         raise click.UsageError("--alignment takes a name; choose the folder with --model-dir")
-    if name in Settings.DECODINGS:
-        given["decode"] = given["decode"] or name
-    folder = Path(given["model_dir"] or Path(given["root_dir"] or ".", "model"))
-    output = f"{given['alignment_file'] or folder / 'aligned'}.{name}"
-    lexicon = given["lexical_file"] or str(folder / "lex")
-    aligned, tables = _choices(given, lexicon)
-    table_paths = [path for stem in tables for path in lexical.table_paths(stem) if write_lex]
-    given["corpus"], given["target"] = (_side(given["corpus"], given[side]) for side in "fe")
+    if alignment in Settings.DECODINGS and not shared.decode:
+        shared = dataclasses.replace(shared, decode=alignment)
+    folder = Path(model_dir) if model_dir else Path(root_dir or ".", "model")
+    output = f"{alignment_file or folder / 'aligned'}.{alignment}"
+    lexicon = lexical_file or str(folder / "lex")
+    aligned, tables = _choices(alignment_factors, translation_factors or "0-0", lexicon)
+    if not write_lex:
+        tables = {}
+    table_paths = [path for stem in tables for path in lexical.table_paths(stem)]
+    shared = dataclasses.replace(shared, corpus=_side(corpus, f), target=_side(corpus, e))
     make_folder(folder)
-    check_outputs([output, save_model, *table_paths], workflow.input_paths(given))
+    check_outputs([output, save_model, *table_paths], workflow.input_paths(shared))
     flags.note_given()
 
     def selected(choice: str | None, text: ParallelText) -> workflow.Pairs:
-        return factors.select(text, choice, delimiter) if choice else text
+        return factors.select(text, choice, factor_delimiter or "|") if choice else text
 
-    text = workflow.open_text(given, given["corpus"], given["target"])
+    text = workflow.open_corpus(shared)
     prepare = partial(selected, aligned)
-    aligner, corpus = workflow.trained(given, prepare(text), prepare=prepare)
+    aligner, pairs = workflow.trained(shared, prepare(text), prepare=prepare)
     if save_model:
         aligner.save(save_model)
     with open_output(output, compress=False) as file:
-        if heuristic := heuristic_of(name):
-            for forward, reverse in aligner.align_directions(corpus):
+        if heuristic := heuristic_of(alignment):
+            for forward, reverse in aligner.align_directions(pairs):
                 file.write(symmetrize_to_pharaoh(forward, reverse, heuristic))
         else:
-            file.writelines(batch.pharaoh() for batch in aligner.align_batches(corpus))
-    for stem, choice in tables.items() if write_lex else ():
+            file.writelines(batch.pharaoh() for batch in aligner.align_batches(pairs))
+    for stem, choice in tables.items():
         links = chain.from_iterable(read_link_batches(output))
-        lexical.write_lexical_tables(
-            stem, selected(choice, text), links, encoding=given["encoding"]
-        )
+        lexical.write_lexical_tables(stem, selected(choice, text), links, encoding=shared.encoding)
     _warn_of_old_tables(lexicon, table_paths)
+
+    passed_on = {
+        "-root-dir": root_dir,
+        "-corpus": corpus,
+        "-f": f,
+        "-e": e,
+        "-model-dir": model_dir,
+        "-alignment-file": alignment_file,
+        "-alignment": alignment,
+        "-lexical-file": lexical_file,
+        "-alignment-factors": alignment_factors,
+        "-translation-factors": translation_factors,
+        "-factor-delimiter": factor_delimiter,
+    }
+    words = ["train-model.perl"]
+    for name, value in passed_on.items():
+        if value:
+            words += [name, value]
     flags.note(f"wrote {output}; add your options for steps 4 to 9 to this command:")
-    click.echo(shlex.join(["train-model.perl", *chain(*passed), "-first-step", "4"]))
+    click.echo(shlex.join([*words, "-first-step", "4"]))

@@ -1,21 +1,20 @@
 """OpusFilter's WordAlignFilter, with this aligner in place of eflomal."""
 
 import math
-import pickle
-import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib import import_module
 from itertools import chain, repeat
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from align_plugin import MAX_TOKENS, Aligner, Corpus, InputError, SettingsError
 from align_plugin.files import read_lines
 
-from ..eflomal.lines import Named
-from ..eflomal.priors import model_of_priors, parse_priors
-from ..eflomal.results import can_train
-from ..eflomal.threads import threads
+from ..disk_list import DiskList
+from ..stand_ins.eflomal_priors import model_of_priors, parse_priors
+from ..stand_ins.eflomal_results import can_train
+from ..stand_ins.lines import Named
+from ..stand_ins.threads import threads
 
 Segments = Sequence[str]
 
@@ -119,15 +118,7 @@ class WordAlignFilter:
 
     def _select(self, pairs: Iterable[Segments], wanted: bool) -> Iterator[Segments]:
         """All pairs are read before the first is decided, so they wait in a file."""
-        with tempfile.TemporaryFile() as file:
-            for kept in self.decisions(_keeping(pairs, file)):
-                pair = pickle.load(file)
-                if kept == wanted:
-                    yield pair
-
-
-def _keeping(pairs: Iterable[Segments], file: IO[bytes]) -> Iterator[Segments]:
-    for pair in pairs:
-        pickle.dump(pair, file)
-        yield pair
-    file.seek(0)
+        stored = DiskList(pairs)
+        for kept, pair in zip(self.decisions(stored), stored, strict=True):
+            if kept == wanted:
+                yield pair

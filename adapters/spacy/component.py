@@ -24,9 +24,9 @@ from align_plugin import (
 )
 from align_plugin.files import read_dictionary
 
-from . import saving, storage
+from . import serialization, user_data
 from .corpora import PathLike, TrainingReader
-from .encoding import open_encoder, prepare_process, with_encoder
+from .encoder import open_encoder, prepare_process, with_encoder
 from .extensions import get_links, memory_zone, register_extensions
 from .factors import Factors
 from .languages import ANY_LANGUAGE, check_language
@@ -219,7 +219,7 @@ class WordAligner(Pipe):
         results = iter(self._alignments([each.pair for each in chain(*split)]))
         for (doc, parallel), pieces in zip(work, split, strict=True):
             links = parallel.join(zip(pieces, islice(results, len(pieces)), strict=True))
-            storage.write(doc, "alignment", links)
+            user_data.write(doc, "alignment", links)
 
     def _alignments(self, pairs: list[Any]) -> list[Alignment]:
         aligner = self._aligner
@@ -234,7 +234,7 @@ class WordAligner(Pipe):
 
     def _parallel(self, doc: Doc) -> Parallel | None:
         """Return a Doc's two sides, if it is to be aligned."""
-        stored = storage.read_translation(doc)
+        stored = user_data.read_translation(doc)
         if stored is None or (not self.overwrite and _has_current_links(doc)):
             return None
         if not self._aligner.is_trained and self._aligner.encoder is None:
@@ -246,7 +246,7 @@ class WordAligner(Pipe):
             )
         translation = stored.tokenised(self.target_lang)
         if translation is not stored:
-            storage.write(doc, "translation", translation)
+            user_data.write(doc, "translation", translation)
         return Parallel.of(doc, translation)
 
     def _factors(self, aligner: Aligner) -> Factors | None:
@@ -267,14 +267,14 @@ class WordAligner(Pipe):
             return {}
         scored, copies = [], []
         for example in examples:
-            translation = storage.read_translation(example.reference)
+            translation = user_data.read_translation(example.reference)
             if (
                 translation is not None
-                and storage.read_links(example.reference) is not None
-                and storage.read_translation(example.predicted) is None
+                and user_data.read_links(example.reference) is not None
+                and user_data.read_translation(example.predicted) is None
             ):
                 copies.append(example.predicted.copy())
-                storage.write(copies[-1], "translation", translation)
+                user_data.write(copies[-1], "translation", translation)
                 example = Example(copies[-1], example.reference)
             scored.append(example)
         list(self.pipe(copies))
@@ -282,22 +282,22 @@ class WordAligner(Pipe):
 
     def to_disk(self, path: PathLike, *, exclude: Iterable[str] = ()) -> None:
         """Write a folder. Its file ``model`` also serves the command line."""
-        saving.to_disk(self._to_save(exclude), Path(path))
+        serialization.to_disk(self._to_save(exclude), Path(path))
 
     def from_disk(self, path: PathLike, *, exclude: Iterable[str] = ()) -> Self:
         """Read what ``to_disk`` wrote."""
         if "model" not in exclude:
-            self.aligner = saving.from_disk(Path(path), self._encoder) or Aligner()
+            self.aligner = serialization.from_disk(Path(path), self._encoder) or Aligner()
         return self
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         """Return the component's state."""
-        return saving.to_bytes(self._to_save(exclude))
+        return serialization.to_bytes(self._to_save(exclude))
 
     def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> Self:
         """Read what ``to_bytes`` returned."""
         if "model" not in exclude:
-            self.aligner = saving.from_bytes(bytes_data, self._encoder) or Aligner()
+            self.aligner = serialization.from_bytes(bytes_data, self._encoder) or Aligner()
         return self
 
     def _to_save(self, exclude: Iterable[str]) -> Aligner | None:
@@ -307,7 +307,7 @@ class WordAligner(Pipe):
 def _if_translated(examples: Iterable[Example]) -> Iterable[Example] | None:
     """Return the examples from the first that has a translation, if there is one."""
     rest = iter(examples)
-    first = next((each for each in rest if storage.read_translation(each.reference)), None)
+    first = next((each for each in rest if user_data.read_translation(each.reference)), None)
     return None if first is None else chain([first], rest)
 
 

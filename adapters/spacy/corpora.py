@@ -13,7 +13,7 @@ from spacy.training import Example
 
 from align_plugin import AlignWarning, Corpus, InputError, Pair, ParallelText
 
-from . import storage
+from . import user_data
 from .factors import Factors
 from .languages import make_doc, vocab_of
 from .pieces import Parallel, Side
@@ -116,7 +116,7 @@ class TrainingReader:
 
     def _pairs_in(self, item: Any) -> list[Any] | None:
         if isinstance(item, Doc):
-            if (translation := storage.read_translation(item)) is None:
+            if (translation := user_data.read_translation(item)) is None:
                 return None
             parallel = Parallel.of(item, translation.tokenised(self.target_lang))
         elif isinstance(item, Pair):

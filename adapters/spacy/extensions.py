@@ -1,4 +1,4 @@
-"""The extensions of Docs, Spans and Tokens: views of what ``storage`` keeps."""
+"""The extensions of Docs, Spans and Tokens: views of what ``user_data`` keeps."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -13,9 +13,9 @@ from align_plugin import Alignment, InputError, SettingsError
 from align_plugin.evaluation import Gold
 from align_plugin.files import check_links
 
-from . import json_form, languages, storage
+from . import json_form, languages, user_data
 from .json_form import StoredAlignment
-from .storage import Characters, Identity, Links, Translation, words_of
+from .user_data import Characters, Identity, Links, StoredTranslation, words_of
 
 Offsets = tuple[int, int]
 
@@ -23,7 +23,7 @@ _sources: WeakKeyDictionary[Doc, Doc] = WeakKeyDictionary()
 """For each translation handed out, the Doc that it came from."""
 
 
-def _hand_out(source: Doc, translation: Translation) -> Doc:
+def _hand_out(source: Doc, translation: StoredTranslation) -> Doc:
     target = translation.doc()
     _sources[target] = source
     return target
@@ -31,32 +31,32 @@ def _hand_out(source: Doc, translation: Translation) -> Doc:
 
 def get_translation(doc: Doc) -> Doc | None:
     """``doc._.translation``: a new copy on each call."""
-    translation = storage.read_translation(doc)
+    translation = user_data.read_translation(doc)
     return None if translation is None else _hand_out(doc, translation)
 
 
 def set_translation(doc: Doc, value: str | Doc | Span | None) -> None:
     """Store a copy of ``value``. None also removes the links and the projection."""
     if value is None:
-        storage.erase(doc, *storage.RECORDS)
+        user_data.erase(doc, *user_data.RECORDS)
     elif isinstance(value, str):
-        storage.write(doc, "translation", Translation(str(value)))
+        user_data.write(doc, "translation", StoredTranslation(str(value)))
     elif isinstance(value, Doc | Span):
         target = value.as_doc() if isinstance(value, Span) else value
-        storage.write(doc, "translation", Translation.of(target))
+        user_data.write(doc, "translation", StoredTranslation.of(target))
     else:
         raise InputError(
             f"a translation must be a string or a Doc, not {type(value).__name__}; "
             "for a list of tokens, use Doc(vocab, words=tokens)"
         )
-    storage.erase(doc, "offsets")
+    user_data.erase(doc, "offsets")
     _sources.pop(doc, None)
 
 
 def get_projected(doc: Doc) -> Doc | None:
     """``doc._.projected``: a new copy on each call, while the translation has the same tokens."""
-    projected = storage.read_translation(doc, "projected")
-    translation = storage.read_translation(doc)
+    projected = user_data.read_translation(doc, "projected")
+    translation = user_data.read_translation(doc)
     if projected is None or translation is None or projected.words() != translation.words():
         return None
     return _hand_out(doc, projected)
@@ -64,7 +64,7 @@ def get_projected(doc: Doc) -> Doc | None:
 
 def get_links(name: str, doc: Doc) -> Alignment | None:
     """``doc._.alignment``, ``doc._.known_links`` or ``doc._.forbidden_links``."""
-    links, translation = storage.read_links(doc, name), storage.read_translation(doc)
+    links, translation = user_data.read_links(doc, name), user_data.read_translation(doc)
     if links is None or translation is None:
         return None
     if name == "alignment":
@@ -77,9 +77,9 @@ def set_links(
 ) -> None:
     """Tie links to the present tokens of both sides. Exported links bring their translation."""
     if value is None:
-        storage.erase(doc, name)
+        user_data.erase(doc, name)
         return
-    translation = storage.read_translation(doc)
+    translation = user_data.read_translation(doc)
     if (
         translation is None
         and isinstance(value, StoredAlignment)
@@ -102,37 +102,37 @@ def set_links(
     source, target = words_of(doc), translation.words()
     check_links((*alignment, *possible), (len(source), len(target)))
     links = Links.of(source, target, alignment, alignment.confidences, alignment.phrases, possible)
-    storage.write(doc, name, links)
+    user_data.write(doc, name, links)
 
 
 def get_offsets(doc: Doc) -> list[tuple[Offsets, Offsets]] | None:
     """``doc._.aligned_offsets``: the characters at both ends of each link."""
-    alignment, translation = get_links("alignment", doc), storage.read_translation(doc)
+    alignment, translation = get_links("alignment", doc), user_data.read_translation(doc)
     if alignment is None or translation is None:
-        if (kept := storage.read_characters(doc)) is None:
+        if (kept := user_data.read_characters(doc)) is None:
             return None
-        ends = [(start, end) for start, end in storage.unpack(kept.pairs).tolist()]
+        ends = [(start, end) for start, end in user_data.unpack(kept.pairs).tolist()]
         return list(zip(ends[::2], ends[1::2], strict=False))
-    target = storage.unpack(translation.offsets or b"").tolist()
+    target = user_data.unpack(translation.offsets or b"").tolist()
     return [((doc[i].idx, doc[i].idx + len(doc[i])), tuple(target[j])) for i, j in alignment]
 
 
 def set_offsets(doc: Doc, value: Iterable[Any] | None) -> None:
     """Link the tokens at these offsets or, if the translation has none, keep the offsets."""
     if value is None:
-        storage.erase(doc, "offsets", "alignment")
+        user_data.erase(doc, "offsets", "alignment")
         return
     try:
         offsets = [((index(a), index(b)), (index(c), index(d))) for (a, b), (c, d) in value]
         kept = Characters.of(offsets)
     except (OverflowError, TypeError, ValueError):
         raise InputError("offsets must be like [((0, 3), (0, 2))]: source, then target") from None
-    translation = storage.read_translation(doc)
+    translation = user_data.read_translation(doc)
     if translation is None or translation.offsets is None:
-        storage.write(doc, "offsets", kept)
+        user_data.write(doc, "offsets", kept)
         return
     rows = {(token.idx, token.idx + len(token)): token.i for token in doc}
-    columns = {(a, b): j for j, (a, b) in enumerate(storage.unpack(translation.offsets).tolist())}
+    columns = {(a, b): j for j, (a, b) in enumerate(user_data.unpack(translation.offsets).tolist())}
     for source, target in offsets:
         if source not in rows or target not in columns:
             raise InputError(
@@ -148,9 +148,9 @@ def set_offsets(doc: Doc, value: Iterable[Any] | None) -> None:
 
 def get_json(doc: Doc) -> dict[str, Any] | None:
     """``doc._.alignment_json``: the translation and all links, as plain JSON values."""
-    if (translation := storage.read_translation(doc)) is None:
+    if (translation := user_data.read_translation(doc)) is None:
         return None
-    links = {name: found for name in storage.LINKS if (found := storage.read_links(doc, name))}
+    links = {name: found for name in user_data.LINKS if (found := user_data.read_links(doc, name))}
     return json_form.to_json(words_of(doc), translation, links)
 
 
@@ -159,15 +159,15 @@ def set_json(doc: Doc, value: Mapping[str, Any] | None) -> None:
     if value is None:
         set_translation(doc, None)
     else:
-        _restore(doc, value, *storage.RECORDS)
+        _restore(doc, value, *user_data.RECORDS)
 
 
 def _restore(doc: Doc, form: Mapping[str, Any], *erased: str) -> None:
     translation, links = json_form.from_json(words_of(doc), form)
-    storage.erase(doc, "offsets", *erased)
-    storage.write(doc, "translation", translation)
+    user_data.erase(doc, "offsets", *erased)
+    user_data.write(doc, "translation", translation)
     for name, each in links.items():
-        storage.write(doc, name, each)
+        user_data.write(doc, name, each)
 
 
 # A loop over a Doc's tokens asks the same of it each time, so the last few answers are kept.
@@ -197,7 +197,7 @@ def memory_zone() -> Iterator[None]:
 def _linked(doc: Doc, start: int, end: int) -> list[Token]:
     """Return the tokens of the other side that are linked to ``doc[start:end]``, in order."""
     source = _sources.get(doc, doc)
-    links, translation = storage.read_links(source), storage.read_translation(source)
+    links, translation = user_data.read_links(source), user_data.read_translation(source)
     if links is None or translation is None:
         return []
     if source is doc:
@@ -224,7 +224,7 @@ def get_span(span: Span) -> Span | None:
 
 _EXTENSIONS: list[tuple[Any, str, Any, Any]] = [
     (Doc, "translation", get_translation, set_translation),
-    *((Doc, name, partial(get_links, name), partial(set_links, name)) for name in storage.LINKS),
+    *((Doc, name, partial(get_links, name), partial(set_links, name)) for name in user_data.LINKS),
     (Doc, "projected", get_projected, None),
     (Doc, "aligned_offsets", get_offsets, set_offsets),
     (Doc, "alignment_json", get_json, set_json),

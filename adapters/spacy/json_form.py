@@ -10,9 +10,9 @@ from spacy.tokens import Doc
 from align_plugin import Alignment, InputError
 from align_plugin.files import check_links
 
-from . import storage
+from . import user_data
 from .languages import ANY_LANGUAGE, vocab_of
-from .storage import Links, Translation
+from .user_data import Links, StoredTranslation
 
 VERSION = 1
 _NOT_ANNOTATION = ("_", "underscore_token", "underscore_span")
@@ -26,14 +26,14 @@ def _links_to_json(name: str, links: Links, source: list[str], target: list[str]
         "confidences": list(alignment.confidences),
     }
     if links.possible:
-        form["possible"] = storage.unpack(links.possible).tolist()
+        form["possible"] = user_data.unpack(links.possible).tolist()
     if alignment.phrases:
         form["phrases"] = [list(map(list, side)) for side in alignment.phrases]
     return form
 
 
 def to_json(
-    source: list[str], translation: Translation, links: Mapping[str, Links]
+    source: list[str], translation: StoredTranslation, links: Mapping[str, Links]
 ) -> dict[str, Any]:
     """Return the JSON form of the records of a Doc with these words."""
     target: dict[str, Any] = {"text": translation.text}
@@ -44,14 +44,14 @@ def to_json(
     return {"version": VERSION, "translation": target, **forms}
 
 
-def _translation(form: Mapping[str, Any]) -> Translation:
+def _translation(form: Mapping[str, Any]) -> StoredTranslation:
     text, lang = form["text"], form.get("lang", ANY_LANGUAGE)
     if not isinstance(text, str) or not re.fullmatch(r"[\w-]{0,20}", lang):
         raise TypeError("text must be a string, and lang a language code")
     if "tokens" not in form:
-        return Translation(text)
+        return StoredTranslation(text)
     plain = {key: value for key, value in form.items() if key not in _NOT_ANNOTATION}
-    return Translation.of(Doc(vocab_of(lang)).from_json(plain))
+    return StoredTranslation.of(Doc(vocab_of(lang)).from_json(plain))
 
 
 def _links(form: Mapping[str, Any], source: list[str], target: list[str]) -> Links:
@@ -65,7 +65,9 @@ def _links(form: Mapping[str, Any], source: list[str], target: list[str]) -> Lin
     return Links.of(source, target, alignment, alignment.confidences, phrases, possible)
 
 
-def from_json(source: list[str], form: Mapping[str, Any]) -> tuple[Translation, dict[str, Links]]:
+def from_json(
+    source: list[str], form: Mapping[str, Any]
+) -> tuple[StoredTranslation, dict[str, Links]]:
     """Read what ``to_json`` returned. Raises ``InputError``."""
     try:
         if (version := form.get("version", VERSION)) > VERSION:
@@ -74,7 +76,7 @@ def from_json(source: list[str], form: Mapping[str, Any]) -> tuple[Translation, 
                 f"up to {VERSION}; upgrade align-plugin"
             )
         translation = _translation(form["translation"])
-        names, words = (name for name in storage.LINKS if name in form), translation.words()
+        names, words = (name for name in user_data.LINKS if name in form), translation.words()
         return translation, {name: _links(form[name], source, words) for name in names}
     except InputError:
         raise
@@ -89,10 +91,10 @@ class StoredAlignment(Alignment):
     """What ``doc._.alignment`` returns: links that spaCy's JSON writer can export."""
 
     __slots__ = ("_records",)
-    _records: tuple[Translation, Links]
+    _records: tuple[StoredTranslation, Links]
 
     @classmethod
-    def of(cls, source: list[str], translation: Translation, links: Links) -> Alignment:
+    def of(cls, source: list[str], translation: StoredTranslation, links: Links) -> Alignment:
         """Return the links, if they were made for these words."""
         alignment = links.alignment("alignment", source, translation.words(), cls)
         object.__setattr__(alignment, "_records", (translation, links))

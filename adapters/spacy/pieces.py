@@ -9,9 +9,9 @@ from spacy.tokens import Doc
 
 from align_plugin import MAX_TOKENS, Alignment, InputError, Pair
 
-from . import storage
+from . import user_data
 from .factors import Factors
-from .storage import Links, Translation
+from .user_data import Links, StoredTranslation
 
 Link = tuple[int, int]
 
@@ -19,9 +19,9 @@ Link = tuple[int, int]
 class Side:
     """The words of a Doc or a stored translation. The latter becomes a Doc only if needed."""
 
-    def __init__(self, text: Doc | Translation) -> None:
+    def __init__(self, text: Doc | StoredTranslation) -> None:
         self._text = text
-        self.words = storage.words_of(text) if isinstance(text, Doc) else text.words()
+        self.words = user_data.words_of(text) if isinstance(text, Doc) else text.words()
 
     @property
     def doc(self) -> Doc:
@@ -65,13 +65,13 @@ class Parallel(NamedTuple):
     forbidden: Sequence[Link] = ()
 
     @classmethod
-    def of(cls, doc: Doc, translation: Translation) -> "Parallel":
+    def of(cls, doc: Doc, translation: StoredTranslation) -> "Parallel":
         """Take a Doc with its tokenised translation."""
         source, target = Side(doc), Side(translation)
         hints = [
             links.alignment(name, source.words, target.words).links if links else ()
             for name in ("known_links", "forbidden_links")
-            for links in [storage.read_links(doc, name)]
+            for links in [user_data.read_links(doc, name)]
         ]
         for i, j in hints[0]:
             if source.words[i].isspace() or target.words[j].isspace():

@@ -9,7 +9,7 @@ from spacy.training.align import get_alignments  # type: ignore[import-not-found
 from align_plugin import Alignment, InputError
 from align_plugin.evaluation import Gold, evaluate
 
-from . import storage
+from . import user_data
 from .extensions import get_links
 
 
@@ -17,11 +17,11 @@ def score_alignments(examples: Iterable[Example], **_: Any) -> dict[str, float |
     """Return precision, recall and AER as fractions, or None if no reference has links."""
     gold, found = [], []
     for number, example in enumerate(examples, 1):
-        stored = storage.read_links(example.reference)
+        stored = user_data.read_links(example.reference)
         sure = get_links("alignment", example.reference)
         if stored is None or sure is None:
             continue
-        gold.append(Gold(sure, storage.unpack(stored.possible).tolist()))
+        gold.append(Gold(sure, user_data.unpack(stored.possible).tolist()))
         predicted = get_links("alignment", example.predicted) or Alignment()
         rows = _counterparts(predicted.source, sure.source, number)
         columns = _counterparts(predicted.target, sure.target, number)

@@ -9,8 +9,8 @@ from typing import BinaryIO
 from align_plugin import Alignment, AlignmentBatch, AlignWarning, InputError
 from align_plugin.files import read_lines
 
-from .feed import Feed, Texts
 from .pieces import link_pieces
+from .rereading import RereadText, Texts
 from .sentence import Sentence, link_characters, link_words
 
 
@@ -62,12 +62,12 @@ def _record(alignment: Alignment, source: Sentence, target: Sentence) -> str:
 
 
 def _relinked(
-    links: Alignment, texts: Texts, feed: Feed, unit: str, pieces: PieceFiles | None
+    links: Alignment, texts: Texts, corpus: RereadText, unit: str, pieces: PieceFiles | None
 ) -> str:
     if pieces is not None:
-        left, right = (line.split(" ") if line else [] for line in feed.lines(texts))
+        left, right = (line.split(" ") if line else [] for line in corpus.lines(texts))
         return str(pieces.link(Alignment(links, source=left, target=right)))
-    source, target = feed.tokenizer.source(texts[0]), feed.tokenizer.target(texts[1])
+    source, target = corpus.tokenizer.source(texts[0]), corpus.tokenizer.target(texts[1])
     if unit == "words":
         return str(link_words(links, source, target))
     return _record(links, source, target)
@@ -75,7 +75,7 @@ def _relinked(
 
 def lines(
     batches: Iterable[AlignmentBatch],
-    feed: Feed,
+    corpus: RereadText,
     unit: str,
     pieces: PieceFiles | None,
     token_files: Sequence[BinaryIO],
@@ -87,16 +87,18 @@ def lines(
     """
     done = blank = first_blank = 0
     for batch in batches:
-        texts = [feed.take() for _ in range(len(batch))]
+        texts = [corpus.take() for _ in range(len(batch))]
         for side, file in enumerate(token_files):
-            tokenised = feed.tokenizer([pair[side] for pair in texts], side)
+            tokenised = corpus.tokenizer([pair[side] for pair in texts], side)
             file.write("\n".join([*tokenised, ""]).encode())
         if unit == "tokens" and pieces is None:
             made = batch.pharaoh().decode().splitlines()
         else:
-            made = [_relinked(*each, feed, unit, pieces) for each in zip(batch, texts, strict=True)]
+            made = [
+                _relinked(*each, corpus, unit, pieces) for each in zip(batch, texts, strict=True)
+            ]
         for at in [at for at, line in enumerate(made) if fill and not line]:
-            if all(feed.lines(texts[at])):
+            if all(corpus.lines(texts[at])):
                 made[at] = "0-0"
             else:
                 blank, first_blank = blank + 1, first_blank or done + at + 1

@@ -14,13 +14,13 @@ from spacy.training import Example
 from align_plugin import InputError, ModelError, OutputError
 from align_plugin.files import open_output
 
-from ..spacy import register_extensions, storage
+from ..spacy import register_extensions, user_data
 from ..spacy.extensions import memory_zone
 from .corpus import Survey
 from .docs import from_doc, to_doc, word_links
 from .links import cells_of
 from .projector import Linked, Projector, check_length
-from .rules import Options, Rules
+from .rules import RuleOptions, Rules
 
 _FILE = "statistics.json"
 
@@ -33,7 +33,7 @@ class AnnotationProjector(Pipe):
     """
 
     def __init__(
-        self, nlp: Language, name: str = "annotation_projector", **options: Unpack[Options]
+        self, nlp: Language, name: str = "annotation_projector", **options: Unpack[RuleOptions]
     ) -> None:
         self.name, self._rules = name, Rules.of(options)
         self._vocab = nlp.vocab
@@ -59,7 +59,7 @@ class AnnotationProjector(Pipe):
         if not found:
             raise InputError("none of the Docs has a translation; set doc._.translation")
         layers = frozenset[str]().union(*(layers for _, layers in found))
-        # What completion needs is always learned, as the config can turn it on after saving.
+        # What completion needs is always learned, as the config can turn it on after serialization.
         learner = Projector(dataclasses.replace(self._rules, complete=True))
         self._fitted = learner.learn([pair for pair, _ in found], layers)
         self._fitted.rules = self._rules
@@ -67,14 +67,14 @@ class AnnotationProjector(Pipe):
 
     def __call__(self, doc: Doc) -> Doc:
         """Project one Doc, and return it."""
-        storage.erase(doc, "projected")
+        user_data.erase(doc, "projected")
         if found := self._linked(doc):
             pair, layers = found
             projector = self._fitted or Projector(self._rules).learn([pair], layers)
             [projection] = projector.project([pair], layers)
             if self._rules.keeps(projection):
-                projected = storage.Translation.of(to_doc(projection, doc.vocab))
-                storage.write(doc, "projected", projected)
+                projected = user_data.StoredTranslation.of(to_doc(projection, doc.vocab))
+                user_data.write(doc, "projected", projected)
         return doc
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:

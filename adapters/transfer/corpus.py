@@ -9,7 +9,7 @@ from align_plugin import Aligner, Alignment, AlignWarning, Corpus, InputError, S
 
 from .links import Cells, cells_of, check_links, default_factors, soft_links, token_pairs
 from .projector import Linked, Projector, check_length
-from .rules import Options, Rules
+from .rules import RuleOptions, Rules
 from .sentence import ROOT, Projection, Sentence, layers_of, without
 
 Sentences = Iterable[Sentence | Sequence[str]]
@@ -86,7 +86,7 @@ def project(
     *,
     aligner: Aligner | None = None,
     links: Links | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[RuleOptions],
 ) -> list[Projection]:
     """Project the annotation of ``sources`` onto their translations, which can be word lists.
 

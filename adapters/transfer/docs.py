@@ -14,7 +14,7 @@ from align_plugin import Aligner, Alignment, InputError
 
 from .corpus import Links, Survey, project
 from .links import check_links
-from .rules import LAYERS, Options, Rules
+from .rules import LAYERS, RuleOptions, Rules
 from .sentence import ROOT, Projection, Sentence, Span, origin_of
 
 if TYPE_CHECKING:
@@ -194,7 +194,7 @@ def project_docs(
     *,
     aligner: Aligner | None = None,
     links: Links | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[RuleOptions],
 ) -> list[Doc]:
     """Like ``project``, but take Docs and return annotated copies of the targets.
 

@@ -9,6 +9,7 @@ from typing import Self
 from align_plugin import InputError
 from align_plugin.files import read_links
 
+from ..disk_list import DiskList
 from .corpus import Survey
 from .formats import DOCBIN, TEXT, Document, open_document, write_layers
 from .formats.text import Split
@@ -17,7 +18,6 @@ from .projector import Linked, Projector
 from .rules import Rules
 from .scoring import check_words, evaluate
 from .sentence import Projection, Sentence, altered, layers_of
-from .shelf import Shelf
 
 THRESHOLDS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
 
@@ -42,7 +42,9 @@ class _Side:
         self.filled = 0
         """The number of sentences up to the last one with words."""
         found = self._read(written)
-        self._held = list(found) if written and document.format == DOCBIN else Shelf(found, folder)
+        self._held = (
+            list(found) if written and document.format == DOCBIN else DiskList(found, folder)
+        )
 
     def _read(self, written: bool) -> Iterator[tuple[int, Sentence]]:
         for count, (start, sentence) in enumerate(self.document.sentences(), 1):
@@ -123,7 +125,7 @@ class Job:
     def with_links(self, links: Iterable[Cells], threshold: float) -> Self:
         """Return a job that has these links, one list for each pair."""
         rules = dataclasses.replace(self.rules, threshold=threshold)
-        return dataclasses.replace(self, links=Shelf(links, self.temp_dir), rules=rules)
+        return dataclasses.replace(self, links=DiskList(links, self.temp_dir), rules=rules)
 
     def read_links(self, path: str) -> Iterator[Cells]:
         """Read one line of links for each pair."""

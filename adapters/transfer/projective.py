@@ -10,7 +10,7 @@ from .sentence import ROOT
 def best_projective_trees(scores: Matrix) -> list[list[int]]:
     """Return the heads of each sentence's best tree with one root, in cubic time.
 
-    ``scores[s]`` is as for ``spanning.best_tree``; all sentences have the same length.
+    ``scores[s]`` is as for ``spanning_trees.best_tree``; all sentences have the same length.
     """
     count, size, _ = scores.shape
     arcs = scores.transpose(1, 2, 0).astype(np.float32)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 
 from align_plugin import MAX_TOKENS, InputError, ModelError
 
+from ..disk_list import batches
 from .attachment import Attachments
 from .capitals import Capitals
 from .drafts import Draft
@@ -15,7 +16,6 @@ from .edges import Tree, transfer_edges
 from .links import Cells, compatible, link_matrix
 from .rules import Rules
 from .sentence import Projection, Sentence, Span, altered, morphology_under
-from .shelf import batches
 from .spans import transfer_nested, transfer_spans
 from .tags import Tags, complete_tags, count_tags, transfer_tags, word_keys
 from .trees import complete_trees

@@ -13,7 +13,7 @@ LAYERS = tuple(FIELDS)
 """What can be projected."""
 
 
-class Options(TypedDict, total=False):
+class RuleOptions(TypedDict, total=False):
     """The fields of ``Rules``, as keyword arguments."""
 
     layers: Collection[str] | None
@@ -40,10 +40,10 @@ class Rules:
     nested: bool = False
 
     @classmethod
-    def of(cls, options: Options) -> Self:
+    def of(cls, options: RuleOptions) -> Self:
         """Like the constructor, but an unknown name raises ``SettingsError``."""
-        for name in options.keys() - Options.__annotations__.keys():
-            known = ", ".join(Options.__annotations__)
+        for name in options.keys() - RuleOptions.__annotations__.keys():
+            known = ", ".join(RuleOptions.__annotations__)
             raise SettingsError(f"unknown option {name!r}; choose from {known}")
         return cls(**options)
 

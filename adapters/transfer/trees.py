@@ -12,7 +12,7 @@ from .links import Matrix
 from .projective import best_projective_trees
 from .relations import RELATIONS, universal
 from .sentence import ROOT, tree_fault
-from .spanning import best_tree
+from .spanning_trees import best_tree
 from .validity import mend_punctuation, mend_relations, put_heads_first
 
 _PRIOR_WEIGHT = 0.9

@@ -11,8 +11,8 @@ from align_plugin.errors import AlignWarning
 from align_plugin.kernels.layout import MAX_TOKENS, Longs
 from align_plugin.strings import Strings
 
+from .misalignment import MisalignmentDetector
 from .shard import Block, Side
-from .slips import Slips
 
 _NAMED_EMPTY, _NAMED_LONG = 5, 20
 _INSPECTED = 200
@@ -43,6 +43,17 @@ def warn_too_long(place: str, tokens: int) -> None:
     )
 
 
+def check_tokenization(recorded: str | None, used: str | None) -> None:
+    """Warn if text was tokenised in another way than a model's training text."""
+    if used and recorded not in (None, used):
+        warnings.warn(
+            f"the model's text was tokenised as {recorded!r}, but this text is as {used!r}; "
+            "tokenise both alike, or links will be worse",
+            AlignWarning,
+            stacklevel=5,
+        )
+
+
 def _sizes(side: Side, spellings: Strings) -> Longs:
     """Return the bytes of each sentence, with a space after each token."""
     sizes = np.diff(spellings.offsets)
@@ -60,7 +71,7 @@ class Inspector:
 
     def __init__(self, name: str, locate: Callable[[int], str], tokenised: bool) -> None:
         self._name, self._locate, self._tokenised = name, locate, tokenised
-        self._slips = Slips()
+        self._detector = MisalignmentDetector()
         self._empty: list[int] = []
         self._empties = self._too_long = 0
         self._last_tokens: tuple[list[str], list[str]] = [], []
@@ -80,7 +91,7 @@ class Inspector:
         steps = np.diff(shard.source.lengths + shard.target.lengths)
         # Sorting by both sides' length together removes the correlation that is looked for.
         is_sorted = len(steps) > _INSPECTED and steps.min() * steps.max() >= 0
-        self._slips.add(
+        self._detector.add(
             *(_sizes(*side) * (not is_sorted) for side in zip(shard[:2], block[1:], strict=True))
         )
         if shard.first < _INSPECTED and not self._tokenised:
@@ -105,10 +116,10 @@ class Inspector:
 
     def finish(self) -> None:
         self._judge_tokens()
-        if slip := self._slips.finish():
+        if misalignment := self._detector.finish():
             _warn(
-                f"near {self._locate(slip.start)}, the sides stop looking like translations "
-                f"of each other (about {slip.pairs} pairs in all); "
+                f"near {self._locate(misalignment.start)}, the sides stop looking like "
+                f"translations of each other (about {misalignment.pairs} pairs in all); "
                 "look there for a lost or added line"
             )
         if self._too_long > _NAMED_LONG:

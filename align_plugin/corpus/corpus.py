@@ -34,6 +34,15 @@ class Corpus(Reader):
         return Feed(self.name, inside.jobs, inside.locate, True, inside.tokenization)
 
 
+def as_corpus(
+    pairs: Pairs, temp_dir: PathLike | None, threads: int | None, progress: bool
+) -> Corpus:
+    """Read pairs into a corpus, unless they are one."""
+    if isinstance(pairs, Corpus):
+        return pairs
+    return Corpus(pairs, temp_dir=temp_dir, threads=threads, progress=progress)
+
+
 def encoded(corpus: Corpus) -> EncodedCorpus:
     """Return the inside of a corpus."""
     return corpus._encoded

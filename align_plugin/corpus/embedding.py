@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from align_plugin.errors import InputError
+from align_plugin.errors import InputError, SettingsError
 from align_plugin.kernels.layout import Bytes, Floats, Longs
 from align_plugin.progress import Progress
 from align_plugin.similarity import cosines, levels_of
@@ -58,6 +58,18 @@ class Embedder:
         self._kept, self._recent = LevelStore(), LevelStore()
         self._corpora: weakref.WeakKeyDictionary[EncodedCorpus, tuple[Sample, EncodedCorpus]]
         self._corpora = weakref.WeakKeyDictionary()
+
+    @classmethod
+    def of(cls, encoder: Encode | None, factors: str | None) -> "Embedder | None":
+        """Check what a user gave as an encoder, and wrap it."""
+        if encoder is None:
+            return None
+        if not callable(encoder):
+            raise SettingsError(
+                f"encoder must be a function from sentences to word vectors, not {encoder!r:.60}; "
+                "for a name or a folder, pass align_plugin.adapters.encoder.Encoder(name)"
+            )
+        return cls(encoder, factors.split("|") if factors else None)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Embedder, (self.encode, self._factors)

@@ -15,7 +15,7 @@ from align_plugin.inference.paths import find_paths
 from align_plugin.inference.workspace import workspace
 from align_plugin.kernels.layout import BOTH, FORWARD, MEAN, PRODUCT, REVERSE, Floats, Ints
 from align_plugin.methods import method_for
-from align_plugin.model.glossary import Glossary, localise
+from align_plugin.model.descriptions import Descriptions, localise
 from align_plugin.pair import Hints
 
 from .classifying import Candidates, candidates, classify
@@ -36,7 +36,7 @@ class Decoder(NamedTuple):
     """What decoding needs besides a shard."""
 
     engine: Engine
-    words: tuple[Glossary, Glossary]
+    words: tuple[Descriptions, Descriptions]
     classifier: Floats | None = None
 
     def run(self, shard: Shard) -> Run:
@@ -143,6 +143,11 @@ def decode_directions(
     run = decoder.run(shard)
     forward, reverse = _Links(run), _Links(run)
     for work in _batches(run):
+        # One direction shares a token among its known links, which would leave each too weak.
+        for index, hints in hinted(work, run.shard):
+            for link in hints.known:
+                work.matrix(work.batch.forward, index)[link] = 1
+                work.matrix(work.batch.reverse, index)[link] = 1
         forward.add(work, work.batch.forward)
         reverse.add(work, work.batch.reverse)
     return (forward.result(), reverse.result()), run.capped

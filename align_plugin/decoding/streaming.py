@@ -14,8 +14,8 @@ from align_plugin.errors import AlignWarning
 from align_plugin.inference.engine import Engine
 from align_plugin.inference.regularisation import warn_capped
 from align_plugin.model.config import Config
+from align_plugin.model.descriptions import describe_tokens
 from align_plugin.model.factors import locating
-from align_plugin.model.glossary import glossary
 from align_plugin.model.model import Model
 from align_plugin.progress import Progress
 
@@ -56,8 +56,8 @@ class Trained:
 
     def _decoder(self, engine: Engine, block: Block) -> Decoder:
         model = self.model
-        source = glossary(model.source, block.source_spellings)
-        words = source, glossary(model.target, block.target_spellings)
+        source = describe_tokens(model.source, block.source_spellings)
+        words = source, describe_tokens(model.target, block.target_spellings)
         return Decoder(engine, words, model.classifier)
 
     def one(self, function: Function[T], block: Block, threads: int) -> T:

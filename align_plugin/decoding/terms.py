@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from align_plugin.corpus.shard import Shard, Side
 from align_plugin.entries import Translation
+from align_plugin.errors import SettingsError
 from align_plugin.inference.phrase_prior import extend_hash
 from align_plugin.kernels.layout import VIEWS, Doubles, Ints, Longs, sum_by_group
 from align_plugin.model.model import Model
@@ -24,6 +25,15 @@ _COMMON = 0.004
 """A word with this share of all tokens is half taken for a function word."""
 _UNLINKED = 1 << 30
 _PUNCTUATION = re.compile(r"(&(?!apos)\w+;|&#\d+;|[^\w'’&@‐-])+")
+
+
+def check_cutoffs(min_count: float, min_probability: float) -> None:
+    """Refuse impossible cutoffs for an exported lexicon."""
+    if not (min_count >= 0 and 0 <= min_probability <= 1):
+        raise SettingsError(
+            "min_count must be a number from 0 up and min_probability one from 0 to 1, "
+            f"not {min_count!r} and {min_probability!r}"
+        )
 
 
 class Terms(NamedTuple):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from align_plugin.aligner import Aligner, model_of
 from align_plugin.corpus.pairs import Pairs
 from align_plugin.errors import InputError
-from align_plugin.gold import Gold, check_fit
+from align_plugin.gold import Gold, check_fit, labelled_only
 from align_plugin.kernels.layout import Floats, Longs, pack_key
 
 from .matching import judged_pairs
@@ -70,7 +70,10 @@ def precision_recall_curve(gold: Iterable[Gold], matrices: Iterable[ArrayLike]) 
     if not references or any(array.ndim != 2 for array in arrays):
         raise InputError("a curve needs gold, and a two-dimensional matrix for each of its pairs")
     check_fit(references, [array.shape for array in arrays])
-    cells = Cells.join(list(map(Cells.of, arrays, references)))
+    parts = labelled_only(references, map(Cells.of, arrays, references))
+    if not parts:
+        raise InputError("a curve needs gold, but none of these pairs is labelled")
+    cells = Cells.join(parts)
     sure = max(sum(len(each.sure) for each in references), 1)
     steps = np.unique(np.append(cells.confidences, np.float32(0)))[-2::-1]
     links, found, possible = cells.counts(steps).T

@@ -14,7 +14,7 @@ from align_plugin.corpus.corpus import Corpus, encoded
 from align_plugin.corpus.pairs import Pairs
 from align_plugin.corpus.shard import FACTOR_SEPARATOR
 from align_plugin.errors import SettingsError
-from align_plugin.gold import Gold
+from align_plugin.gold import Gold, labelled_only
 from align_plugin.kernels.layout import VIEWS, Doubles
 from align_plugin.model.vocabulary import Vocabulary
 from align_plugin.pair import Pair, Tokens
@@ -111,7 +111,7 @@ def report(
     result = Report(
         evaluate(references, links),
         alpha,
-        _one_to_one(links),
+        _one_to_one(labelled_only(references, links)),
         _one_to_one([each.sure for each in references]),
     )
     result.score.f_measure(alpha)  # refuses a bad alpha now
@@ -123,6 +123,7 @@ def report(
     result = dataclasses.replace(result, rare=rare, common=common)
     if aligner is None:
         return result
+    text, references = labelled_only(references, text), labelled_only(references, references)
     posteriors = list(thresholded(aligner).posteriors_many(text))
     curves = {
         name: precision_recall_curve(references, (getattr(each, matrix) for each in posteriors))
@@ -138,11 +139,14 @@ def signature(
 
     ``one_based`` and ``swapped`` are as they were given to ``read_gold``.
     """
-    marks = [f"pairs:{score.pairs}", f"base:{int(one_based)}", *["swapped:yes"] * swapped]
+    marks = [f"pairs:{score.pairs}", f"base:{int(one_based)}"]
+    if swapped:
+        marks.append("swapped:yes")
     if aligner:
         settings = aligner.settings
         marks += [f"decode:{settings.decode or 'default'}", f"threshold:{settings.threshold:g}"]
-        marks += ["classifier:yes"] * aligner.has_classifier
+        if aligner.has_classifier:
+            marks.append("classifier:yes")
     return "|".join([*marks, f"version:{__version__}"])
 
 
@@ -197,6 +201,6 @@ def _by_rarity(
                 [(i, j) for i, j in each if (source[i] or target[j]) == rare]
                 for each in (reference.sure, reference.possible, links)
             )
-            references.append(Gold(sure, possible))
+            references.append(Gold(sure, possible, labelled=reference.labelled))
             found.append(kept)
     return evaluate(*parts[True]), evaluate(*parts[False])

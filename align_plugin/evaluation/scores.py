@@ -48,19 +48,37 @@ class Score:
 
 
 def evaluate(gold: Iterable[Gold], alignments: Iterable[Iterable[Link]]) -> Score:
-    """Score the first alignments, as many as there are in ``gold``."""
+    """Score links against gold.
+
+    Args:
+        gold: The reference links of the first pairs. Those that are not labelled are skipped.
+        alignments: The links of at least as many pairs.
+
+    Returns:
+        The counts, from which precision, recall and AER follow.
+
+    Raises:
+        InputError: If there are fewer alignments than gold.
+
+    Example:
+        >>> print(evaluate([Gold([(0, 0), (1, 1)])], [[(0, 0), (1, 2)]]))
+        precision 50.0 recall 50.0 AER 50.0
+    """
     references = list(gold)
-    pairs = links = sure = sure_found = possible_found = 0
+    seen = pairs = links = sure = sure_found = possible_found = 0
     for reference, alignment in zip(references, alignments, strict=False):
+        seen += 1
+        if not reference.labelled:
+            continue
         found = set(alignment)
         pairs += 1
         links += len(found)
         sure += len(reference.sure)
         sure_found += len(found & reference.sure)
         possible_found += len(found & reference.possible)
-    if pairs < len(references):
+    if seen < len(references):
         raise InputError(
-            f"there are links for {pairs} pairs but gold for {len(references)}; "
+            f"there are links for {seen} pairs but gold for {len(references)}; "
             "align a corpus that starts with all the gold pairs"
         )
     return Score(pairs, links, sure, sure_found, possible_found)

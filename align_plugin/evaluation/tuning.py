@@ -51,15 +51,32 @@ class Tuning:
 
 
 def tune(
-    aligner: Aligner, pairs: Pairs, gold: Iterable[Gold], *, classifier: bool = True
+    aligner: Aligner,
+    pairs: Pairs,
+    gold: Iterable[Gold],
+    *,
+    classifier: bool = True,
+    skip_blank: bool = True,
 ) -> Tuning:
-    """Tune a copy of ``aligner`` on the first ``pairs``, which ``gold`` covers.
+    """Fit a copy of an aligner to gold: pick its threshold, and try a link classifier.
 
-    Picks the threshold and, with ``classifier`` and at least 30 pairs, fits a link classifier.
-    Any earlier classifier is discarded. Pairs that have no gold links are left out.
+    Args:
+        aligner: A trained aligner. Any classifier from earlier tuning is discarded.
+        pairs: A text that starts with the gold pairs.
+        gold: Their reference links. About 100 pairs are best.
+        classifier: Whether to try a link classifier, which needs at least 30 pairs.
+        skip_blank: Whether to leave out pairs without gold links. If false, they teach that
+            nothing should be linked there. Pairs that are not ``labelled`` are always left out.
+
+    Returns:
+        The tuned aligner, and the cross-validated score of each choice.
+
+    Raises:
+        InputError: If the gold does not fit the pairs, or fewer than two have sure links.
+        ModelError: If the aligner has no model.
     """
     plain = _with_classifier(aligner, None)
-    text, references = _annotated(pairs, list(gold))
+    text, references = _annotated(pairs, list(gold), skip_blank)
     sure = np.array([len(each.sure) for each in references])
     links = list(plain.align_many(text))
     warn_if_misread(references, links)
@@ -86,9 +103,11 @@ def tune(
     return dataclasses.replace(result, aligner=_with_classifier(soft, weights), kept="classifier")
 
 
-def _annotated(pairs: Pairs, gold: list[Gold]) -> tuple[list[Pair], list[Gold]]:
+def _annotated(pairs: Pairs, gold: list[Gold], skip_blank: bool) -> tuple[list[Pair], list[Gold]]:
     text = judged_pairs(pairs, gold)
-    chosen = [n for n, each in enumerate(gold) if each.possible and _alignable(text[n])]
+    chosen = [n for n, each in enumerate(gold) if each.labelled and _alignable(text[n])]
+    if skip_blank:
+        chosen = [n for n in chosen if gold[n].possible]
     if sum(bool(gold[n].sure) for n in chosen) < 2:
         raise InputError("tuning needs sure links for at least 2 pairs; about 100 are best")
     return [text[n] for n in chosen], [gold[n] for n in chosen]

@@ -69,7 +69,9 @@ def _kind(path: str, encoding: str | None) -> str:
 
 def _marked(path: str, kind: str, encoding: str | None, **reading: bool) -> list[_Links]:
     """Read links as gold, but keep the blank lines at the end, which are pairs."""
-    gold = read_gold(path, encoding=encoding, **reading)
+    # A blank line stays blank, whatever it means. Only NAACL's gaps deserve their warning.
+    skip_blank = None if kind == "naacl" else False
+    gold = read_gold(path, encoding=encoding, skip_blank=skip_blank, **reading)
     blank = 0
     for line in read_lines(path, encoding) if kind != "naacl" else ():
         blank = 0 if line.strip() else blank + 1

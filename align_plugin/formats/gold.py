@@ -20,12 +20,19 @@ _NAACL = re.compile(
 )
 _TOKEN = re.compile("[^ \t\n]+")
 _MOST_SENTENCES = 1_000_000
+_MANY_BLANK = 0.02
+"""Translations without any link are rarer than this share."""
 _ENOUGH_LINKS = 10
 """With fewer links, the absence of index 0 may be chance."""
 
 
 def read_gold(
-    path: PathLike, *, encoding: str | None = None, one_based: bool = False, swapped: bool = False
+    path: PathLike,
+    *,
+    encoding: str | None = None,
+    one_based: bool = False,
+    swapped: bool = False,
+    skip_blank: bool | None = None,
 ) -> list[Gold]:
     """Read the gold of consecutive pairs. The format is recognised from the content.
 
@@ -34,15 +41,26 @@ def read_gold(
     NAACL 2003, ``sentence source target [S|P] [confidence]``, which always counts from 1.
     Blank lines at the end are ignored.
 
-    one_based: the indices count from 1.
-    swapped: the target index comes first.
+    Args:
+        path: The file, which may be compressed; ``-`` is standard input.
+        encoding: Its encoding, if that is not UTF-8 and it has no byte-order mark.
+        one_based: The indices count from 1.
+        swapped: The target index comes first.
+        skip_blank: If true, a pair without links is not labelled, and scores skip it. Otherwise
+            it truly has no links. If this is not given and many are so, there is a warning.
+
+    Returns:
+        The gold of each pair, from the corpus's first on.
+
+    Raises:
+        InputError: If the file cannot be read, or has no links.
     """
     lines = list(read_lines(path, encoding))
     while lines and not lines[-1].strip():
         lines.pop()
     shapes: list[Shape] = []
     if naacl := _NAACL.fullmatch(next(filter(str.strip, lines), "")):
-        gold = _read_naacl(lines, path)
+        gold = _read_naacl(lines, path, warn=skip_blank is None)
     else:
         gold = []
         for number, text, shape in _rows(lines, path):
@@ -51,7 +69,7 @@ def read_gold(
     if not any(each.possible for each in gold):
         raise InputError("there are no gold links; write them as in '0-0 1?2'", path)
     # With the target index first, the columns of text may still be in either order.
-    if shapes and not (swapped and fits(reread(gold, 0, True), shapes)):
+    if shapes and not (swapped and fits(reread(gold, base=0, swap=True), shapes)):
         check_fit(gold, shapes, path)
     if not naacl and not one_based and _lacks_zero(gold):
         warnings.warn(
@@ -60,7 +78,23 @@ def read_gold(
             AlignWarning,
             stacklevel=2,
         )
-    return reread(gold, 0, True) if swapped else gold
+    if skip_blank:
+        gold = [each if each.possible else Gold((), labelled=False) for each in gold]
+    elif skip_blank is None and not naacl:
+        _warn_if_many_blank(gold, path)
+    return reread(gold, base=0, swap=True) if swapped else gold
+
+
+def _warn_if_many_blank(gold: list[Gold], path: PathLike) -> None:
+    blank = [number for number, each in enumerate(gold, 1) if not each.possible]
+    if len(blank) > max(1, _MANY_BLANK * len(gold)):
+        warnings.warn(
+            f"{name_of(path)}: {len(blank)} of {len(gold)} lines are blank, first line {blank[0]}; "
+            "scores count them as pairs with no links, but tuning skips them; pass --skip-blank "
+            "if they are not labelled, or --count-blank if they truly have no links",
+            AlignWarning,
+            stacklevel=3,
+        )
 
 
 def _cells(lines: list[str], path: PathLike) -> list[tuple[int, list[str]]]:
@@ -112,7 +146,7 @@ def _read_links(text: str, one_based: bool, path: PathLike, number: int) -> Gold
     return Gold(sure, possible)
 
 
-def _read_naacl(lines: list[str], path: PathLike) -> list[Gold]:
+def _read_naacl(lines: list[str], path: PathLike, warn: bool) -> list[Gold]:
     sentences: dict[int, tuple[list[Link], list[Link]]] = {}
     for number, line in enumerate(lines, 1):
         if not line.strip():
@@ -132,10 +166,11 @@ def _read_naacl(lines: list[str], path: PathLike) -> list[Gold]:
     gold = [Gold(())] * max(sentences)
     for sentence, both in sentences.items():
         gold[sentence - 1] = Gold(*both)
-    if 2 * len(sentences) < len(gold):
+    if warn and 2 * len(sentences) < len(gold):
         warnings.warn(
             f"{name_of(path)}: only {len(sentences)} of sentences 1 to {len(gold)} have a line, "
-            "and the others count as having no links; number sentences by their corpus line",
+            "and the others count as having no links; number sentences by their corpus line, "
+            "or pass --skip-blank if the others are not labelled",
             AlignWarning,
             stacklevel=3,
         )

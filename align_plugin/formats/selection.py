@@ -14,11 +14,11 @@ from align_plugin.errors import AlignWarning, OutputError
 from align_plugin.io.output import open_output
 from align_plugin.io.streams import PathLike
 
-from .opened import Opened
+from .pair_file import PairFile
 from .recognition import named_format
 from .text import ParallelText, is_one_file, open_one
 
-Open = Callable[[], Opened]
+Open = Callable[[], PairFile]
 
 
 def _with_header(rows: int, keep: Sequence[bool]) -> Iterator[bool]:
@@ -26,16 +26,16 @@ def _with_header(rows: int, keep: Sequence[bool]) -> Iterator[bool]:
 
 
 def _copy_lines(reopen: Open, keep: Sequence[bool], file: BinaryIO) -> None:
-    opened, flags = reopen(), iter(keep)
-    if opened.kind != "jsonl":  # a row may have several lines
-        starts = [number for number, _ in opened.rows()]
+    pair_file, flags = reopen(), iter(keep)
+    if pair_file.kind != "jsonl":  # a row may have several lines
+        starts = [number for number, _ in pair_file.rows()]
         spans = zip(
             pairwise([1, *starts[1:], 1 << 62]), _with_header(len(starts), keep), strict=False
         )
         flags = chain.from_iterable(repeat(kept, stop - start) for (start, stop), kept in spans)
-        file.write(codecs.BOM_UTF8 * opened.start.startswith(codecs.BOM_UTF8))
-        opened = reopen()
-    file.writelines(f"{line}\n".encode() for line in compress(opened.lines(), flags))
+        file.write(codecs.BOM_UTF8 * pair_file.start.startswith(codecs.BOM_UTF8))
+        pair_file = reopen()
+    file.writelines(f"{line}\n".encode() for line in compress(pair_file.lines(), flags))
 
 
 def _copy_array(reopen: Open, keep: Sequence[bool], file: BinaryIO) -> None:
@@ -48,16 +48,16 @@ def _copy_array(reopen: Open, keep: Sequence[bool], file: BinaryIO) -> None:
 def _copy_sheet(reopen: Open, keep: Sequence[bool], file: BinaryIO) -> None:
     from .xlsx import value_rows, write_rows
 
-    with (opened := reopen()).seekable() as source:
-        rows = list(value_rows(source, opened.path))
+    with (pair_file := reopen()).seekable() as source:
+        rows = list(value_rows(source, pair_file.path))
     write_rows(compress(rows, _with_header(len(rows), keep)), file)
 
 
 def _copy_parquet(reopen: Open, keep: Sequence[bool], file: BinaryIO) -> None:
     from .parquet import copy_rows
 
-    with (opened := reopen()).seekable() as source:
-        copy_rows(source, opened.path, keep, file)
+    with (pair_file := reopen()).seekable() as source:
+        copy_rows(source, pair_file.path, keep, file)
 
 
 _COPIERS = {
@@ -92,12 +92,12 @@ def _lines(
 
 def _plan(text: ParallelText, output: PathLike) -> tuple[str | None, bool]:
     """Return the format to write, and whether it is the input's own."""
-    named, opened = named_format(output), open_one(text) if is_one_file(text) else None
-    if opened and opened.kind in _COPIERS:
-        endings = [Path(path).suffixes[:1] for path in (opened.path, output)]
+    named, pair_file = named_format(output), open_one(text) if is_one_file(text) else None
+    if pair_file and pair_file.kind in _COPIERS:
+        endings = [Path(path).suffixes[:1] for path in (pair_file.path, output)]
         plain = ".txt" in Path(output).suffixes and endings[0] != endings[1]
-        if named in (opened.kind, named_format(opened.path), None) and not plain:
-            return opened.kind, True
+        if named in (pair_file.kind, named_format(pair_file.path), None) and not plain:
+            return pair_file.kind, True
     if named not in (None, "csv", "tsv", "jsonl"):
         raise OutputError(
             f"{output}: these pairs cannot be written as {named}; end the name in .txt or .csv"

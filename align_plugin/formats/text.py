@@ -14,7 +14,7 @@ from align_plugin.io.streams import Chunk, PathLike, Piece, chunks_of, lines_of,
 
 from .headings import warn_of_heading
 from .lines import Tokenize, encode_apart, encode_joined, split_texts
-from .opened import BINARY, FORMATS, Opened
+from .pair_file import BINARY, FORMATS, PairFile
 from .recognition import check_plain, first_line
 from .tables import QUOTED
 from .two_files import chunks_in_step, has_ids, pairs_by_id
@@ -104,10 +104,10 @@ class ParallelText(Reader):
                 return
             for chunks in filter(None, chunks_in_step(files, (self._path, self._target))):
                 yield from zip(lines_of(chunks[:1]), lines_of(chunks[1:]), strict=True)
-        elif (opened := open_one(self)).kind != "text":
-            yield from opened.pairs()
+        elif (pair_file := open_one(self)).kind != "text":
+            yield from pair_file.pairs()
         else:
-            for chunk, separator in self._joined(opened.pieces):
+            for chunk, separator in self._joined(pair_file.pieces):
                 yield from split_texts(chunk, separator, self._path)
 
     def _pieces(self, path: PathLike) -> Iterator[Piece]:
@@ -139,10 +139,10 @@ class ParallelText(Reader):
                 return
             for chunks in chunks_in_step(files, (self._path, self._target)):
                 yield partial(encode_apart, self._tokenizer, *chunks) if chunks else None
-        elif (opened := open_one(self)).kind != "text":
-            yield from self._record_jobs(opened.pairs(), opened)
+        elif (pair_file := open_one(self)).kind != "text":
+            yield from self._record_jobs(pair_file.pairs(), pair_file)
         else:
-            for chunk, separator in self._joined(opened.pieces):
+            for chunk, separator in self._joined(pair_file.pieces):
                 if chunk.lines:
                     yield partial(encode_joined, chunk, separator, self._path, self._tokenizer)
                 if chunk.waiting:
@@ -182,14 +182,14 @@ class ParallelText(Reader):
             yield chunk, separator or b"|"
 
     def _record_jobs(
-        self, records: Iterator[tuple[str, str]], opened: Opened | None
+        self, records: Iterator[tuple[str, str]], pair_file: PairFile | None
     ) -> Iterator[Job | None]:
         first, size = 1, 0
         taken: list[tuple[str, str]] = []
         for record in records:
             taken.append(record)
             size += sum(map(len, record))
-            waiting = opened is not None and opened.waiting
+            waiting = pair_file is not None and pair_file.waiting
             if waiting or len(taken) == _RECORDS_IN_BLOCK or size > _CHARACTERS_IN_BLOCK:
                 yield _record_job(taken, first, self._tokenizer)
                 taken, first, size = [], first + len(taken), 0
@@ -199,14 +199,14 @@ class ParallelText(Reader):
             yield _record_job(taken, first, self._tokenizer)
 
 
-def open_one(text: ParallelText) -> Opened:
+def open_one(text: ParallelText) -> PairFile:
     """Start reading a file that holds both sides."""
     options = bool(text._columns), text._header, bool(text._languages)
     names = text._columns or text._languages
-    opened = Opened(text._pieces(text._path), text._path, text._format, names, options)
-    opened.expected = getattr(text._tokenizer, "languages", ())
-    text._unit = "line" if opened.kind in ("text", "jsonl") else "pair"
-    return opened
+    pair_file = PairFile(text._pieces(text._path), text._path, text._format, names, options)
+    pair_file.expected = getattr(text._tokenizer, "languages", ())
+    text._unit = "line" if pair_file.kind in ("text", "jsonl") else "pair"
+    return pair_file
 
 
 def is_one_file(text: ParallelText) -> bool:

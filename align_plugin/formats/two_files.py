@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from align_plugin.corpus.slips import Slips
+from align_plugin.corpus.misalignment import MisalignmentDetector
 from align_plugin.errors import AlignWarning, InputError, name_of
 from align_plugin.io.streams import Chunk, PathLike, lines_of
 from align_plugin.kernels.layout import Longs
@@ -95,7 +95,7 @@ def chunks_in_step(
 
     Blank lines at the end of the longer file are ignored.
     """
-    held, slips = [Chunk(b"", 1, 0, False)] * 2, Slips()
+    held, detector = [Chunk(b"", 1, 0, False)] * 2, MisalignmentDetector()
     while True:
         for side, file in enumerate(files):
             while not held[side].lines and (chunk := next(file, None)):
@@ -103,7 +103,7 @@ def chunks_in_step(
         if not (lines := min(chunk.lines for chunk in held)):
             break
         ends = [_ends(chunk)[:lines] for chunk in held]
-        slips.add(*(np.diff(each, prepend=0) - 1 for each in ends))
+        detector.add(*(np.diff(each, prepend=0) - 1 for each in ends))
         cuts = list(zip(held, (each[-1] for each in ends), strict=True))
         taken = [chunk._replace(text=chunk.text[:end], lines=lines) for chunk, end in cuts]
         held = [
@@ -119,11 +119,11 @@ def chunks_in_step(
     for side, file in enumerate(files):
         for chunk in chain([held[side]], file):
             counts[side], filled = counts[side] + chunk.lines, filled or bool(chunk.text.strip())
-    slip = slips.finish(expected=True)
+    misalignment = detector.finish(expected=True)
     if filled:
         place = (
-            f"they seem to slip out of step near line {slip.start + 1}"
-            if slip
+            f"they seem to slip out of step near line {misalignment.start + 1}"
+            if misalignment
             else "their lines' lengths do not show where they part, so it may be near the end"
         )
         raise InputError(

@@ -5,13 +5,16 @@ Kernels check nothing and allocate nothing; their callers do both. Reach one as 
 Callers import only ``layout``, ``network`` and ``scratch``, which are plain NumPy.
 """
 
+from types import SimpleNamespace
 from typing import Any
 
-from .native import loader, sources
+from .catalog import KERNELS
+from .native.loader import Kernel
 
 
 def __getattr__(name: str) -> Any:
-    if not sources.kernels_in(name):
-        raise AttributeError(name)
-    globals()[name] = module = loader.module(name)
+    if name not in KERNELS:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    module = SimpleNamespace(**{each: Kernel(f"{name}.{each}") for each in KERNELS[name]})
+    globals()[name] = module  # so that the next look-up need not come here
     return module

@@ -4,7 +4,6 @@ import dataclasses
 import io
 import json
 import os
-import shutil
 import zipfile
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -28,6 +27,7 @@ from align_plugin.strings import Strings
 from align_plugin.version import __version__
 
 from .recipes import read_recipe
+from .unpacking import unpack
 
 FORMAT = "align-plugin model"
 VERSION = 2
@@ -38,6 +38,10 @@ _START = 64
 _DTYPES = {"keys": "<i8", "counts": "<f4", "jumps": "<f4", "null": "<f8", "labels": "<f8"}
 _SIDES = ("source", "target")
 _LISTS = ("types", "jump_words", "tags", "spellings")
+_SMALL_ARRAY_BYTES = 8 << 20
+"""Enough for all the arrays that do not grow with the vocabulary."""
+_MOST_KEYS = 100_000_000
+"""The highest ``max_table``."""
 
 
 def write(model: Model, file: BinaryIO, notes: dict[str, Any] | None = None) -> None:
@@ -84,7 +88,7 @@ def load(path: PathLike) -> tuple[Model, dict[str, Any]]:
             with Path(path).open("rb") as file:
                 if file.peek(2).startswith(b"PK"):
                     return read(file, name)
-        return read(_unpacked(path), name)
+        return read(_unpacked(path, name), name)
     except (ModelError, MemoryError):
         raise
     except InputError as error:
@@ -96,16 +100,34 @@ def load(path: PathLike) -> tuple[Model, dict[str, Any]]:
         raise _damaged(name, error) from None
 
 
-def _unpacked(path: PathLike) -> BinaryIO:
+def _unpacked(path: PathLike, name: str) -> BinaryIO:
     """Read a compressed or piped model into memory. Of any other file, read only the start."""
-    file = io.BytesIO()
-    with open_bytes(path) as source:
-        while file.tell() < _START and (part := source.read(_START - file.tell())):
-            file.write(part)
-        if _HEADER.encode() in file.getvalue():
-            shutil.copyfileobj(source, file)
-    file.seek(0)
-    return file
+
+    def most_array_bytes(header: dict[str, Any]) -> int:
+        _check_format(header, name)
+        source, target = (RESERVED + len(header[side]["types"]) for side in _SIDES)
+        frequencies = 8 * (source + target)
+        keys_and_counts = 16 * min(source * target, _MOST_KEYS)
+        return frequencies + keys_and_counts + _SMALL_ARRAY_BYTES
+
+    with open_bytes(path) as stream:
+        start = b""
+        while len(start) < _START and (part := stream.read(_START - len(start))):
+            start += part
+        if _HEADER.encode() not in start:
+            return io.BytesIO(start)
+        return unpack(stream.read, start, most_array_bytes)
+
+
+def _check_format(header: dict[str, Any], name: str) -> None:
+    if header.get("format") != FORMAT:
+        raise ModelError(f"{name}: this is not an align-plugin model")
+    if header["version"] > VERSION:
+        raise ModelError(
+            f"{name}: this model has format {header['version']}, from align-plugin "
+            f"{header.get('written_by')}, but this release reads formats up to {VERSION}; "
+            "upgrade align-plugin"
+        )
 
 
 def _damaged(name: str, error: Exception) -> ModelError:
@@ -124,14 +146,7 @@ def read(file: BinaryIO, name: str) -> tuple[Model, dict[str, Any]]:
         with zipfile.ZipFile(file) as archive:
             _require(all(m.compress_type == zipfile.ZIP_STORED for m in archive.infolist()), "zip")
             header = json.loads(archive.read(_HEADER))
-            if header.get("format") != FORMAT:
-                raise ModelError(f"{name}: this is not an align-plugin model")
-            if header["version"] > VERSION:
-                raise ModelError(
-                    f"{name}: this model has format {header['version']}, from align-plugin "
-                    f"{header.get('written_by')}, but this release reads formats up to {VERSION}; "
-                    "upgrade align-plugin"
-                )
+            _check_format(header, name)
             return _model(archive, header), dict(header["notes"])
     except (ModelError, MemoryError):
         raise

@@ -11,7 +11,7 @@ from align_plugin.model.model import Model
 from align_plugin.model.recipe import Recipe
 from align_plugin.storage import model_file
 
-from .material import Material
+from .training_data import TrainingData
 
 _HARMLESS = ("decode", "threshold", "project", "tokenization")
 
@@ -33,15 +33,15 @@ class Checkpoint:
         """That of the run to resume, which an earlier release may have begun."""
         return self._saved[0].config.recipe if self._saved else None
 
-    def resume(self, material: Material) -> tuple[Model, int]:
+    def resume(self, data: TrainingData) -> tuple[Model, int]:
         """Return the model to go on from, and the number of passes that it has made."""
-        self._fingerprint = material.fingerprint()
+        self._fingerprint = data.fingerprint()
         for draft in self._path.parent.glob(f".{self._path.name}.*.part"):
             draft.unlink(missing_ok=True)  # left by a run that was killed while saving
         if not self._saved:
-            return material.start, 0
+            return data.start, 0
         (model, notes), self._saved = self._saved, None
-        then, now = model.config.given, material.config.given
+        then, now = model.config.given, data.config.given
         differences = [
             f"{name} was {then[name]!r}, is {now[name]!r}"
             for name in now
@@ -55,7 +55,7 @@ class Checkpoint:
                 "repeat the original command, or choose an empty checkpoint folder"
             )
         logging.getLogger("align_plugin").info("resuming from %s after pass %d", self._path, passes)
-        start = material.start
+        start = data.start
         return dataclasses.replace(
             model, config=start.config, source=start.source, target=start.target
         ), passes

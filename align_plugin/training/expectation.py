@@ -8,7 +8,7 @@ from align_plugin.corpus.shard import Shard
 from align_plugin.inference.engine import Engine, Run
 from align_plugin.kernels.layout import NULL, TYPE, Longs, Tallies, pack_key
 from align_plugin.methods import method_for
-from align_plugin.model.glossary import Glossary, localise
+from align_plugin.model.descriptions import Descriptions, localise
 
 from .schedule import Pass, choose
 from .statistics import Collector, Counts, Statistics
@@ -18,7 +18,7 @@ class Task(NamedTuple):
     """What the E-step needs besides a shard."""
 
     engine: Engine
-    words: tuple[Glossary, Glossary]
+    words: tuple[Descriptions, Descriptions]
     step: Pass
     sample: int
     total: int

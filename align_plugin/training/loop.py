@@ -19,9 +19,9 @@ from align_plugin.progress import Progress
 
 from .checkpoint import Checkpoint
 from .expectation import Task, expect
-from .material import Material
 from .schedule import Pass, plan
 from .statistics import Statistics
+from .training_data import TrainingData
 
 
 class PassReport(NamedTuple):
@@ -35,34 +35,34 @@ class PassReport(NamedTuple):
 
 
 def _expect(
-    engine: Engine, material: Material, step: Pass, backend: Backend, done: Callable[[], None]
+    engine: Engine, data: TrainingData, step: Pass, backend: Backend, done: Callable[[], None]
 ) -> Statistics:
     merge = partial(Statistics.plus, most=step.most(engine.config))
     parts = (
         backend.reduce(
             expect,
             merge,
-            Task(engine, words, step, material.sample(corpus), corpus.pairs, weight),
+            Task(engine, words, step, data.sample(corpus), corpus.pairs, weight),
             corpus.shards,
             done,
         )
-        for (corpus, weight), words in zip(material.corpora, material.words, strict=True)
+        for (corpus, weight), words in zip(data.corpora, data.words, strict=True)
     )
     total: Statistics = reduce(merge, parts)
     return total
 
 
-def _maximise(model: Model, material: Material, step: Pass, seen: Statistics) -> Model:
-    counts = seen.counts.plus(material.base).pruned(model.config.max_table)
+def _maximise(model: Model, data: TrainingData, step: Pass, seen: Statistics) -> Model:
+    counts = seen.counts.plus(data.base).pruned(model.config.max_table)
     jumps = model.jumps
     if step.kind != MODEL1:
         learned = distortion.estimate(jumps, seen.tallies.jumps, model.config)
         # An earlier model keeps its say in proportion to the text that it was trained on.
-        old = material.earlier_tokens / (material.earlier_tokens + seen.tokens)
-        jumps = (old * material.start.jumps + (1 - old) * learned).astype(learned.dtype)
+        old = data.earlier_tokens / (data.earlier_tokens + seen.tokens)
+        jumps = (old * data.start.jumps + (1 - old) * learned).astype(learned.dtype)
     context = None
     if seen.tallies.fertility.size:
-        context = material.start.context or ContextCounts.none(model.config.recipe, jumps.shape[1])
+        context = data.start.context or ContextCounts.none(model.config.recipe, jumps.shape[1])
         context = context.plus(seen.tallies)
     model = dataclasses.replace(
         model,
@@ -74,12 +74,12 @@ def _maximise(model: Model, material: Material, step: Pass, seen: Statistics) ->
         kind=step.kind,
         passes=model.passes + 1,
     )
-    share = (seen.tokens + material.earlier_tokens) / model.tokens
+    share = (seen.tokens + data.earlier_tokens) / model.tokens
     return dataclasses.replace(model, null=priors.estimate_null(model, share))
 
 
 def train(
-    material: Material,
+    data: TrainingData,
     backend: Backend,
     checkpoint: Checkpoint | None,
     validate: Callable[[Model], float] | None,
@@ -89,34 +89,28 @@ def train(
 
     Only passes over the whole corpus are scored, so the model that is kept has seen all of it.
     """
-    passes = plan(material.config, material.cells, material.earlier is not None, material.guided)
-    model, made = checkpoint.resume(material) if checkpoint else (material.start, 0)
-    if (
-        not made
-        and material.dictionary
-        and (model.passes or model.config.recipe.first_pass_dictionary)
-    ):
-        model = dataclasses.replace(model, keys=material.base.keys, counts=material.base.reals())
-    last = len(passes) - material.config.stages[-1][1] if not material.config.sampled else 0
+    passes = plan(data.config, data.cells, data.earlier is not None, data.guided)
+    model, made = checkpoint.resume(data) if checkpoint else (data.start, 0)
+    if not made and data.dictionary and (model.passes or model.config.recipe.first_pass_dictionary):
+        model = dataclasses.replace(model, keys=data.base.keys, counts=data.base.reals())
+    last = len(passes) - data.config.stages[-1][1] if not data.config.sampled else 0
     judged = {p.number for p in passes[last:] if p.stride == 1 and p.kind == passes[-1].kind}
     best = validate(model) if validate and made - 1 in judged else -math.inf
-    pairs, shards = material.corpora[0][0].pairs, sum(len(c.shards) for c, _ in material.corpora)
+    pairs, shards = data.corpora[0][0].pairs, sum(len(c.shards) for c, _ in data.corpora)
     rounds, history = shards * sum(1 / step.stride for step in passes[made:]), []
     with Progress("training", pairs, progress, first_half=True) as bar:
         for step in passes[made:]:
             engine = Engine.of(model, backend.threads, training=step.kind)
             if step.stride == 1 and not validate:  # nothing can return to these counts
-                model = dataclasses.replace(
-                    model, keys=material.start.keys, counts=material.start.counts
-                )
+                model = dataclasses.replace(model, keys=data.start.keys, counts=data.start.counts)
             seen = _expect(
-                engine, material, step, backend, partial(bar.advance, pairs / rounds / step.stride)
+                engine, data, step, backend, partial(bar.advance, pairs / rounds / step.stride)
             )
             if not seen.tokens and step.stride == 1:
                 raise InputError("no pair in the sample can be aligned; raise --train-sample")
             history.append(PassReport(STAGE_NAMES[step.kind], seen.objective, seen.capped))
             del engine
-            improved = _maximise(model, material, step, seen) if seen.tokens else model
+            improved = _maximise(model, data, step, seen) if seen.tokens else model
             if validate and step.number in judged:
                 if (score := validate(improved)) <= best:
                     break
@@ -125,5 +119,5 @@ def train(
             del seen, improved
             if checkpoint:
                 checkpoint.save(model, step.number + 1)
-    warn_capped(sum(report.capped for report in history), material.config.solver)
+    warn_capped(sum(report.capped for report in history), data.config.solver)
     return model, history

@@ -35,6 +35,8 @@ class Sheet:
                 f"pair {number}: expected an Alignment with its tokens, "
                 "as in Alignment(links, source=tokens, target=tokens)"
             )
+        if gold is not None and not gold.labelled:
+            gold = None
         source, target = alignment.source or (), alignment.target or ()
         size = f"{len(source)} source and {len(target)} target tokens"
         shape = len(source), len(target)

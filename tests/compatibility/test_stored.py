@@ -72,3 +72,18 @@ def test_pickles_open():
     assert translation == Translation("cat", "chat", 2.0, 0.5, 0.25)
     assert gold == Gold([(0, 0)], [(0, 0), (1, 1)])
     assert str(alignment) == "0-0 1-1" and list(alignment.target) == ["le", "chat"]
+
+
+def test_pickles_of_every_public_class_open():
+    stored = pickle.loads((FORMAT2 / "objects.pickle").read_bytes())
+    assert_links(stored["aligner"], FORMAT2, "default")
+    assert stored["raw"].settings.tokenization == "en:moses fr:moses"
+    assert stored["untrained"].fit(stored["corpus"]).is_trained
+    for value in stored.values():
+        assert type(pickle.loads(pickle.dumps(value))) is type(value)
+
+
+def test_a_pickled_spacy_pipeline_opens():
+    nlp, doc = pickle.loads((FORMAT2 / "spacy.pickle").read_bytes())
+    links = list(doc._.alignment)
+    assert links and list(nlp.get_pipe("word_aligner")(doc)._.alignment) == links

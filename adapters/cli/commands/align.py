@@ -3,9 +3,9 @@
 import logging
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from typing import Any
+from functools import partial
 
 import click
 
@@ -13,47 +13,43 @@ from align_plugin import AlignmentBatch, Backend, one_progress_bar
 from align_plugin.files import check_outputs, open_output
 from align_plugin.symmetrization import HEURISTICS, symmetrize
 
-from ...commandline import options, workflow
-from ...commandline.presentation import DECODING, OUTPUT, counted
+from ...command_support import options, workflow
+from ...command_support.presentation import DECODING, OUTPUT, counted
+from ...command_support.shared_options import SharedOptions
 
 _log = logging.getLogger("align_plugin")
 
 
-class _Run:
-    """One run of the command."""
+def _align(
+    shared: SharedOptions,
+    text: workflow.Pairs | None,
+    backend: Backend | None,
+    *,
+    save_model: str | None,
+    heuristic: str | None,
+    read_ahead: bool,
+) -> Iterator[AlignmentBatch]:
+    """Load or train the model now, and align lazily. Without ``text``, CORPUS is opened."""
+    aligner, pairs = workflow.trained(shared, workflow.open_pairs(shared, text), backend)
+    if save_model:
+        aligner.save(save_model)
+    if heuristic is None:
+        return aligner.align_batches(pairs, backend=backend, read_ahead=read_ahead)
+    both = aligner.align_directions(pairs, backend=backend, read_ahead=read_ahead)
+    return (symmetrize(forward, reverse, heuristic) for forward, reverse in both)
 
-    def __init__(self, given: workflow.Given, backend: Backend | None, output: str) -> None:
-        self._given, self._backend = given, backend
-        self._streaming = given["model"] is not None and backend is None
-        self.serving = self._streaming and output == "-" and workflow.is_piped(given["corpus"])
-        """Whoever reads our answer may wait for it before sending the next pair."""
 
-    def _batches(self, text: workflow.Pairs | None, read_ahead: bool) -> Iterator[AlignmentBatch]:
-        """Load or train the model now, and align lazily."""
-        given, backend = self._given, self._backend
-        aligner, pairs = workflow.trained(given, workflow.open_pairs(given, text), backend)
-        if given["save_model"]:
-            aligner.save(given["save_model"])
-        if given["heuristic"] is None:
-            return aligner.align_batches(pairs, backend=backend, read_ahead=read_ahead)
-        both = aligner.align_directions(pairs, backend=backend, read_ahead=read_ahead)
-        return (symmetrize(*each, given["heuristic"]) for each in both)
-
-    def chunks(self, stack: ExitStack) -> Iterator[bytes]:
-        """Return the output, a batch at a time."""
-        given = self._given
-        if not any(
-            given[name] for name in ("save_tokens", "links_over", "pieces", "no_blank_lines")
-        ):
-            return map(AlignmentBatch.pharaoh, self._batches(None, True))
-        from ...text.lines import PieceFiles, lines
-
-        feed = stack.enter_context(workflow.open_feed(given, streaming=self._streaming))
-        pieces = given["pieces"] and PieceFiles(given["pieces"], given["encoding"])
-        batches = self._batches(feed.pairs, not self.serving)
-        files = [stack.enter_context(open_output(path)) for path in given["save_tokens"] or ()]
-        unit = given["links_over"] or "tokens"
-        return lines(batches, feed, unit, pieces, files, given["no_blank_lines"])
+def _write(chunks: Iterable[bytes], output: str, link_mark: bytes) -> tuple[int, int]:
+    """Write lines of links, and count the pairs and the links, which have one mark each."""
+    pairs = links = 0
+    with open_output(output) as file:
+        for chunk in chunks:
+            file.write(chunk)
+            pairs += chunk.count(b"\n")
+            links += chunk.count(link_mark)
+            if output == "-":
+                file.flush()
+    return pairs, links
 
 
 @click.command()
@@ -100,8 +96,17 @@ class _Run:
 @options.training
 @options.hints
 @options.scheduler
-@click.option("-q", "--quiet", is_flag=True, help="Report only warnings and errors.")
-def command(output: str, **given: Any) -> None:
+@options.shared
+def command(
+    shared: SharedOptions,
+    output: str,
+    save_model: str | None,
+    save_tokens: tuple[str, str] | None,
+    links_over: str | None,
+    pieces: tuple[str, str] | None,
+    no_blank_lines: bool,
+    heuristic: str | None,
+) -> None:
     """Write one line of 0-based i-j links for each sentence pair.
 
     CORPUS has lines of 'source ||| target' or 'source<TAB>target'. With TARGET, each file holds
@@ -114,27 +119,31 @@ def command(output: str, **given: Any) -> None:
       align-plugin align raw.en raw.fr --tokenize en fr --save-tokens tok.en tok.fr
     """
     start = time.perf_counter()
-    if given["pieces"] and given["links_over"]:
+    if pieces and links_over:
         raise click.UsageError("--pieces gives links over pieces; leave out --links-over")
     check_outputs(
-        [output, given["save_model"], *(given["save_tokens"] or ())],
-        [*workflow.input_paths(given), *(given["pieces"] or ())],
+        [output, save_model, *(save_tokens or ())], [*workflow.input_paths(shared), *(pieces or ())]
     )
-    with workflow.open_backend(given) as backend, one_progress_bar(), ExitStack() as stack:
-        if given["quiet"]:
-            stack.callback(_log.setLevel, _log.level)
-            _log.setLevel(logging.WARNING)
-        run = _Run(given, backend, output)
-        chunks = run.chunks(stack)
-        pairs = links = 0
-        in_link = b'"confidence":' if given["links_over"] == "characters" else b"-"
-        with open_output(output) as file:
-            for chunk in chunks:
-                file.write(chunk)
-                pairs, links = pairs + chunk.count(b"\n"), links + chunk.count(in_link)
-                if output == "-":
-                    file.flush()
+    streaming = shared.model is not None and shared.scheduler is None
+    # Whoever reads our answer may wait for it before sending the next pair.
+    serving = streaming and output == "-" and workflow.is_piped(shared.corpus_paths()[0])
+    with workflow.open_backend(shared) as backend, one_progress_bar(), ExitStack() as stack:
+        align = partial(_align, shared, backend=backend, save_model=save_model, heuristic=heuristic)
+        chunks: Iterable[bytes]
+        if save_tokens or links_over or pieces or no_blank_lines:
+            from ...text.lines import PieceFiles, lines
+
+            text = workflow.open_for_rereading(shared, streaming=streaming)
+            piece_files = PieceFiles(pieces, shared.encoding) if pieces else None
+            batches = align(text.pairs, read_ahead=not serving)
+            token_files = [stack.enter_context(open_output(path)) for path in save_tokens or ()]
+            unit = links_over or "tokens"
+            chunks = lines(batches, text, unit, piece_files, token_files, fill=no_blank_lines)
+        else:
+            chunks = (batch.pharaoh() for batch in align(None, read_ahead=True))
+        link_mark = b'"confidence":' if links_over == "characters" else b"-"
+        pairs, links = _write(chunks, output, link_mark)
     # A program that we serve may take any other output for trouble.
-    if not given["quiet"] and (not run.serving or (sys.stderr and sys.stderr.isatty())):
-        counts = counted(pairs, "pair"), counted(links, "link")
-        _log.info("%s, %s, %.1f s", *counts, time.perf_counter() - start)
+    if not serving or (sys.stderr and sys.stderr.isatty()):
+        seconds = time.perf_counter() - start
+        _log.info("%s, %s, %.1f s", counted(pairs, "pair"), counted(links, "link"), seconds)

@@ -6,9 +6,13 @@ import click
 
 from align_plugin import compile_kernels
 
+from ...command_support import options
+from ...command_support.shared_options import SharedOptions
+
 
 @click.command()
-def command() -> None:
+@options.shared
+def command(shared: SharedOptions) -> None:
     """Compile the kernels now, so that no later run has to.
 
     Use it when building a container image, on the kind of processor that will run it.

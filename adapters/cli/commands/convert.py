@@ -1,12 +1,11 @@
 """``align-plugin convert``."""
 
-from typing import Any
-
 import click
 
 from align_plugin.files import check_outputs, convert_links
 
-from ...commandline import gold, options, workflow
+from ...command_support import gold, options, workflow
+from ...command_support.shared_options import SharedOptions
 
 
 @click.command()
@@ -23,7 +22,8 @@ from ...commandline import gold, options, workflow
 @options.output("the links")
 @gold.reading
 @options.reading
-def command(links: str, to: str, reverse: bool, output: str, **given: Any) -> None:
+@options.shared
+def command(links: str, to: str, reverse: bool, output: str, shared: SharedOptions) -> None:
     """Convert links between the Pharaoh, GIZA A3 and NAACL 2003 formats.
 
     The format of LINKS is recognised from its content. CORPUS and TARGET are as for
@@ -36,9 +36,16 @@ def command(links: str, to: str, reverse: bool, output: str, **given: Any) -> No
       align-plugin convert forward.align corpus.txt --to a3
       align-plugin convert giza.fr-en/fr-en.A3.final.gz --reverse --to pharaoh
     """
-    if to == "a3" and given["corpus"] is None:
+    if to == "a3" and shared.corpus is None:
         raise click.UsageError("A3 holds the text too; give CORPUS after LINKS")
-    check_outputs([output], [links, *workflow.input_paths(given)])
-    text = workflow.open_text(given, given["corpus"], given["target"]) if given["corpus"] else None
-    reading = {name: given[name] for name in ("encoding", "one_based", "swapped")}
-    convert_links(links, output, to, text=text, reverse=reverse, **reading)
+    check_outputs([output], [links, *workflow.input_paths(shared)])
+    convert_links(
+        links,
+        output,
+        to,
+        text=workflow.open_corpus(shared) if shared.corpus else None,
+        reverse=reverse,
+        encoding=shared.encoding,
+        one_based=shared.one_based,
+        swapped=shared.swapped,
+    )

@@ -2,7 +2,6 @@
 
 import json
 from itertools import islice
-from typing import Any
 
 import click
 
@@ -10,13 +9,14 @@ from align_plugin import Alignment, InputError, Settings
 from align_plugin.evaluation import plot_curves, report, signature
 from align_plugin.files import check_outputs, open_output, read_links
 
-from ...commandline import gold, options, workflow
+from ...command_support import gold, options, workflow
+from ...command_support.shared_options import SharedOptions, flag
 
 # Each option, and the one without which it means nothing.
 _NEEDS = {
     **dict.fromkeys(("model", "target", "format", "columns", "header", "languages"), "corpus"),
     **dict.fromkeys(("tokenize", "no_tokenize"), "corpus"),
-    **dict.fromkeys(("plot", "encoder", *Settings.DECODING_FIELDS), "model"),
+    **dict.fromkeys(("encoder", *Settings.DECODING_FIELDS), "model"),
 }
 
 
@@ -38,12 +38,23 @@ _NEEDS = {
     help="Words seen fewer than N times are rare [5].",
 )
 @gold.reading
+@gold.blank_lines(skipped=False)
 @options.reading
 @options.tokenizing
 @options.threads
 @options.decoding
 @options.encoder
-def command(gold_path: str, links: str | None, output: str, as_json: bool, **given: Any) -> None:
+@options.shared
+def command(
+    shared: SharedOptions,
+    gold_path: str,
+    links: str | None,
+    output: str,
+    as_json: bool,
+    plot: str | None,
+    alpha: float,
+    rare_below: int,
+) -> None:
     """Judge LINKS, or a model, against GOLD: precision, recall, AER and more.
 
     GOLD covers the first lines of LINKS and of the corpus. It has sure links i-j and possible
@@ -54,30 +65,30 @@ def command(gold_path: str, links: str | None, output: str, as_json: bool, **giv
       align-plugin eval gold.txt links.txt
       align-plugin eval gold.txt --corpus corpus.txt --model en-fr.model --plot curves.png
     """
-    if links is None and given["model"] is None:
+    if links is None and shared.model is None:
         raise click.UsageError("give LINKS, or --model and --corpus")
-    for name, needed in _NEEDS.items():
-        if given[name] is not None and given[needed] is None:
-            raise click.UsageError(f"--{name.replace('_', '-')} needs --{needed}")
-    check_outputs([output, given["plot"]], [gold_path, links, *workflow.input_paths(given)])
-    references = gold.read(given, gold_path)
-    aligner = workflow.make_aligner(given) if given["model"] else None
+    for name in shared.given(_NEEDS):
+        if not shared.given([_NEEDS[name]]):
+            raise click.UsageError(f"{flag(name)} needs {flag(_NEEDS[name])}")
+    if plot is not None and shared.model is None:
+        raise click.UsageError("--plot needs --model")
+    check_outputs([output, plot], [gold_path, links, *workflow.input_paths(shared)])
+    references = gold.read(shared, gold_path)
+    aligner = workflow.make_aligner(shared) if shared.model else None
     pairs = None
-    if given["corpus"]:
-        pairs = gold.open_fitting(given, references, gold_path, whole=aligner is None)
+    if shared.corpus:
+        pairs = gold.open_fitting(shared, references, gold_path, whole=aligner is None)
     result = report(
         references,
-        None if links is None else _first_links(links, len(references), given["encoding"]),
+        None if links is None else _first_links(links, len(references), shared.encoding),
         pairs=pairs,
         aligner=aligner,
-        alpha=given["alpha"],
-        rare_below=given["rare_below"],
+        alpha=alpha,
+        rare_below=rare_below,
     )
-    if given["plot"]:
-        plot_curves(result.curves, given["plot"])
-    signed = signature(
-        result.score, aligner, one_based=given["one_based"], swapped=given["swapped"]
-    )
+    if plot:
+        plot_curves(result.curves, plot)
+    signed = signature(result.score, aligner, one_based=shared.one_based, swapped=shared.swapped)
     text = f"{result}\nsignature: {signed}"
     if as_json:
         text = json.dumps(result.to_dict() | {"signature": signed})

@@ -1,12 +1,11 @@
 """``align-plugin lexicon``."""
 
-from typing import Any
-
 import click
 
 from align_plugin.files import check_outputs, write_dictionary
 
-from ...commandline import options, workflow
+from ...command_support import options, workflow
+from ...command_support.shared_options import SharedOptions
 
 
 @click.command()
@@ -36,7 +35,16 @@ from ...commandline import options, workflow
 @options.tokenizing
 @options.threads
 @options.training
-def command(output: str, terms: bool, **given: Any) -> None:
+@options.shared
+def command(
+    shared: SharedOptions,
+    output: str,
+    min_count: float | None,
+    min_probability: float,
+    terms: bool,
+    max_words: int | None,
+    keep_case: bool,
+) -> None:
     """Export the word translations learned by --model, or from CORPUS.
 
     The columns are source word, target word, count and both probabilities, separated by tabs, or
@@ -48,18 +56,29 @@ def command(output: str, terms: bool, **given: Any) -> None:
       align-plugin lexicon corpus.txt --min-count 3 --min-probability 0.1 -o lexicon.csv
       align-plugin lexicon memory.tmx --tokenize en fr --terms -o terms.csv
     """
-    if terms and given["corpus"] is None:
+    if terms and shared.corpus is None:
         raise click.UsageError("--terms finds phrases in a text; give CORPUS")
-    if given["max_words"] and not terms:
+    if max_words and not terms:
         raise click.UsageError("--max-words needs --terms")
-    if not terms and (given["corpus"] is None) == (given["model"] is None):
+    if not terms and (shared.corpus is None) == (shared.model is None):
         raise click.UsageError("give either --model or a CORPUS to train on")
-    check_outputs([output], workflow.input_paths(given))
-    aligner, pairs = workflow.trained(given, workflow.open_pairs(given) if given["corpus"] else ())
+    check_outputs([output], workflow.input_paths(shared))
+    aligner, pairs = workflow.trained(shared, workflow.open_pairs(shared) if shared.corpus else ())
     left, right = workflow.spelling(aligner.settings.tokenization)
-    names = "min_count", "min_probability", "max_words", "keep_case"
-    chosen = {name: given[name] for name in names if given[name] is not None}
-    found = aligner.terms(pairs, **chosen) if terms else aligner.lexicon(**chosen)
+    if terms:
+        found = aligner.terms(
+            pairs,
+            max_words=max_words or 4,
+            min_count=2 if min_count is None else min_count,
+            min_probability=min_probability,
+            keep_case=keep_case,
+        )
+    else:
+        found = aligner.lexicon(
+            min_count=0.5 if min_count is None else min_count,
+            min_probability=min_probability,
+            keep_case=keep_case,
+        )
     write_dictionary(
         (each._replace(source=left(each.source), target=right(each.target)) for each in found),
         output,

@@ -5,15 +5,15 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack
-from typing import Any
 
 import click
 
 from align_plugin import AlignWarning, InputError, ParallelText
 from align_plugin.files import check_outputs, open_output
 
-from ...commandline import options, workflow
-from ...commandline.presentation import counted
+from ...command_support import options, workflow
+from ...command_support.presentation import counted
+from ...command_support.shared_options import SharedOptions
 from ...markup.aligning import Case
 from ...markup.job import ids_differ, link, tokenizer_of
 from ...markup.lines import Line, case_of, tagged
@@ -21,9 +21,9 @@ from ...markup.lines import Line, case_of, tagged
 _ID = re.compile(r"([^\s<]+)\t")
 
 
-def _cases(source: str, target: str, escape: bool, given: workflow.Given) -> Iterator[Case[Line]]:
-    tokenizer, warned = tokenizer_of(given), False
-    texts = ParallelText(source, target, format="text", encoding=given["encoding"]).texts()
+def _cases(source: str, target: str, escape: bool, shared: SharedOptions) -> Iterator[Case[Line]]:
+    tokenizer, warned = tokenizer_of(shared), False
+    texts = ParallelText(source, target, format="text", encoding=shared.encoding).texts()
     for number, (marked, plain) in enumerate(texts, 1):
         if not warned and (first := _ID.match(marked)) and (second := _ID.match(plain)):
             warned = ids_differ(first[1], second[1], target, number)
@@ -54,8 +54,14 @@ def _warn(problem: str, path: str, line: int) -> None:
 @options.encoding
 @options.threads
 @options.training
+@options.shared
 def command(
-    source: str, target: str, output: str, confidence: str | None, escape: bool, **given: Any
+    source: str,
+    target: str,
+    output: str,
+    confidence: str | None,
+    escape: bool,
+    shared: SharedOptions,
 ) -> None:
     """Put the inline tags of sentences into their translations.
 
@@ -67,21 +73,23 @@ def command(
       align-plugin markup help.en help.de -o tagged.de --tokenize en de
       align-plugin markup page.en page.ja --model en-ja.model --confidence review.tsv
     """
-    check_outputs([output, confidence], [source, target, *workflow.input_paths(given)])
+    check_outputs([output, confidence], [source, target, *workflow.input_paths(shared)])
     lines = elements = doubtful = malformed = 0
     with ExitStack() as stack:
         file = stack.enter_context(open_output(output))
         review = None if confidence is None else stack.enter_context(open_output(confidence))
-        for result in map(
-            tagged, link(_cases(source, target, escape, given), given, entities=True)
-        ):
+        cases = _cases(source, target, escape, shared)
+        for result in map(tagged, link(cases, shared, entities=True)):
             file.write(f"{result.text}\n".encode())
             if review:
                 review.write(f"{result.confidence:.3f}\t{result.doubtful}\n".encode())
-            lines, malformed = lines + 1, malformed + bool(result.problem)
-            elements, doubtful = elements + result.elements, doubtful + result.doubtful
+            lines += 1
+            elements += result.elements
+            doubtful += result.doubtful
+            if result.problem:
+                malformed += 1
     summary = f"placed {counted(elements, 'element')} in {counted(lines, 'line')}, "
     summary += f"{doubtful} of them doubtfully"
-    logging.getLogger("align_plugin").info(
-        summary + (f"; malformed lines left without tags: {malformed}" if malformed else "")
-    )
+    if malformed:
+        summary += f"; malformed lines left without tags: {malformed}"
+    logging.getLogger("align_plugin").info(summary)

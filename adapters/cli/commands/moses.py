@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from ...command_support import options
+from ...command_support.shared_options import SharedOptions
 from ...moses import steps
 from ...moses.flags import note
 from ...moses.install import install
@@ -26,7 +28,8 @@ command.add_command(steps.command, "align")
 @command.command("install-bin")
 @click.argument("folder", metavar="DIR", type=Path)
 @click.option("--overwrite", is_flag=True, help="Replace the real programs, if DIR has them.")
-def install_bin(folder: Path, overwrite: bool) -> None:
+@options.shared
+def install_bin(shared: SharedOptions, folder: Path, overwrite: bool) -> None:
     """Write stand-ins for GIZA++, mgiza, fast_align, eflomal and their helpers.
 
     They run this installation of align-plugin, whether or not its environment is active.

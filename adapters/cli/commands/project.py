@@ -1,5 +1,6 @@
 """``align-plugin project``."""
 
+import dataclasses
 import gc
 import logging
 from collections.abc import Iterator
@@ -13,7 +14,8 @@ from click.core import ParameterSource
 from align_plugin import Corpus, Settings
 from align_plugin.files import check_outputs
 
-from ...commandline import options, workflow
+from ...command_support import options, workflow
+from ...command_support.shared_options import ALIGNING_ONLY, SharedOptions, flag
 from ...markup.records import is_jsonl, project_records
 from ...markup.spans import MIN_CONFIDENCE
 from ...transfer import LAYERS
@@ -41,28 +43,25 @@ class _Named:
         return self._pairs
 
 
-def _check_usage(paths: list[str | None], links: str | None, given: workflow.Given) -> None:
-    if paths.count("-") > 1:
-        raise click.UsageError("only one input can be standard input; name a file for the others")
-    harmless = ("threshold", "threads", "encoding", "temp_dir", "tokenize", "no_tokenize")
-    for name, value in given.items() if links else ():
-        if name not in harmless and value not in (None, ()):
+def _refuse_aligning_options(shared: SharedOptions) -> None:
+    for name in shared.given(ALIGNING_ONLY):
+        if name != "threshold":  # which applies to the links of a file too
             raise click.UsageError(
-                f"--{name.replace('_', '-')} is for aligning, which --links skips; give only one"
+                f"{flag(name)} is for aligning, which --links skips; give only one"
             )
 
 
-def _align(job: Job, given: workflow.Given) -> tuple[Iterator[Cells], float]:
+def _align(job: Job, shared: SharedOptions) -> tuple[Iterator[Cells], float]:
     """Return the pairs' link posteriors, and the threshold in force."""
     # Further corpora are plain text, in which a bar must not be taken to separate factors.
-    if not any(given[name] for name in ("model", "factors", "classic", "extra_corpus")):
-        given = {**given, "factors": default_factors(job.source.survey.layers)}
-    if given["model"]:
-        settings = workflow.make_aligner(given).settings
+    if not (shared.model or shared.factors or shared.classic or shared.extra_corpus):
+        shared = dataclasses.replace(shared, factors=default_factors(job.source.survey.layers))
+    if shared.model:
+        settings = workflow.make_aligner(shared).settings
     else:
-        used = workflow.tokenizer(given)
-        settings = Settings(factors=given["factors"], tokenization=str(used) if used else None)
-    aligner, pairs = workflow.trained(given, _Named(job, token_pairs(job.pairs(), settings)))
+        used = workflow.tokenizer(shared)
+        settings = Settings(factors=shared.factors, tokenization=str(used) if used else None)
+    aligner, pairs = workflow.trained(shared, _Named(job, token_pairs(job.pairs(), settings)))
     return soft_links(aligner, pairs), aligner.settings.threshold
 
 
@@ -71,20 +70,22 @@ def _inspect(job: Job) -> None:
     Corpus(_Named(job, filter(all, islice(token_pairs(job.pairs(), Settings()), 200))))
 
 
-def _project_characters(source: str, target: str, output: str, given: workflow.Given) -> None:
+def _project_characters(
+    source: str, target: str, output: str, min_confidence: float, shared: SharedOptions
+) -> None:
     origin = click.get_current_context().get_parameter_source
     for name in _NOT_FOR_CHARACTERS:
         if origin(name) is not ParameterSource.DEFAULT:
             raise click.UsageError(
-                f"--{name.replace('_', '-')} does not apply to the spans of JSON Lines; "
+                f"{flag(name)} does not apply to the spans of JSON Lines; "
                 "leave it out, and filter them with --min-confidence"
             )
     if not is_jsonl(output) and output != "-":
         raise click.UsageError("spans of characters are written as JSON Lines; use -o NAME.jsonl")
-    check_outputs([output], [source, target, *workflow.input_paths(given)])
-    chosen = origin("min_confidence") is not ParameterSource.DEFAULT
-    least = given["min_confidence"] if chosen else MIN_CONFIDENCE
-    _log.info(project_records(source, target, output, least, given))
+    check_outputs([output], [source, target, *workflow.input_paths(shared)])
+    if origin("min_confidence") is ParameterSource.DEFAULT:
+        min_confidence = MIN_CONFIDENCE
+    _log.info(project_records(source, target, output, min_confidence, shared))
 
 
 @contextmanager
@@ -138,9 +139,22 @@ def _rare_collections() -> Iterator[None]:
 @options.threads
 @options.decoding
 @options.training
+@options.shared
 @_rare_collections()
 def command(
-    source: str, target: str, output: str, links: str | None, gold: str | None, **given: Any
+    shared: SharedOptions,
+    source: str,
+    target: str,
+    output: str,
+    links: str | None,
+    layers: str | None,
+    complete: bool,
+    subtypes: bool,
+    nested: bool,
+    pos_filter: bool,
+    min_coverage: float,
+    min_confidence: float,
+    gold: str | None,
 ) -> None:
     """Project dependency edges, tags and entities onto a translation.
 
@@ -159,25 +173,38 @@ def command(
       align-plugin project en.jsonl zh.jsonl -o out.jsonl --tokenize en zh
     """
     if is_jsonl(source) or is_jsonl(output):
-        _project_characters(source, target, output, {**given, "links": links, "gold": gold})
+        _project_characters(source, target, output, min_confidence, shared)
         return
-    names = ("layers", "complete", "pos_filter", "min_coverage", "min_confidence", "subtypes")
-    threshold = Settings.threshold if given["threshold"] is None else given["threshold"]
-    rules = Rules(threshold=threshold, **{name: given.pop(name) for name in (*names, "nested")})
-    inputs = [source, target, links, gold, *workflow.input_paths(given)]
-    _check_usage(inputs, links, given)
+    rules = Rules(
+        layers=layers,
+        threshold=Settings.threshold if shared.threshold is None else shared.threshold,
+        complete=complete,
+        subtypes=subtypes,
+        nested=nested,
+        pos_filter=pos_filter,
+        min_coverage=min_coverage,
+        min_confidence=min_confidence,
+    )
+    inputs = [source, target, links, gold, *workflow.input_paths(shared)]
+    if inputs.count("-") > 1:
+        raise click.UsageError("only one input can be standard input; name a file for the others")
+    if links:
+        _refuse_aligning_options(shared)
     output_format(output)
     check_outputs([output], inputs)
 
-    tokenizer = workflow.tokenizer(given)
+    tokenizer = workflow.tokenizer(shared)
     split = None if tokenizer is None else lambda line: tokenizer.target(line).spans
-    job = Job.open(source, target, rules, given["encoding"], given["temp_dir"], split)
+    job = Job.open(source, target, rules, shared.encoding, shared.temp_dir, split)
     choose_format(output, job.layers)
     references = job.read_gold(gold) if gold else []
     if links:
         _inspect(job)
-    job = job.with_links(*((job.read_links(links), threshold) if links else _align(job, given)))
+        job = job.with_links(job.read_links(links), rules.threshold)
+    else:
+        job = job.with_links(*_align(job, shared))
     summary, scored = job.write(output, len(references))
     _log.info(summary)
-    for line in job.report(scored, references) if references else ():
-        click.echo(line, err=output_format(output) is None)
+    if references:
+        for line in job.report(scored, references):
+            click.echo(line, err=output_format(output) is None)

@@ -8,6 +8,9 @@ import click
 from align_plugin import OutputError
 from align_plugin.files import open_output
 
+from ...command_support import options
+from ...command_support.shared_options import SharedOptions
+
 
 def _files() -> dict[str, bytes]:
     examples = resources.files("align_plugin.examples")
@@ -27,7 +30,8 @@ def _files() -> dict[str, bytes]:
 
 @click.command()
 @click.argument("folder", default=".", type=click.Path(file_okay=False, path_type=Path))
-def command(folder: Path) -> None:
+@options.shared
+def command(shared: SharedOptions, folder: Path) -> None:
     """Write the small English-French sample that the manual uses.
 
     Its text is model-written, and its links and trees are model-labelled. FOLDER is the current

@@ -1,5 +1,6 @@
 """``align-plugin score``."""
 
+import dataclasses
 import logging
 import math
 import shutil
@@ -7,14 +8,14 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
 
 import click
 
 from align_plugin.evaluation import score_pairs
 from align_plugin.files import check_outputs, copy_pairs, open_output
 
-from ...commandline import options, workflow
+from ...command_support import options, workflow
+from ...command_support.shared_options import SharedOptions
 
 
 @click.command()
@@ -33,7 +34,8 @@ from ...commandline import options, workflow
 @options.decoding
 @options.training
 @options.scheduler
-def command(output: str, min_score: float | None, **given: Any) -> None:
+@options.shared
+def command(output: str, min_score: float | None, shared: SharedOptions) -> None:
     """Score each pair, to find those that are not translations.
 
     Each line has a length-normalised score (higher is better), then the shares of source and of
@@ -46,14 +48,15 @@ def command(output: str, min_score: float | None, **given: Any) -> None:
     """
     if min_score is not None and math.isnan(min_score):
         raise click.UsageError("--min-score takes a number")
-    check_outputs([output], workflow.input_paths(given))
-    with workflow.open_backend(given) as backend, ExitStack() as stack:
+    check_outputs([output], workflow.input_paths(shared))
+    with workflow.open_backend(shared) as backend, ExitStack() as stack:
         if min_score is not None:
-            for name in ("corpus", "target"):
-                given[name] = given[name] and stack.enter_context(
-                    _rereadable(given[name], given["temp_dir"])
-                )
-        aligner, pairs = workflow.trained(given, workflow.open_pairs(given), backend)
+            first, *second = (
+                stack.enter_context(_rereadable(path, shared.temp_dir))
+                for path in shared.corpus_paths()
+            )
+            shared = dataclasses.replace(shared, corpus=first, target=second[0] if second else None)
+        aligner, pairs = workflow.trained(shared, workflow.open_pairs(shared), backend)
         scores = score_pairs(aligner, pairs, backend=backend)
         if min_score is None:
             with open_output(output) as file:
@@ -62,21 +65,19 @@ def command(output: str, min_score: float | None, **given: Any) -> None:
                 )
             return
         keep = [each.score >= min_score for each in scores]
-        kept = copy_pairs(workflow.open_text(given, given["corpus"], given["target"]), keep, output)
+        kept = copy_pairs(workflow.open_corpus(shared), keep, output)
         logging.getLogger("align_plugin").info("kept %d of %d pairs", kept, len(keep))
 
 
 @contextmanager
 def _rereadable(path: str, folder: str | None) -> Iterator[str]:
     """Give the path of a file, or of a copy of what a pipe brings."""
-    if path != "-" and (
-        not Path(path).exists() or Path(path).is_dir() or not workflow.is_piped(path)
-    ):
+    unreadable = not Path(path).exists() or Path(path).is_dir()  # the reader will say so
+    if path != "-" and (unreadable or not workflow.is_piped(path)):
         yield path
         return
     with tempfile.TemporaryDirectory(dir=folder) as scratch, click.open_file(path, "rb") as pipe:
-        with (copy := Path(scratch, "standard input" if path == "-" else Path(path).name)).open(
-            "wb"
-        ) as file:
+        copy = Path(scratch, "standard input" if path == "-" else Path(path).name)
+        with copy.open("wb") as file:
             shutil.copyfileobj(pipe, file)
         yield str(copy)

@@ -1,31 +1,28 @@
 """``align-plugin shortlist``."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import click
 
 from align_plugin import Alignment, InputError
 from align_plugin.files import check_outputs, open_output
 
-from ...commandline import options, workflow
+from ...command_support import options, workflow
+from ...command_support.shared_options import ALIGNING_ONLY, SharedOptions, flag
 from ...marian import shortlist
 from ...text.lines import PieceFiles
 
 
-def _alignments(given: workflow.Given, links: str | None) -> Iterable[Alignment]:
+def _alignments(shared: SharedOptions, links: str | None) -> Iterable[Alignment]:
     if links is None:
-        aligner, pairs = workflow.trained(given, workflow.open_pairs(given))
+        aligner, pairs = workflow.trained(shared, workflow.open_pairs(shared))
         return aligner.align_many(pairs)
-    return shortlist.with_text(workflow.open_pairs(given), links)
+    return shortlist.with_text(workflow.open_pairs(shared), links)
 
 
-def _refuse_aligning_options(given: workflow.Given) -> None:
-    aligning = click.command()(options.decoding(options.training(lambda: None))).params
-    for name in ("model", *(str(each.name) for each in aligning)):
-        if given[name] not in (None, ()):
-            flag = name.replace("_", "-")
-            raise click.UsageError(f"--links skips aligning, so leave out --{flag}")
+def _refuse_aligning_options(shared: SharedOptions) -> None:
+    for name in shared.given([*ALIGNING_ONLY, "temp_dir"]):
+        raise click.UsageError(f"--links skips aligning, so leave out {flag(name)}")
 
 
 @click.command()
@@ -50,8 +47,9 @@ def _refuse_aligning_options(given: workflow.Given) -> None:
 @options.threads
 @options.decoding
 @options.training
+@options.shared
 def command(
-    output: str, pieces: tuple[str, str] | None, links: str | None, best: int, **given: Any
+    output: str, pieces: tuple[str, str] | None, links: str | None, best: int, shared: SharedOptions
 ) -> None:
     """Write a lexical shortlist for Marian.
 
@@ -64,15 +62,15 @@ def command(
       align-plugin shortlist corpus.sp.en corpus.sp.fr --links guided.txt -o lex.s2t.gz
     """
     if links is not None:
-        _refuse_aligning_options(given)
-    check_outputs([output], [*workflow.input_paths(given), links, *(pieces or ())])
-    files = PieceFiles(pieces, given["encoding"]) if pieces else None
-    alignments = _alignments(given, links)
+        _refuse_aligning_options(shared)
+    check_outputs([output], [*workflow.input_paths(shared), links, *(pieces or ())])
+    files = PieceFiles(pieces, shared.encoding) if pieces else None
+    alignments = _alignments(shared, links)
     rows = shortlist.count(map(files.link, alignments) if files else alignments)
     if files:
         files.finish()
     if not any(rows.values()):
         problem = "there are no links to count; check that this is the right input"
-        raise InputError(problem, links or given["corpus"])
+        raise InputError(problem, links or shared.corpus)
     with open_output(output) as file:
         file.writelines(line.encode() for line in shortlist.table(rows, best))

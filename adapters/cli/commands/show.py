@@ -1,5 +1,6 @@
 """``align-plugin show``."""
 
+import dataclasses
 import heapq
 import logging
 import os
@@ -7,9 +8,10 @@ import re
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import groupby, islice, tee
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import click
 
@@ -18,8 +20,9 @@ from align_plugin.evaluation import Gold
 from align_plugin.files import check_links, check_outputs, open_output, read_links
 from align_plugin.viewer import Viewer
 
-from ...commandline import gold as gold_options
-from ...commandline import options, workflow
+from ...command_support import gold as gold_options
+from ...command_support import options, workflow
+from ...command_support.shared_options import SharedOptions
 
 T = TypeVar("T")
 
@@ -32,8 +35,13 @@ def _ranges(_context: click.Context, _option: click.Parameter, text: str | None)
     ranges = []
     for part in [] if text is None else text.split(","):
         match = re.fullmatch(r"\s*([0-9]{1,15})(-([0-9]{1,15})?)?\s*", part)
-        first = int(match[1]) if match else 0
-        last = first if not match or not match[2] else int(match[3] or _TO_THE_END - 1)
+        if match is None:
+            first = last = 0
+        elif match[2] is None:
+            first = last = int(match[1])
+        else:
+            first = int(match[1])
+            last = int(match[3]) if match[3] else _TO_THE_END - 1
         if not 1 <= first <= last:
             raise click.BadParameter(f"{part!r} is not like 7, 1-20 or 100-; pairs count from 1")
         ranges.append(range(first, last + 1))
@@ -66,9 +74,9 @@ def _chosen(items: Iterable[T], ranges: list[range], needed: int) -> Iterator[T]
         raise InputError(f"there is no pair {needed}, since the corpus has {number}; check --pairs")
 
 
-def _as_spelt(given: workflow.Given, alignments: Iterable[Alignment]) -> Iterable[Alignment]:
+def _as_spelt(shared: SharedOptions, alignments: Iterable[Alignment]) -> Iterable[Alignment]:
     """Undo the tokeniser's escapes."""
-    if (tokenizer := workflow.tokenizer(given)) is None:
+    if (tokenizer := workflow.tokenizer(shared)) is None:
         return alignments
     left, right = workflow.spelling(str(tokenizer))
     return (
@@ -82,41 +90,54 @@ def _as_spelt(given: workflow.Given, alignments: Iterable[Alignment]) -> Iterabl
     )
 
 
-def _viewer(given: workflow.Given, ranges: list[range], needed: int, gold: list[Gold]) -> Viewer:
+def _refuse_model_options(shared: SharedOptions) -> None:
+    files = shared.dictionary or shared.extra_corpus or shared.checkpoint or shared.encoder
+    tokenised = dataclasses.replace(shared, tokenize=None)
+    if files or workflow.make_aligner(tokenised).settings != Settings():
+        raise click.UsageError("--links shows links as they are; leave out the model's options")
+
+
+def _viewer(
+    shared: SharedOptions,
+    pairs: workflow.Pairs,
+    *,
+    links: str | None,
+    gold: list[Gold],
+    ranges: list[range],
+    needed: int,
+    worst: int | None,
+) -> Viewer:
     """Go through the chosen pairs once, so that --worst works on a corpus of any size."""
-    shared: dict[str, Any] = {
-        "gold": _chosen(gold, ranges, 0),
-        "numbers": _numbers(ranges),
-        "worst": given["worst"],
-    }
-    trains = not (given["links"] or given["model"])
-    if gold:
-        pairs = gold_options.open_fitting(given, gold, given["gold"], whole=trains)
-    else:
-        pairs = workflow.open_pairs(given)
-    if given["links"] and not given["model"]:
-        files = any(given[name] for name in ("dictionary", "extra_corpus", "checkpoint", "encoder"))
-        if files or workflow.make_aligner({**given, "tokenize": None}).settings != Settings():
-            raise click.UsageError("--links shows links as they are; leave out the model's options")
-        linked = _with_links(pairs, given["links"], given["encoding"])
-        return Viewer(_as_spelt(given, _chosen(linked, ranges, needed)), **shared)
-    aligner, pairs = workflow.trained(given, pairs)
+    view = partial(Viewer, gold=_chosen(gold, ranges, 0), numbers=_numbers(ranges), worst=worst)
+    if links and not shared.model:
+        _refuse_model_options(shared)
+        linked = _with_links(pairs, links, shared.encoding)
+        return view(_as_spelt(shared, _chosen(linked, ranges, needed)))
+    aligner, pairs = workflow.trained(shared, pairs)
     with warnings.catch_warnings():
         # These would count within the selection, and an unaligned pair is plain to see.
         warnings.filterwarnings("ignore", ".*left unaligned", AlignWarning)
-        if given["links"]:
-            linked = _with_links(pairs, given["links"], given["encoding"])
+        if links:
+            linked = _with_links(pairs, links, shared.encoding)
             shown, weighed = tee(_chosen(linked, ranges, needed))
             pairs = ((each.source or (), each.target or ()) for each in weighed)
         else:
-            pairs = Corpus(_chosen(pairs, ranges, needed), temp_dir=given["temp_dir"])
+            pairs = Corpus(_chosen(pairs, ranges, needed), temp_dir=shared.temp_dir)
             shown = aligner.align_many(pairs)
-        return Viewer(
-            _as_spelt(given, shown),
+        return view(
+            _as_spelt(shared, shown),
             posteriors=aligner.posteriors_many(pairs),
             threshold=aligner.settings.threshold,
-            **shared,
         )
+
+
+def _default_limit(gold: list[Gold], worst: int | None, html: bool) -> int:
+    """Return how many pairs are looked at without --pairs."""
+    if gold:
+        return len(gold)
+    if worst:
+        return _TO_THE_END - 1
+    return _ON_PAGE if html else _IN_TEXT
 
 
 @click.command()
@@ -124,8 +145,9 @@ def _viewer(given: workflow.Given, ranges: list[range], needed: int, gold: list[
 @options.output("the text, or the page if the name ends in .html,")
 @click.option("--links", metavar="FILE", help="Show these links, instead of aligning.")
 @options.model("Align with this model, without training.")
-@click.option("--gold", metavar="FILE", help="Mark the errors against this gold.")
+@click.option("--gold", "gold_path", metavar="FILE", help="Mark the errors against this gold.")
 @gold_options.reading
+@gold_options.blank_lines(skipped=False)
 @click.option(
     "--pairs",
     "ranges",
@@ -140,7 +162,17 @@ def _viewer(given: workflow.Given, ranges: list[range], needed: int, gold: list[
 @options.threads
 @options.decoding
 @options.training
-def command(output: str, ranges: list[range], grid: bool, html: bool, **given: Any) -> None:
+@options.shared
+def command(
+    shared: SharedOptions,
+    output: str,
+    links: str | None,
+    gold_path: str | None,
+    ranges: list[range],
+    worst: int | None,
+    grid: bool,
+    html: bool,
+) -> None:
     """Show linked words in the terminal, or write an interactive web page.
 
     The links come from --links, from --model, or from training on CORPUS.
@@ -150,14 +182,28 @@ def command(output: str, ranges: list[range], grid: bool, html: bool, **given: A
       align-plugin show corpus.txt --links links.txt --pairs 1-3 --grid
       align-plugin show corpus.txt --model en-fr.model --gold gold.txt -o page.html
     """
-    check_outputs([output], [*workflow.input_paths(given), given["links"], given["gold"]])
-    html = html or bool({".html", ".htm"} & set(Path(output.lower()).suffixes[-2:]))
-    gold = gold_options.read(given, given["gold"])
-    limit = len(gold) or (_TO_THE_END - 1 if given["worst"] else _ON_PAGE if html else _IN_TEXT)
-    needed = max((each.start for each in ranges), default=0)
-    viewer = _viewer(given, ranges or [range(1, limit + 1)], needed, gold)
+    check_outputs([output], [*workflow.input_paths(shared), links, gold_path])
+    if {".html", ".htm"} & set(Path(output.lower()).suffixes[-2:]):
+        html = True
+    gold = gold_options.read(shared, gold_path)
+    if gold_path is None:
+        pairs = workflow.open_pairs(shared)
+    else:
+        trains = not (links or shared.model)
+        pairs = gold_options.open_fitting(shared, gold, gold_path, whole=trains)
+    limit = _default_limit(gold, worst, html)
+    viewer = _viewer(
+        shared,
+        pairs,
+        links=links,
+        gold=gold,
+        ranges=ranges or [range(1, limit + 1)],
+        needed=max((each.start for each in ranges), default=0),
+        worst=worst,
+    )
     if html:
-        viewer.save(output, title=Path(workflow.open_text(given, given["corpus"]).name).name)
+        name = workflow.open_text(shared, shared.corpus_paths()[0]).name
+        viewer.save(output, title=Path(name).name)
     else:
         with open_output(output) as file:
             color = output == "-" and file.isatty() and not os.environ.get("NO_COLOR")

@@ -9,7 +9,8 @@ from align_plugin import AlignmentBatch, AlignWarning
 from align_plugin.files import check_outputs, open_output, read_directions
 from align_plugin.symmetrization import HEURISTICS, symmetrize_to_pharaoh
 
-from ...commandline import options
+from ...command_support import options
+from ...command_support.shared_options import SharedOptions
 
 _TELLING_REPEATS = 10
 
@@ -44,7 +45,8 @@ def _warn_if_turned(batch: AlignmentBatch, name: str, generated: int) -> None:
 )
 @options.output("the links")
 @options.encoding
-def command(forward: str, reverse: str, heuristic: str, output: str, encoding: str | None) -> None:
+@options.shared
+def command(shared: SharedOptions, forward: str, reverse: str, heuristic: str, output: str) -> None:
     """Merge two directions' links, exactly as Moses' symal or atools does.
 
     FORWARD links each target token at most once, and REVERSE each source token. Each file has
@@ -57,7 +59,7 @@ def command(forward: str, reverse: str, heuristic: str, output: str, encoding: s
     """
     check_outputs([output], [forward, reverse])
     with open_output(output) as file:
-        for number, both in enumerate(read_directions(forward, reverse, encoding)):
+        for number, both in enumerate(read_directions(forward, reverse, shared.encoding)):
             if number == 0:
                 _warn_if_turned(both[0], f"FORWARD ({forward})", 1)
                 _warn_if_turned(both[1], f"REVERSE ({reverse})", 0)

@@ -1,7 +1,6 @@
 """``align-plugin train``."""
 
 import logging
-from typing import Any
 
 import click
 
@@ -9,7 +8,8 @@ from align_plugin import Aligner, Corpus
 from align_plugin.evaluation import Gold, curve_area, gold_pairs
 from align_plugin.files import check_outputs
 
-from ...commandline import gold, options, workflow
+from ...command_support import gold, options, workflow
+from ...command_support.shared_options import SharedOptions
 
 _log = logging.getLogger("align_plugin")
 
@@ -25,13 +25,15 @@ _log = logging.getLogger("align_plugin")
     help="Links of the first pairs: end the last of --stages when their curve's area stops rising.",
 )
 @gold.reading
+@gold.blank_lines(skipped=False)
 @options.tokenizing
 @options.threads
 @options.training
 @options.decoding
 @options.hints
 @options.scheduler
-def command(output: str, gold_path: str | None, **given: Any) -> None:
+@options.shared
+def command(output: str, gold_path: str | None, shared: SharedOptions) -> None:
     """Train a model and save it.
 
     CORPUS and TARGET are as for 'align-plugin align'.
@@ -42,17 +44,17 @@ def command(output: str, gold_path: str | None, **given: Any) -> None:
       align-plugin train more.txt --model en-fr.model -o en-fr.2.model
       align-plugin train corpus.txt --gold gold.txt --stages model1:2,hmm:20 -o en-fr.model
     """
-    check_outputs([output], [gold_path, *workflow.input_paths(given)])
-    references = gold.read(given, gold_path)
-    aligner, pairs = workflow.make_aligner(given), workflow.open_pairs(given)
+    check_outputs([output], [gold_path, *workflow.input_paths(shared)])
+    references = gold.read(shared, gold_path)
+    aligner, pairs = workflow.make_aligner(shared), workflow.open_pairs(shared)
     # A model's sample size was chosen for its own corpus, not for this one.
-    aligner = aligner.with_options(train_sample=given["train_sample"])
+    aligner = aligner.with_options(train_sample=shared.train_sample)
     watch = None
     if gold_path is not None:
-        pairs = workflow.read_once(given, pairs)
+        pairs = workflow.read_once(shared, pairs)
         watch = _Watch(pairs, references)
-    with workflow.open_backend(given) as backend:
-        workflow.fit(aligner, pairs, given, backend, validate=watch)
+    with workflow.open_backend(shared) as backend:
+        workflow.fit(aligner, pairs, shared, backend, validate=watch)
     aligner.save(output)
     if watch and watch.areas:
         watch.conclude()

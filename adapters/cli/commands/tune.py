@@ -1,13 +1,14 @@
 """``align-plugin tune``."""
 
-from typing import Any
+import dataclasses
 
 import click
 
 from align_plugin.evaluation import tune
 from align_plugin.files import check_outputs
 
-from ...commandline import gold, options, workflow
+from ...command_support import gold, options, workflow
+from ...command_support.shared_options import SharedOptions
 
 
 @click.command()
@@ -16,11 +17,13 @@ from ...commandline import gold, options, workflow
 @options.output("the tuned model", required=True)
 @click.option("--classifier/--no-classifier", default=True, help="Try a link classifier too [yes].")
 @gold.reading
+@gold.blank_lines(skipped=True)
 @options.reading
 @options.tokenizing
 @options.threads
 @options.training
-def command(files: tuple[str, ...], output: str, classifier: bool, **given: Any) -> None:
+@options.shared
+def command(files: tuple[str, ...], output: str, classifier: bool, shared: SharedOptions) -> None:
     """Fit a model's decoding to a little gold.
 
     Picks the threshold and, given enough gold (about 100 pairs), fits a link classifier that
@@ -33,11 +36,14 @@ def command(files: tuple[str, ...], output: str, classifier: bool, **given: Any)
     """
     if len(files) not in (2, 3):
         raise click.UsageError("give CORPUS and GOLD, or CORPUS, TARGET and GOLD")
-    given |= zip(("corpus", "target"), files[:-1], strict=False)
-    check_outputs([output], [files[-1], *workflow.input_paths(given)])
-    references = gold.read(given, files[-1])
-    pairs = gold.open_fitting(given, references, files[-1], whole=given["model"] is None)
-    aligner, pairs = workflow.trained(given, pairs)
-    result = tune(aligner, pairs, references, classifier=classifier)
+    target = files[1] if len(files) == 3 else None
+    shared = dataclasses.replace(shared, corpus=files[0], target=target)
+    check_outputs([output], [files[-1], *workflow.input_paths(shared)])
+    references = gold.read(shared, files[-1])
+    pairs = gold.open_fitting(shared, references, files[-1], whole=shared.model is None)
+    aligner, pairs = workflow.trained(shared, pairs)
+    skip_blank = True if shared.skip_blank is None else shared.skip_blank
+    result = tune(aligner, pairs, references, classifier=classifier, skip_blank=skip_blank)
     result.aligner.save(output)
-    click.echo(result, err=output == "-")
+    if not shared.quiet:
+        click.echo(result, err=output == "-")

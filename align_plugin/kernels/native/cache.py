@@ -4,13 +4,18 @@ import hashlib
 import logging
 import os
 import sys
-from contextlib import suppress
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
-from . import machine, sources
+from ..catalog import module_of
+from . import machine, sources, waiting
 
 _CHECKSUM = 32
+_LONGEST_TURN_SECONDS = 120
+"""A process that compiles for longer than this has probably been suspended."""
 
 
 def folders() -> list[Path]:
@@ -26,7 +31,7 @@ def folders() -> list[Path]:
 
 
 def _file_name(kernel: str) -> str:
-    origin = sources.digest(kernel.partition(".")[0]), machine.describe()
+    origin = sources.digest(module_of(kernel)), machine.describe()
     return f"{kernel}.{hashlib.sha256(repr(origin).encode()).hexdigest()[:16]}.kernel"
 
 
@@ -35,7 +40,8 @@ def read(kernel: str) -> bytes | None:
     for folder in folders():
         with suppress(OSError):
             stored = (folder / _file_name(kernel)).read_bytes()
-            if hashlib.sha256(code := stored[_CHECKSUM:]).digest() == stored[:_CHECKSUM]:
+            checksum, code = stored[:_CHECKSUM], stored[_CHECKSUM:]
+            if hashlib.sha256(code).digest() == checksum:
                 return code
     return None
 
@@ -55,6 +61,29 @@ def write(kernel: str, code: bytes) -> None:
             with suppress(OSError):
                 draft.unlink()
     _note_uncached(folder, cause)
+
+
+@contextmanager
+def turn_to_compile() -> Iterator[None]:
+    """Wait while another process compiles into the same folder, so that its work can be used.
+
+    Where nothing can be locked, there is no wait. A lock ends with the process that holds it.
+    """
+    from filelock import FileLock, Timeout
+
+    deadline = time.monotonic() + _LONGEST_TURN_SECONDS
+    with ExitStack() as stack:
+        for folder in folders():
+            with suppress(OSError, NotImplementedError):
+                folder.mkdir(parents=True, exist_ok=True)
+                lock = FileLock(folder / "compiling.lock")
+                while not lock.is_locked and time.monotonic() < deadline:
+                    waiting.check()
+                    with suppress(Timeout):
+                        lock.acquire(timeout=waiting.STEP_SECONDS)
+                stack.callback(lock.release)
+                break
+        yield
 
 
 @cache

@@ -3,20 +3,11 @@
 It checks and unpacks a tuple of arguments, runs the kernel without the GIL, and packs the result.
 """
 
-from collections.abc import Callable
-from typing import Annotated, Any, get_args, get_origin, get_type_hints
+from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-
-from ..layout import Bytes, Doubles, Floats, Ints, Longs
-
-_NUMBERS = {int: types.int64, float: types.float64, bool: types.boolean}
-_ELEMENTS = {
-    Bytes: types.uint8, Ints: types.int32, Longs: types.int64,
-    Floats: types.float32, Doubles: types.float64,
-}  # fmt: skip
 
 _I8, _I32, _I64 = ir.IntType(8), ir.IntType(32), ir.IntType(64)
 _POINTER = _I8.as_pointer()
@@ -27,25 +18,6 @@ _BUFFER = ir.LiteralStructType(
 """``Py_buffer``"""
 _DATA, _ITEM_SIZE, _DIMENSIONS, _FORMAT, _SHAPE = 0, 3, 5, 6, 7
 _CONTIGUOUS_WITH_FORMAT = 0x3C
-
-
-def _type_of(annotation: Any) -> Any:
-    if get_origin(annotation) is Annotated:
-        array, dimensions = get_args(annotation)
-        return types.Array(_ELEMENTS[array], dimensions, "C")
-    if annotation in _ELEMENTS:
-        return types.Array(_ELEMENTS[annotation], 1, "C")
-    if annotation in _NUMBERS:
-        return _NUMBERS[annotation]
-    if get_origin(annotation) is tuple:
-        return types.BaseTuple.from_types(list(map(_type_of, get_args(annotation))))
-    return types.BaseTuple.from_types(argument_types(annotation), annotation)
-
-
-def argument_types(annotated: Callable[..., Any]) -> tuple[Any, ...]:
-    """Return numba's types for a function's arguments, or for a named tuple's fields."""
-    hints = get_type_hints(annotated, include_extras=True)
-    return tuple(_type_of(hint) for name, hint in hints.items() if name != "return")
 
 
 def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:

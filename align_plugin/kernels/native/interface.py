@@ -1,13 +1,5 @@
 """What the compiler and the loader agree on."""
 
-from typing import Any
-
-# Without numba's runtime, passing an array costs no atomic reference counting.
-OPTIONS: dict[str, Any] = {
-    "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True,
-}  # fmt: skip
-"""For ``numba.njit``."""
-
 PYTHON_API = (
     "PyBuffer_Release", "PyErr_Occurred", "PyErr_SetString", "PyEval_RestoreThread",
     "PyEval_SaveThread", "PyFloat_AsDouble", "PyLong_AsLongLong", "PyObject_GetBuffer",

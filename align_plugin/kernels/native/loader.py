@@ -1,30 +1,26 @@
-"""Makes kernels callable: from the cache if they are there, and from the compiler otherwise."""
+"""Makes kernels callable: from the cache, from the workers, or else through plain numba."""
 
-import ctypes
 import logging
 import os
 import sys
 import threading
-from collections.abc import Callable, Sequence
-from functools import cache
-from types import SimpleNamespace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from typing import Any
 
-from . import sources
-from .interface import PYTHON_API, symbol
+from .. import catalog
+from . import sources, waiting  # noqa: F401 (sources takes its snapshot on import)
 
-EVERYDAY = (
-    "emissions.emit", "hmm.infer", "counts.collect", "tokens.number_tokens", "table.fill_rows",
-    "counts.sort_entries", "tokens.split_lines", "counts.merge", "links.select", "links.combine",
-    "links.write_pharaoh", "table.measure_rows", "counts.sum_entries", "table.sum_by_type",
-    "strings.number", "strings.narrow", "strings.spell", "strings.copy", "strings.rehash",
-)  # fmt: skip
-"""What a default run needs, slowest first. These are compiled together, to use every core."""
-
-_ENTRY = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.py_object, ctypes.py_object)
+_log = logging.getLogger("align_plugin")
 _lock = threading.RLock()
+_loaded: dict[str, Callable[..., Any]] = {}
 _compiled: dict[str, bytes] = {}
-"""Code from this process's compilers, in case no folder could take it."""
+"""Code from this process's workers, in case no folder could take it."""
+
+plain_because: str | None = None
+"""Why this process uses ``plain`` for the kernels that it has not loaded yet, if it does."""
+if os.environ.get("ALIGN_PLUGIN_PLAIN_NUMBA", "") not in ("", "0"):
+    plain_because = "ALIGN_PLUGIN_PLAIN_NUMBA is set"
 
 
 def _renew_lock() -> None:
@@ -40,70 +36,105 @@ class Kernel:
     """An entry point, which is loaded on its first call. Calls release the GIL."""
 
     def __init__(self, name: str, function: Callable[..., Any] | None = None) -> None:
-        self.name, self.function = name, function
-        self._entry: Callable[..., Any] | None = None
+        self.name = name
+        self.function = function
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._entry is None:
-            with _lock:
-                self._entry = _load(self.name)
-        return self._entry(arguments, TypeError)
+        if self.name not in _loaded:
+            _load(self.name)
+        return _loaded[self.name](*arguments)
 
 
-def module(name: str) -> SimpleNamespace:
-    """Return the kernels of one module."""
-    return SimpleNamespace(**{each: Kernel(f"{name}.{each}") for each in sources.kernels_in(name)})
+@contextmanager
+def _one_thread_at_a_time() -> Iterator[None]:
+    lock = _lock  # which a fork would replace
+    with waiting.passing_on_interrupts():
+        while not lock.acquire(timeout=waiting.STEP_SECONDS):
+            waiting.check()
+        try:
+            yield
+        finally:
+            lock.release()
+
+
+@contextmanager
+def _or_plain_numba() -> Iterator[None]:
+    """Turn to ``plain`` if the block fails, for whatever reason a new numba or system may have."""
+    global plain_because
+    try:
+        yield
+    except Exception as error:
+        plain_because = f"{type(error).__name__}: {error}"
+        _log.warning(
+            "our compiler does not work here, so plain numba takes over: the links are the same, "
+            "but runs are slower; 'align-plugin compile' shows the cause"
+        )
+
+
+def _code(name: str) -> bytes | None:
+    from . import cache
+
+    return _compiled.get(name) or cache.read(name)
+
+
+def _compile_missing(names: Sequence[str]) -> int:
+    if all(map(_code, names)):
+        return 0
+    from tqdm import tqdm
+
+    from . import cache
+    from .workers import compile_all
+
+    with cache.turn_to_compile():
+        missing = [name for name in names if not _code(name)]
+        if not missing:  # another process has made them meanwhile
+            return 0
+        _log.warning("compiling %d kernels for this machine; later runs reuse them", len(missing))
+        hidden = None if sys.stderr else True  # None leaves it to whether that is a terminal
+        bar = tqdm(
+            total=len(missing), desc="compiling", unit=" kernels", leave=False, disable=hidden
+        )
+        with bar, closing(compile_all(missing)) as results:
+            for name, code in results:
+                _compiled[name] = code
+                cache.write(name, code)
+                bar.update()
+    return len(missing)
+
+
+def _load(name: str) -> None:
+    with _one_thread_at_a_time():
+        if name not in _loaded and plain_because is None:
+            with _or_plain_numba():
+                _loaded[name] = _load_machine_code(name)
+        if name not in _loaded:
+            from . import plain
+
+            _loaded[name] = plain.load(name)
+
+
+def _load_machine_code(name: str) -> Callable[..., Any]:
+    from .linking import link
+
+    code = _code(name)
+    if code is None:
+        siblings = catalog.kernels_of(catalog.module_of(name))
+        _compile_missing(catalog.EVERYDAY if name in catalog.EVERYDAY else siblings)
+        code = _code(name)
+    assert code is not None
+    return link(name, code)
 
 
 def prepare(names: Sequence[str]) -> int:
-    """Compile those of the kernels that are not in the cache; return how many that were."""
-    from . import cache
+    """Load the kernels, compiling together those that are not in the cache. Count those.
 
-    with _lock:
-        missing = [name for name in names if name not in _compiled and not cache.read(name)]
-        if missing:
-            from tqdm import tqdm
-
-            from .workers import compile_all
-
-            log = logging.getLogger("align_plugin")
-            log.warning(
-                "compiling %d kernels for this machine; later runs reuse them", len(missing)
-            )
-            hidden = None if sys.stderr else True  # None leaves it to whether that is a terminal
-            bar = {"desc": "compiling", "unit": " kernels", "leave": False, "disable": hidden}
-            for name, code in tqdm(compile_all(missing), total=len(missing), **bar):
-                _compiled[name] = code
-                cache.write(name, code)
-        return len(missing)
-
-
-@cache
-def _engine() -> Any:
-    from llvmlite import binding
-
-    from .machine import target_machine
-
-    for name in PYTHON_API:
-        address = ctypes.cast(getattr(ctypes.pythonapi, name), ctypes.c_void_p).value
-        binding.add_symbol(name, address)
-    engine = binding.create_mcjit_compiler(binding.parse_assembly(""), target_machine())
-    engine.close = lambda: None  # other threads may still run its code at exit
-    return engine
-
-
-@cache
-def _load(name: str) -> Callable[..., Any]:
-    from llvmlite import binding
-
-    from . import cache
-
-    if not (code := _compiled.get(name) or cache.read(name)):
-        owner = name.partition(".")[0]
-        siblings = [f"{owner}.{each}" for each in sources.kernels_in(owner)]
-        prepare(EVERYDAY if name in EVERYDAY else siblings)
-        code = _compiled.get(name) or cache.read(name)
-    engine = _engine()
-    engine.add_object_file(binding.ObjectFileRef.from_data(code))
-    engine.finalize_object()
-    return _ENTRY(engine.get_function_address(symbol(name)))
+    With plain numba, which does not tell, all are counted.
+    """
+    count = 0
+    with _one_thread_at_a_time():
+        if plain_because is None:
+            with _or_plain_numba():
+                count = _compile_missing(names)
+        for name in names:
+            _load(name)
+    return count if plain_because is None else len(names)

@@ -1,17 +1,19 @@
 """The processor that kernels are compiled for."""
 
-import os
 from functools import cache
 from typing import Any
 
 import llvmlite
 from llvmlite import binding
 
+from .sources import NUMBA_SETTINGS
+
 
 @cache
 def describe() -> tuple[str, str, str, str]:
     """Return the platform, processor, features and llvmlite version. numba's variables apply."""
-    name, features = os.environ.get("NUMBA_CPU_NAME"), os.environ.get("NUMBA_CPU_FEATURES")
+    name = NUMBA_SETTINGS.get("NUMBA_CPU_NAME")
+    features = NUMBA_SETTINGS.get("NUMBA_CPU_FEATURES")
     if features is None:
         try:
             features = "" if name else binding.get_host_cpu_features().flatten()

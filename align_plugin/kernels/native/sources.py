@@ -1,63 +1,63 @@
-"""What can be told from the kernels' source without importing it."""
+"""All that a kernel's machine code depends on besides the processor, as it was at import."""
 
 import hashlib
+import os
 import re
 from functools import cache
 from pathlib import Path
 
+from . import snapshot
+from .snapshot import PACKAGE
+
 FOLDER = Path(__file__).parent.parent
 
-_KERNEL = re.compile(rb"^@kernel\r?\ndef (\w+)", re.MULTILINE)
-_IMPORT = re.compile(
-    rb"^[ \t]*(?:from ([.\w]+) import (\([^)]*\)|.*)|import ([.\w]+))", re.MULTILINE
+_COMPILER = (
+    "jit", "native.compiler", "native.entry", "native.interface", "native.machine",
+    "native.plain", "native.signatures",
+)  # fmt: skip
+_IMPORT = re.compile(rb"^[ \t]*from \.(\w*) import (\([^)]*\)|.*)", re.MULTILINE)
+_NO_EFFECT_ON_CODE = re.compile(
+    "NUMBA_(CACHE_DIR|NUM_THREADS|THREADING_LAYER.*|.*CUDA.*|.*WARNINGS|DISABLE_JIT|OPT)"
 )
+"""The last two are set for workers in any case."""
 
 
-@cache
-def _read(path: Path) -> bytes:
+def _read_files() -> snapshot.Files:
     try:
-        return path.read_bytes()
-    except OSError:
-        return b""
+        return snapshot.read_files()
+    except (AttributeError, ImportError, OSError):  # as in a frozen application
+        return {}
 
 
-def kernels_in(module: str) -> list[str]:
-    """Return the names of a module's entry points."""
-    return [name.decode() for name in _KERNEL.findall(_read(FOLDER / f"{module}.py"))]
+FILES = _read_files()
+
+NUMBA_SETTINGS = {
+    name: value
+    for name, value in sorted(os.environ.items())
+    if name.startswith("NUMBA_") and not _NO_EFFECT_ON_CODE.fullmatch(name)
+}
+"""The variables that can change numba's code, such as ``NUMBA_BOUNDSCHECK``."""
 
 
-def every_kernel() -> list[str]:
-    """Return names such as ``hmm.infer``."""
-    modules = sorted(path.stem for path in FOLDER.glob("*.py"))
-    return [f"{module}.{name}" for module in modules for name in kernels_in(module)]
-
-
-@cache
-def _imports(path: Path) -> list[Path]:
-    """Return the files of this package that a file imports, however it spells them."""
+def _imports(module: str) -> list[str]:
+    """Return the modules beside this one that it imports. Kernels use only relative imports."""
+    path, content = FILES[f"{PACKAGE}.{module}"]
+    if snapshot.is_bytecode(path):  # it could be any of them
+        return [name.removeprefix(f"{PACKAGE}.") for name in FILES if name != PACKAGE]
     found = []
-    for origin, names, plain in _IMPORT.findall(_read(path)):
-        dotted = (origin or plain).decode()
-        if dots := len(dotted) - len(dotted.lstrip(".")):
-            base = path.parents[dots - 1].joinpath(*filter(None, dotted.split(".")))
-        elif dotted.partition(".")[0] == FOLDER.parent.name:
-            base = FOLDER.parent.parent.joinpath(*dotted.split("."))
-        else:
-            continue
-        if _read(base.with_suffix(".py")):
-            found.append(base.with_suffix(".py"))
-        else:  # a package, whose modules are among the names
-            found += [base / f"{name.decode()}.py" for name in re.findall(rb"\w+", names)]
-    return found
+    for origin, names in _IMPORT.findall(content):
+        found += [origin] if origin else re.findall(rb"\w+", names)
+    return [name.decode() for name in found if f"{PACKAGE}.{name.decode()}" in FILES]
 
 
 @cache
 def digest(module: str) -> str:
-    """Checksum a kernel module with all that it imports, and with the compiler."""
-    files = [FOLDER / f"{module}.py", FOLDER / "jit.py"]
-    for path in files:
-        if path.parent != FOLDER / "native":
-            files += [each for each in _imports(path) if each not in files]
-    files += [FOLDER / "native" / name for name in ("compiler.py", "entry.py")]
-    compiled = (_read(path) for path in files if path.name != "loader.py")
-    return hashlib.sha256(b"\0".join(compiled)).hexdigest()
+    """Checksum a kernel module with all that it imports, the compiler and numba's settings."""
+    modules = [module]
+    for each in modules:  # the list grows meanwhile
+        modules += [imported for imported in _imports(each) if imported not in modules]
+    checksum = hashlib.sha256(repr(NUMBA_SETTINGS).encode())
+    for each in sorted({*modules, *_COMPILER}):
+        _, content = FILES[f"{PACKAGE}.{each}"]
+        checksum.update(content + b"\0")
+    return checksum.hexdigest()

@@ -1,75 +1,112 @@
 """Compiles in other processes: numba uses one core, and keeps the memory that it took."""
 
+import marshal
 import os
 import subprocess
 import sys
-from collections import deque
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Generator, Sequence
 from contextlib import suppress
 from pathlib import Path
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 
-from . import sources
+from . import snapshot, sources, waiting
 
 _MOST_WORKERS = 4
 """More would only wait for the slowest kernel."""
-_START = (
-    "import sys; sys.path[:] = sys.argv[1:]; "
-    "from align_plugin.kernels.native.compiler import serve; serve()"
-)
+_RUN_STANDARD_INPUT = "import marshal, sys; exec(marshal.load(sys.stdin.buffer))"
+
+_Result = tuple[str, bytes] | Exception
 
 
-def _work(waiting: deque[str], results: SimpleQueue[tuple[str, bytes] | None]) -> None:
-    """Feed names to one process until none is left, or the process fails."""
-    # numba need not optimise each function on its own: ``compiler`` does the whole kernel once.
-    environment = os.environ | {"NUMBA_OPT": "0", "NUMBA_DISABLE_JIT": "0"}
-    environment["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads would spin as NumPy loads
-    path = [*sys.path, str(sources.FOLDER.parent.parent)]
-    try:
-        with (
-            suppress(OSError, IndexError),
-            subprocess.Popen(
-                [sys.executable, "-c", _START, *path],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                env=environment,
-            ) as process,
-        ):
-            assert process.stdin and process.stdout
-            while True:
-                name = waiting.popleft()
-                process.stdin.write(f"{name}\n".encode())
-                process.stdin.flush()
-                while (line := process.stdout.readline()) and not line.startswith(b"code "):
-                    pass  # whatever the interpreter printed as it started
-                if not line.endswith(b"\n"):
-                    return
-                results.put((name, bytes.fromhex(line[5:].decode())))
-    finally:
-        results.put(None)
+def _environment() -> dict[str, str]:
+    others = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
+    return {
+        **others,
+        **sources.NUMBA_SETTINGS,  # those that the cache's names stand for
+        "NUMBA_OPT": "0",  # ``compiler`` optimises the whole kernel once
+        "OPENBLAS_NUM_THREADS": "1",  # its idle threads would spin as NumPy loads
+    }
 
 
-def compile_all(names: Sequence[str]) -> Iterator[tuple[str, bytes]]:
-    """Yield each kernel's machine code. What no other process delivers is compiled in this one."""
-    waiting, left = deque(names), list(names)
-    results: SimpleQueue[tuple[str, bytes] | None] = SimpleQueue()
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    workers = min(cores or 1, len(names), _MOST_WORKERS)
+def _start() -> subprocess.Popen[bytes]:
     # In an application that embeds Python, the executable is that application.
-    if Path(sys.executable or "").name.lower().startswith("python"):
-        with ThreadPoolExecutor(workers) as pool:
-            try:
-                for _ in range(workers):
-                    pool.submit(_work, waiting, results)
-                for _ in range(workers):
-                    for name, code in iter(results.get, None):
-                        left.remove(name)
-                        yield name, code
-            finally:
-                waiting.clear()
-    for name in left:
-        from .compiler import compile_kernel
+    if not Path(sys.executable or "").name.lower().startswith("python"):
+        raise OSError(f"{sys.executable!r} is not a Python that could compile")
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", _RUN_STANDARD_INPUT],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        env=_environment(),
+        cwd=Path(sys.executable).anchor or None,  # away from any .numba_config.yaml
+        start_new_session=True,  # Ctrl-C is for the caller, which then ends its workers
+    )
 
-        yield name, compile_kernel(name)
+
+def _greeting() -> bytes:
+    """Return a worker's main program, and what that reads first."""
+    program = snapshot.code_of(*sources.FILES[snapshot.__name__])
+    path = [str(Path(entry).absolute()) for entry in sys.path]
+    return marshal.dumps(program) + marshal.dumps((path, sources.FILES))
+
+
+def _receive(process: subprocess.Popen[bytes]) -> bytes:
+    """Return the next kernel's code, or raise with the last thing that the worker said."""
+    assert process.stdout
+    said = "nothing"
+    for line in process.stdout:
+        if line.startswith(b"code ") and line.endswith(b"\n"):
+            return bytes.fromhex(line.removeprefix(b"code ").decode())
+        said = line.decode(errors="replace").strip() or said
+    raise ChildProcessError(f"a worker ended with status {process.wait()}, saying: {said:.500}")
+
+
+def _feed(
+    process: subprocess.Popen[bytes], names: SimpleQueue[str], results: SimpleQueue[_Result]
+) -> None:
+    """Give names to one process until none is left, or the process fails."""
+    assert process.stdin
+    try:
+        with process:
+            message = _greeting()
+            while True:
+                name = names.get_nowait()
+                message += f"{name}\n".encode()
+                with suppress(BrokenPipeError):  # its output tells why
+                    process.stdin.write(message)
+                    process.stdin.flush()
+                results.put((name, _receive(process)))
+                message = b""
+    except Empty:
+        pass
+    except Exception as error:
+        results.put(error)
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def compile_all(kernels: Sequence[str]) -> Generator[tuple[str, bytes], None, None]:
+    """Yield each kernel's name and machine code as it is ready. Raises if a worker fails."""
+    names: SimpleQueue[str] = SimpleQueue()
+    results: SimpleQueue[_Result] = SimpleQueue()
+    for name in kernels:
+        names.put(name)
+    processes = []
+    try:
+        for _ in range(min(_cores(), len(kernels), _MOST_WORKERS)):
+            process = _start()
+            processes.append(process)
+            threading.Thread(target=_feed, args=(process, names, results), daemon=True).start()
+        for _ in kernels:
+            result = waiting.take(results)
+            if isinstance(result, Exception):
+                raise result
+            yield result
+    finally:
+        for process in processes:
+            process.kill()

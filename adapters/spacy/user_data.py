@@ -1,0 +1,234 @@
+"""How translations and links are kept in ``Doc.user_data``.
+
+Each is a record: a dict of a ``version`` and the fields of ``StoredTranslation`` or ``Links``.
+Fields are strings, bytes or None, which DocBins and worker processes hand back unchanged.
+"""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import Any, NamedTuple, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from spacy.tokens import Doc
+
+from align_plugin import Alignment, InputError
+
+from .languages import ANY_LANGUAGE, passing_doc, vocab_of
+
+VERSION = 1
+LINKS = ("alignment", "known_links", "forbidden_links")
+RECORDS = ("translation", "projected", "offsets", *LINKS)
+
+
+def _key(name: str) -> Any:
+    # Shaped like a Doc extension's key, so that Span.as_doc does not copy it to a part of the Doc.
+    return ("._.", f"align_plugin.{name}", None, None)
+
+
+def _pack(pairs: Iterable[Sequence[int]]) -> bytes:
+    return np.fromiter(chain.from_iterable(pairs), "<i4").tobytes()
+
+
+def unpack(pairs: bytes) -> NDArray[np.int32]:
+    """Return the rows of a field that holds pairs of little-endian 32-bit integers."""
+    return np.frombuffer(pairs, "<i4").reshape(-1, 2)
+
+
+def words_of(doc: Doc) -> list[str]:
+    """Return the text of every token."""
+    return [token.text for token in doc]
+
+
+def _damaged(name: str) -> InputError:
+    return InputError(f"what is stored for doc._.{name} is damaged; set it again")
+
+
+class Identity(NamedTuple):
+    """Tells one tokenisation from another."""
+
+    fingerprint: bytes
+    length: int
+
+    @classmethod
+    def of(cls, words: list[str]) -> Self:
+        return cls(hashlib.blake2b("\0".join(words).encode(), digest_size=8).digest(), len(words))
+
+
+class StoredTranslation(NamedTuple):
+    """A text, which may have tokens and annotation."""
+
+    text: str
+    lang: str = ANY_LANGUAGE
+    offsets: bytes | None = None
+    """Each token's start and end in the text; None until it is tokenised."""
+    annotation: bytes | None = None
+    """``Doc.to_bytes``, unless the tokens are all there is."""
+
+    @classmethod
+    def of_tokens(cls, doc: Doc) -> Self:
+        """Keep a Doc's tokens alone."""
+        offsets = doc.to_array(["IDX", "LENGTH"]).cumsum(axis=1).astype("<i4")
+        return cls(doc.text, doc.lang_, offsets.tobytes())
+
+    @classmethod
+    def of(cls, doc: Doc) -> Self:
+        """Keep all of a Doc but its tensor, and any translation and links of its own."""
+        if any(_key(name) in doc.user_data for name in RECORDS):
+            doc = doc.copy()
+            erase(doc, *RECORDS)
+        try:
+            annotation = doc.to_bytes(exclude=["tensor", "user_hooks"])
+        except TypeError as error:
+            raise InputError(
+                f"the translation cannot be stored ({error}); "
+                "keep only plain values in its extensions and user_data"
+            ) from None
+        return cls.of_tokens(doc)._replace(annotation=annotation)
+
+    def tokenised(self, lang: str) -> "StoredTranslation":
+        """Return this translation with tokens: its own, or those of a language's tokenizer."""
+        if self.offsets is not None:
+            return self
+        with passing_doc(lang, self.text) as doc:
+            return StoredTranslation.of_tokens(doc)
+
+    def words(self) -> list[str]:
+        """Return the text of every token, without the cost of making a Doc."""
+        return [self.text[start:end] for start, end in unpack(self.offsets or b"").tolist()]
+
+    def doc(self) -> Doc:
+        """Return a new Doc."""
+        if self.offsets is None:
+            return self.tokenised(ANY_LANGUAGE).doc()
+        try:
+            if self.annotation is not None:
+                return Doc(vocab_of(self.lang)).from_bytes(self.annotation)
+            starts, ends = unpack(self.offsets).T
+            spaces = np.append(starts, len(self.text))[1:] > ends
+            return Doc(vocab_of(self.lang), words=self.words(), spaces=spaces.tolist())
+        except (LookupError, TypeError, ValueError) as error:
+            raise _damaged("translation") from error
+
+
+class Links(NamedTuple):
+    """Links between token indices, with the fingerprint of the tokens on each side."""
+
+    source: bytes
+    target: bytes
+    pairs: bytes
+    confidences: bytes
+    """Little-endian 64-bit floats."""
+    possible: bytes = b""
+    """For gold, the links that are possible but not sure."""
+    source_phrases: bytes | None = None
+    target_phrases: bytes | None = None
+
+    @classmethod
+    def of(
+        cls,
+        source: list[str],
+        target: list[str],
+        links: Iterable[Sequence[int]],
+        confidences: Sequence[float],
+        phrases: Iterable[Iterable[Sequence[int]]] | None,
+        possible: Iterable[Sequence[int]] = (),
+    ) -> Self:
+        """Tie the parts of an ``Alignment`` to the words of both sides."""
+        return cls(
+            Identity.of(source).fingerprint,
+            Identity.of(target).fingerprint,
+            _pack(links),
+            np.array(confidences, "<f8").tobytes(),
+            _pack(possible),
+            *map(_pack, phrases or ()),
+        )
+
+    def checked(self, name: str, source: Identity, target: Identity) -> NDArray[np.int32]:
+        """Return the links as rows. Raises ``InputError`` if they were made for other tokens."""
+        if (source.fingerprint, target.fingerprint) != (self.source, self.target):
+            cause = "the translation's tokens changed"
+            if source.fingerprint != self.source:
+                cause = "the Doc was retokenised"
+            remedy = "run word_aligner again" if name == "alignment" else "set them again"
+            raise InputError(f"the links in doc._.{name} are stale: {cause}; {remedy}")
+        rows = unpack(self.pairs)
+        inside = (rows >= 0) & (rows < (source.length, target.length))
+        if not inside.all() or len(self.confidences) != len(self.pairs):
+            raise _damaged(name)
+        return rows
+
+    def alignment(
+        self, name: str, source: list[str], target: list[str], kind: type[Alignment] = Alignment
+    ) -> Alignment:
+        """Return the links, if they were made for these words."""
+        pairs = self.checked(name, Identity.of(source), Identity.of(target)).tolist()
+        phrases: Any = None
+        if self.source_phrases is not None and self.target_phrases is not None:
+            sides = self.source_phrases, self.target_phrases
+            phrases = tuple(tuple(map(tuple, unpack(side).tolist())) for side in sides)
+        confidences = np.frombuffer(self.confidences, "<f8").tolist()
+        return kind(pairs, confidences, source=source, target=target, phrases=phrases)
+
+
+class Characters(NamedTuple):
+    """Links between runs of characters, for a Doc that has no translation to tie them to."""
+
+    pairs: bytes
+    """A start and an end in the source, then in the target, for each link."""
+
+    @classmethod
+    def of(cls, links: Iterable[Sequence[Sequence[int]]]) -> Self:
+        return cls(_pack(chain.from_iterable(links)))
+
+
+R = TypeVar("R", StoredTranslation, Links, Characters)
+
+_ARRAYS = {"offsets", *Links._fields}
+"""Fields whose length is a multiple of 8."""
+
+
+def _read(doc: Doc, name: str, kind: type[R]) -> R | None:
+    record = doc.user_data.get(_key(name))
+    if record is None:
+        return None
+    version = record.get("version") if isinstance(record, dict) else None
+    if isinstance(version, int) and version > VERSION:
+        raise InputError(
+            f"doc._.{name} is stored in format {version}, and this release reads up to "
+            f"{VERSION}; upgrade align-plugin"
+        )
+    if version != VERSION or not all(
+        isinstance(value := record.get(field), allowed)
+        and not (field in _ARRAYS and value and len(value) % 8)
+        for field, allowed in kind.__annotations__.items()
+    ):
+        raise _damaged(name)
+    return kind._make(record.get(field) for field in kind._fields)
+
+
+def read_translation(doc: Doc, name: str = "translation") -> StoredTranslation | None:
+    """Return a Doc's translation, or its ``projected`` copy, if it has one."""
+    return _read(doc, name, StoredTranslation)
+
+
+def read_links(doc: Doc, name: str = "alignment") -> Links | None:
+    """Return one of a Doc's sets of links, which may be stale."""
+    return _read(doc, name, Links)
+
+
+def read_characters(doc: Doc) -> Characters | None:
+    """Return the offsets that were set on a Doc with no tokenised translation."""
+    return _read(doc, "offsets", Characters)
+
+
+def write(doc: Doc, name: str, value: StoredTranslation | Links | Characters) -> None:
+    """Store a record."""
+    doc.user_data[_key(name)] = {"version": VERSION, **value._asdict()}
+
+
+def erase(doc: Doc, *names: str) -> None:
+    """Remove records, if they are there."""
+    for name in names:
+        doc.user_data.pop(_key(name), None)

@@ -1,0 +1,1 @@
+"""What the stand-ins for other aligners share: ``eflomal``, ``moses`` and ``opusfilter``."""
