@@ -17,22 +17,41 @@ Link = tuple[int, int]
 Spans = tuple[tuple[int, int], ...]
 
 
+def _tuple(tokens: Iterable[str] | None) -> tuple[str, ...] | None:
+    return None if tokens is None else tuple(tokens)
+
+
 @dataclass(frozen=True, init=False, repr=False, eq=False, slots=True)
 class Alignment:
     """The links of one sentence pair: sorted, distinct, 0-based ``(source, target)`` indices.
 
     It iterates over its links and prints as Pharaoh text. Two alignments are equal if their
     links are.
+
+    Args:
+        links: The links, in any order.
+        confidences: One for each link, between 0 and 1. They are all 1 by default.
+        source: The source tokens, if they are known.
+        target: The target tokens, if they are known.
+        phrases: Each side's phrases as ``(start, stop)``, from a model trained with
+            ``segmentation``.
+
+    Raises:
+        InputError: If a link is not a pair of indices, or the confidences are too few or too many.
+
+    Example:
+        >>> alignment = Alignment([(1, 2), (0, 0), (1, 1)])
+        >>> print(alignment)
+        0-0 1-1 1-2
+        >>> alignment.targets(1)
+        [1, 2]
     """
 
     links: tuple[Link, ...]
     confidences: tuple[float, ...]
-    """One for each link, between 0 and 1."""
     source: tuple[str, ...] | None
     target: tuple[str, ...] | None
-    """The tokens, where they are known."""
     phrases: tuple[Spans, Spans] | None
-    """Each side's phrases as ``(start, stop)``, from a model trained with ``segmentation``."""
 
     def __init__(
         self,
@@ -55,30 +74,48 @@ class Alignment:
         if any(i < 0 or j < 0 for i, j in pairs):
             raise InputError("a link has a negative index; indices count from 0")
         best = dict(sorted(zip(pairs, weights, strict=True)))
-        sides = (None if side is None else tuple(side) for side in (source, target))
-        self._set(tuple(best), tuple(best.values()), *sides, phrases)
+        self._set(tuple(best), tuple(best.values()), _tuple(source), _tuple(target), phrases)
 
     def _set(self, *values: object) -> "Alignment":
+        """Fill in the frozen fields, in their order."""
         for name, value in zip(Alignment.__annotations__, values, strict=True):
             object.__setattr__(self, name, value)
         return self
 
     def targets(self, source: int) -> list[int]:
-        """Return the target indices linked to a source index."""
+        """Look up the links of a source token.
+
+        Args:
+            source: The token's index.
+
+        Returns:
+            The indices of the target tokens that are linked to it.
+        """
         return [j for i, j in self.links if i == source]
 
     def sources(self, target: int) -> list[int]:
-        """Return the source indices linked to a target index."""
+        """Look up the links of a target token.
+
+        Args:
+            target: The token's index.
+
+        Returns:
+            The indices of the source tokens that are linked to it.
+        """
         return [i for i, j in self.links if j == target]
 
     def invert(self) -> "Alignment":
-        """Return the alignment with source and target exchanged."""
+        """Exchange source and target.
+
+        Returns:
+            A new alignment, with its tokens and phrases exchanged too.
+        """
         return Alignment(
             [(j, i) for i, j in self.links],
             self.confidences,
             source=self.target,
             target=self.source,
-            phrases=self.phrases and (self.phrases[1], self.phrases[0]),
+            phrases=(self.phrases[1], self.phrases[0]) if self.phrases else None,
         )
 
     def __iter__(self) -> Iterator[Link]:
@@ -120,20 +157,32 @@ class Cuts(NamedTuple):
 class AlignmentBatch:
     """The alignments of consecutive pairs as flat arrays, for work at corpus scale.
 
-    Pair n has the rows ``offsets[n]:offsets[n + 1]`` of ``links`` and ``confidences``, sorted.
+    Iterating over it gives an ``Alignment`` for each pair.
+
+    Args:
+        offsets: Pair n has the rows ``offsets[n]:offsets[n + 1]`` of the next two arrays.
+        links: (links, 2) source and target indices, sorted within each pair.
+        confidences: One for each link.
+        scores: (pairs, 2), as in ``Posteriors``. They are zero for a pair that could not be
+            aligned.
     """
 
     offsets: Longs
     links: Ints
-    """(links, 2)"""
     confidences: Floats
     scores: Doubles | None = None
-    """(pairs, 2): see ``Posteriors.scores``. Zero for a pair that could not be aligned."""
     _cuts: tuple[Cuts, Cuts] | None = None
 
     @classmethod
     def of(cls, alignments: Iterable[Alignment]) -> "AlignmentBatch":
-        """Pack alignments."""
+        """Pack alignments into arrays.
+
+        Args:
+            alignments: Those of consecutive pairs.
+
+        Returns:
+            A batch with their links and confidences, but not their tokens.
+        """
         held = list(alignments)
         return cls(
             np.array([0, *accumulate(map(len, held))], np.int64),
@@ -148,7 +197,14 @@ class AlignmentBatch:
         return with_tokens(self, repeat((None, None)))
 
     def pharaoh(self) -> bytes:
-        """Return one line of ``i-j`` links for each pair."""
+        """Format the links as Pharaoh text.
+
+        Returns:
+            One line of ``i-j`` links for each pair, in ASCII.
+
+        Raises:
+            InputError: If the offsets and links do not fit together.
+        """
         offsets = np.require(self.offsets, np.int64, ["C", "W"])
         links = np.require(self.links, np.int32, ["C", "W"])
         if (
@@ -171,27 +227,29 @@ def with_tokens(
     phrases: Iterable[object] = repeat(None)
     if batch._cuts:
         phrases = zip(*(side.spans() for side in batch._cuts), strict=True)
-    for (start, stop), pair, spans in zip(
-        pairwise(batch.offsets.tolist()), pairs, phrases, strict=False
-    ):
-        sides = (None if side is None else tuple(side) for side in pair)
-        yield object.__new__(Alignment)._set(
-            links[start:stop], confidences[start:stop], *sides, spans
+    ranges = pairwise(batch.offsets.tolist())
+    for (start, stop), (source, target), spans in zip(ranges, pairs, phrases, strict=False):
+        alignment = object.__new__(Alignment)  # a batch's links need no checking or sorting
+        yield alignment._set(
+            links[start:stop], confidences[start:stop], _tuple(source), _tuple(target), spans
         )
 
 
 @dataclass(frozen=True, eq=False)
 class Posteriors:
-    """The link probabilities of one pair. Each matrix is (source length, target length)."""
+    """The link probabilities of one pair. Each matrix is (source length, target length).
+
+    Args:
+        matrix: The confidences that the decoder compares with its threshold.
+        forward: From the model that generates the target; a column sums to 1 less its null share.
+        reverse: From the model that generates the source; likewise for each row.
+        scores: The forward and reverse log likelihood, less that of word frequencies alone.
+    """
 
     matrix: Floats
-    """The confidences that the decoder compares with its threshold."""
     forward: Floats
-    """From the model that generates the target; a column sums to 1 less its null share."""
     reverse: Floats
-    """From the model that generates the source; likewise for each row."""
     scores: tuple[float, float]
-    """The forward and reverse log likelihood, less that of word frequencies alone."""
     _tokens: tuple[Sequence[str], Sequence[str]] = field(default=((), ()), repr=False)
 
     def _repr_html_(self) -> str | None:

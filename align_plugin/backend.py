@@ -15,6 +15,12 @@ class Backend:
 
     Functions, contexts, shards and results can all be pickled. The same ``shards`` object is
     passed on every pass over a corpus, so a subclass can leave its items where they are used.
+
+    Args:
+        threads: How many threads to use; all cores by default.
+
+    Raises:
+        SettingsError: If that is not a whole number from 1 up.
     """
 
     def __init__(self, threads: int | None = None) -> None:
@@ -23,8 +29,18 @@ class Backend:
     def map(
         self, function: Callable[[S, Any], R], context: S, shards: Sequence[Any]
     ) -> Iterator[R]:
-        """Yield ``function(context, shard)`` for each shard, lazily and in order."""
-        return ordered_map(partial(function, context), shards, min(self.threads, len(shards)) or 1)
+        """Apply a function to each shard, lazily.
+
+        Args:
+            function: Takes the context and one shard.
+            context: What every call needs, such as the model.
+            shards: The parts of the corpus.
+
+        Returns:
+            An iterator of the results, in the order of the shards.
+        """
+        threads = max(1, min(self.threads, len(shards)))
+        return ordered_map(partial(function, context), shards, threads)
 
     def reduce(
         self,
@@ -34,7 +50,18 @@ class Backend:
         shards: Sequence[Any],
         done: Callable[[], None],
     ) -> R:
-        """Return the ``fold`` of what ``map`` would yield. Calls ``done`` once for each shard."""
+        """Apply a function to each shard, and merge the results.
+
+        Args:
+            function: Takes the context and one shard.
+            merge: Makes one result of two.
+            context: What every call needs, such as the model.
+            shards: The parts of the corpus.
+            done: Is called once for each finished shard, to show progress.
+
+        Returns:
+            The ``fold`` of what ``map`` would yield.
+        """
 
         def results() -> Iterator[R]:
             for result in self.map(function, context, shards):
@@ -48,13 +75,25 @@ class Backend:
         """Merge one or more items as a binary tree whose shape depends only on their number.
 
         Merging may prune, so every backend must use this tree to get the same model.
+
+        Args:
+            items: The results to merge, in order.
+            merge: Makes one result of two.
+
+        Returns:
+            The one result that is left.
         """
         stack: list[R] = []
+
+        def merge_last_two() -> None:
+            right = stack.pop()
+            stack.append(merge(stack.pop(), right))
+
         for number, item in enumerate(items, 1):
             stack.append(item)
             while number % 2 == 0:
-                stack[-2:] = [merge(*stack[-2:])]
+                merge_last_two()
                 number //= 2
         while len(stack) > 1:
-            stack[-2:] = [merge(*stack[-2:])]
+            merge_last_two()
         return stack[0]

@@ -24,10 +24,18 @@ def check_links(
     name: str = "link",
     advice: str = "indices count from 0, source first",
 ) -> None:
-    """Raise ``InputError`` unless the links fit a pair whose two lengths are ``shape``.
+    """Check that links fit their sentences.
 
-    ``path`` and ``line`` say where the links come from. The message calls the link ``name``, and
-    ends with ``advice``.
+    Args:
+        links: The links of one pair.
+        shape: Its source and target length.
+        path: The file that the links come from, for the message.
+        line: Their line in it.
+        name: What the message calls a link.
+        advice: What the message ends with.
+
+    Raises:
+        InputError: If a link lies outside the sentences.
     """
     if (link := first_outside(links, shape)) is not None:
         problem = f"{name} {link[0]}-{link[1]} lies outside its {shape[0]} source and {shape[1]}"

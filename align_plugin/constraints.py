@@ -31,11 +31,29 @@ def project_posteriors(
     precision: float = 1e-5,
     max_iterations: int = 200,
 ) -> Doubles:
-    """Return the distributions closest in KL divergence that obey linear constraints.
+    """Find the distributions closest in KL divergence that obey linear constraints.
 
-    ``posteriors`` has one row for each independent variable, such as a point's cluster, and each
-    constraint's weights have the same shape. Use it as the E-step of constrained EM (Graça et al.
-    2007). Warns if the cap is reached, which it is when the constraints cannot be met.
+    Use it as the E-step of constrained EM (Graça et al. 2007). It warns if it reaches
+    ``max_iterations``, as it does when the constraints cannot be met.
+
+    Args:
+        posteriors: A table with one row for each independent variable, such as a point's cluster.
+        constraints: Each has weights of the table's shape.
+        slack: How far, in Euclidean norm, the result may violate the constraints.
+        precision: It stops when the gradient's norm per constraint falls below this.
+        max_iterations: The most steps to take.
+
+    Returns:
+        A table of the same shape, whose rows sum to 1.
+
+    Raises:
+        InputError: If the table is not one of probabilities, or a constraint does not fit it.
+        SettingsError: If an option is out of range.
+
+    Example:
+        >>> at_most_half = Constraint({(0, 0): 1}, 0.5)
+        >>> project_posteriors([[0.9, 0.1]], [at_most_half]).round(2).tolist()
+        [[0.5, 0.5]]
     """
     solver = resolve(
         Settings(slack=slack, precision=precision, max_iterations=max_iterations)
@@ -58,10 +76,12 @@ def project_posteriors(
     if hints is None or not rows:
         return np.asarray(table)
     # A table is Model 1 in the reverse direction, with no null.
-    size, tokens = (rows + 1) * (columns + LANES) + rows, np.zeros(0, np.int32)
-    words = Words(np.zeros((0, 0), np.int32), np.zeros((0, 0), np.uint8))
-    shape, buffer = np.array([[0, rows, 0, columns, 0]], np.int64), aligned(size)
-    batch = Batch(shape, tokens, tokens, words, words, buffer, buffer, np.zeros((1, 2)))
+    size = (rows + 1) * (columns + LANES) + rows
+    buffer = aligned(size)
+    no_tokens = np.zeros(0, np.int32)
+    no_words = Words(np.zeros((0, 0), np.int32), np.zeros((0, 0), np.uint8))
+    shape = np.array([[0, rows, 0, columns, 0]], np.int64)
+    batch = Batch(shape, no_tokens, no_tokens, no_words, no_words, buffer, buffer, np.zeros((1, 2)))
     work = Work(batch, np.zeros(1, np.int64), size, max(rows, columns), chain_room(rows, columns))
     weights = work.matrix(buffer, 0)
     weights[:] = table

@@ -12,13 +12,18 @@ class Entry(NamedTuple):
 
 
 class Translation(NamedTuple):
-    """A pair of words that a model has linked. It serves as a dictionary entry too."""
+    """A pair of words that a model has linked. It serves as a dictionary entry too.
+
+    Args:
+        source: The source word or term.
+        target: The target word or term.
+        links: The expected number of links between the two in the training text.
+        forward: The probability of the target word, given that the source word is linked.
+        reverse: The probability of the source word, given that the target word is linked.
+    """
 
     source: str
     target: str
     links: float
-    """The expected number of links between the two words in the training text."""
     forward: float
-    """The probability of the target word, given that the source word is linked."""
     reverse: float
-    """The probability of the source word, given that the target word is linked."""

@@ -9,14 +9,23 @@ class AlignError(Exception):
 
 
 class InputError(AlignError, ValueError):
-    """Text or annotation that cannot be read. ``path`` and ``line`` (from 1) locate it."""
+    """Text or annotation that cannot be read.
+
+    Args:
+        problem: What is wrong, and what to do about it.
+        path: The file, if it is known. It is kept as an attribute.
+        line: The line, counting from 1, if it is known. It is kept as an attribute.
+    """
 
     def __init__(
         self, problem: str, path: str | os.PathLike[str] | None = None, line: int | None = None
     ) -> None:
         self.path, self.line = path, line
-        place = [] if path is None else [name_of(path)]
-        place += [] if line is None else [f"line {line}"]
+        place = []
+        if path is not None:
+            place.append(name_of(path))
+        if line is not None:
+            place.append(f"line {line}")
         super().__init__(f"{', '.join(place)}: {problem}" if place else problem)
 
 

@@ -21,7 +21,9 @@ Tokens = Sequence[Token]
 class Constraint:
     """Requires that the expected sum of ``weights`` over a pair's links is at most ``bound``.
 
-    ``weights`` is a (source length, target length) array, or a mapping from links to numbers.
+    Args:
+        weights: A (source length, target length) array, or a mapping from links to numbers.
+        bound: The most that the sum may be.
     """
 
     weights: Mapping[Link, float] | ArrayLike
@@ -30,19 +32,30 @@ class Constraint:
 
 @dataclass(frozen=True)
 class Pair:
-    """A sentence pair, for use wherever a ``(source, target)`` tuple is accepted."""
+    """A sentence pair, for use wherever a ``(source, target)`` tuple is accepted.
+
+    Args:
+        source: The source sentence's tokens.
+        target: The target sentence's tokens.
+        known: Links that must be made. Their tokens take no other link.
+        forbidden: Links that must not be made.
+        constraints: Linear constraints that each direction's posterior must obey.
+        similarity: A (source length, target length) prior for links, on any scale. NaN is unknown.
+
+    Example:
+        >>> aligner = Aligner().fit(ParallelText("corpus.txt"))
+        >>> pair = Pair(["the", "cat"], ["le", "chat"], forbidden=[(0, 0)])
+        >>> print(*aligner.align_many([pair]))
+        1-1
+    """
 
     source: Tokens
     target: Tokens
     _: KW_ONLY
     known: Iterable[Link] = ()
-    """Links that must be made. Their tokens take no other link."""
     forbidden: Iterable[Link] = ()
-    """Links that must not be made."""
     constraints: Iterable[Constraint] = ()
-    """Obeyed by each direction's posterior."""
     similarity: ArrayLike | None = None
-    """(source length, target length), on any scale: a prior for links. NaN is unknown."""
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -93,7 +106,8 @@ def check_hints(pair: Pair, shape: tuple[int, int]) -> Hints | None:
         for (i, j), weight in _terms(constraint, shape).items()
     )
     check_links((*known, *forbidden, *(term[1:3] for term in terms)), shape)
-    for i, j in set(known) & set(forbidden):
+    if both := set(known) & set(forbidden):
+        i, j = min(both)
         raise InputError(f"link {i}-{j} is both known and forbidden; remove it from one list")
     hints = Hints(known, forbidden, terms, tuple(float(each.bound) for each in constraints))
     return hints if any(hints) else None

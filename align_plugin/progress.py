@@ -15,7 +15,11 @@ _run: ContextVar[list[Any] | None] = ContextVar("run", default=None)
 
 @contextmanager
 def one_progress_bar() -> Iterator[None]:
-    """Within this block, training on a corpus and then aligning it share one progress bar."""
+    """Within this block, training on a corpus and then aligning it share one progress bar.
+
+    Yields:
+        Nothing. Use it as ``with one_progress_bar():``.
+    """
     waiting: list[Any] = []
     token = _run.set(waiting)
     try:
@@ -57,12 +61,20 @@ class Progress:
             self._bar = _new_bar(label, total) if show else None
 
     def advance(self, amount: float = 1) -> None:
-        if (bar := self._bar) is not None:
-            bar.update(min(amount * self._scale, bar.total - bar.n) if bar.total else amount)
+        bar = self._bar
+        if bar is None:
+            return
+        if bar.total:
+            amount = min(amount * self._scale, bar.total - bar.n)
+        bar.update(amount)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if self._bar is not None:
-            self._bar.close() if self._waiting is None else self._waiting.append(self._bar)
+        if self._bar is None:
+            return
+        if self._waiting is None:
+            self._bar.close()
+        else:
+            self._waiting.append(self._bar)

@@ -52,6 +52,31 @@ class Settings:
     """How a model is trained and decoded. ``Aligner`` takes these fields as keywords.
 
     None stands for a default that depends on the other settings.
+
+    Args:
+        stages: Models and their passes, as in ``model1:5,hmm:5``.
+        classic: Use the plain model of Liang et al. (2006): no back-off, cognates or word jumps.
+        training: One of ``TRAININGS``.
+        null_probability: A number, ``learned``, or ``length`` for 1 / (sentence length + 1).
+        factors: The parts of each token, as in ``word|lemma|tag``.
+        tag_priors: What a ``tag`` factor is used for.
+        train_sample: Train on this many evenly drawn pairs.
+        max_table: The most word pairs to keep counts for; the smallest counts are dropped.
+        max_vocabulary: The most words a side that a corpus adds; rarer ones align by their letters
+            and position.
+        decode: One of ``DECODINGS``.
+        threshold: Cells whose confidence exceeds this become links. Viterbi decoding ignores it.
+        project: Whether a model trained under constraints also obeys them when decoding.
+        slack: How far, in Euclidean norm, a posterior may violate its constraints.
+        precision: A projection stops when its gradient's norm per constraint falls below this.
+        max_iterations: The most steps that one projection may take.
+        loss_weight: The weight of the loss in generalised agreement.
+        tokenization: How the training text was tokenised. ``fit`` notes it from a reader with a
+            tokeniser.
+        encoder_sample: Give the encoder only this many evenly drawn pairs of a corpus.
+
+    Raises:
+        SettingsError: If a value is impossible, or does not go with another.
     """
 
     TRAININGS: ClassVar = _Trainings()
@@ -65,41 +90,23 @@ class Settings:
     """The fields that can be changed after training."""
 
     stages: str | None = None
-    """Models and their passes, as in ``model1:5,hmm:5``."""
     classic: bool = False
-    """Use the plain model of Liang et al. (2006): no back-off, cognates or word jumps."""
     training: str = "agreement"
-    """One of ``TRAININGS``."""
     null_probability: float | str | None = None
-    """A number, ``learned``, or ``length`` for 1 / (sentence length + 1)."""
     factors: str | None = None
-    """The parts of each token, as in ``word|lemma|tag``."""
     tag_priors: str = "link,null,jump"
-    """What a ``tag`` factor is used for."""
     train_sample: int | None = None
-    """Train on this many evenly drawn pairs."""
     max_table: int = 8_000_000
-    """The most word pairs to keep counts for; the smallest counts are dropped."""
     max_vocabulary: int | None = None
-    """The most words a side that a corpus adds; rarer ones align by their letters and position."""
     decode: str | None = None
-    """One of ``DECODINGS``."""
     threshold: float = 0.5
-    """Cells whose confidence exceeds this become links. Viterbi decoding ignores it."""
     project: bool = True
-    """Whether a model trained under constraints also obeys them when decoding."""
     slack: float | None = None
-    """How far, in Euclidean norm, a posterior may violate its constraints."""
     precision: float | None = None
-    """A projection stops when its gradient's norm per constraint falls below this."""
     max_iterations: int = 50
-    """The most steps that one projection may take."""
     loss_weight: float | None = None
-    """The weight of the loss in generalised agreement."""
     tokenization: str | None = None
-    """How the training text was tokenised. ``fit`` notes it from a reader with a tokeniser."""
     encoder_sample: int | None = None
-    """Give the encoder only this many evenly drawn pairs of a corpus."""
 
     def __post_init__(self) -> None:
         choose("training", self.training, self.TRAININGS)

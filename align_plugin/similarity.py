@@ -48,7 +48,8 @@ def cosines(source: Floats, target: Floats) -> Floats:
         centred = np.full_like(vectors, np.nan)
         if known.any():
             kept = vectors[known]
-            kept = kept - kept.mean(0) * (len(kept) > 1)
+            if len(kept) > 1:
+                kept = kept - kept.mean(0)
             centred[known] = kept / np.maximum(np.linalg.norm(kept, axis=1, keepdims=True), 1e-20)
         sides.append(centred)
     return np.asarray(np.einsum("id,jd->ij", *sides))  # BLAS would depend on its threads

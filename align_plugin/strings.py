@@ -60,7 +60,8 @@ class Strings(Sequence[str]):
         return len(self.offsets) - 1
 
     def __getitem__(self, index: Any) -> Any:
-        start, stop = self.offsets[(at := range(len(self))[index]) : at + 2].tolist()
+        at = range(len(self))[index]  # checks the index, and resolves a negative one
+        start, stop = self.offsets[at : at + 2].tolist()
         return _decoded(self.data[start : stop - 1])
 
     def __iter__(self) -> Iterator[str]:
@@ -86,9 +87,11 @@ class Strings(Sequence[str]):
     def converted(self, function: Callable[[str], str]) -> "Strings":
         """Apply to each string a function that could as well take many lines at once."""
         text = _decoded(self.data)
-        if (result := function(text)) == text:
+        result = function(text)
+        if result == text:
             return self
-        if text.count("\n") == len(self) == len(made := Strings(_encoded(result))):
+        made = Strings(_encoded(result))
+        if text.count("\n") == len(self) == len(made):
             return made
         return Strings.of(map(function, self))
 
@@ -110,7 +113,7 @@ class Numbering:
 
     def find(self, spans: Spans) -> Ints:
         """Return each string's number, or -1."""
-        return self._number(spans, False)
+        return self._number(spans, adding=False)
 
     def add(self, spans: Spans) -> Ints:
         """Return each string's number, which may be new."""
@@ -121,16 +124,15 @@ class Numbering:
             self._data = _with_room(self._data, used, used + int((stops - starts + 1).sum()))
             self._offsets = _with_room(self._offsets, self.size + 1, most + 1)
             if 4 * most > 3 * len(self._slots):
-                old, self._slots = (
-                    self._slots,
-                    np.zeros(1 << (4 * most // 3).bit_length(), np.int64),
-                )
+                old = self._slots
+                self._slots = np.zeros(1 << (4 * most // 3).bit_length(), np.int64)
                 kernels.strings.rehash(old, self._slots)
-            parts.append(self._number(Spans(spans.text, starts, stops), True))
+            parts.append(self._number(Spans(spans.text, starts, stops), adding=True))
         return np.concatenate(parts)
 
     def _number(self, spans: Spans, adding: bool) -> Ints:
-        out, table = np.empty(len(spans.starts), np.int32), (self._slots, self._data, self._offsets)
+        out = np.empty(len(spans.starts), np.int32)
+        table = self._slots, self._data, self._offsets
         size = kernels.strings.number(*spans, *table, self.size, adding, out)
         if adding:
             self.size = size

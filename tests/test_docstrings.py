@@ -70,12 +70,13 @@ def test_arguments_result_and_errors_are_documented(name):
 
 @pytest.mark.parametrize("name", WITH_EXAMPLES)
 def test_examples_run(name, tmp_path, monkeypatch):
-    """An example starts with the core's names and its own package's, beside the sample files."""
+    """An example starts with the core's names and its own module's, beside the sample files."""
     monkeypatch.chdir(tmp_path)
     invoke("sample")
     value = PUBLIC[name]
     package = value.__module__.rpartition(".")[0]
     names = vars(import_module("align_plugin")) | vars(import_module(package))
+    names |= vars(import_module(value.__module__))
     example = doctest.DocTestParser().get_doctest(value.__doc__, names, name, None, None)
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     assert runner.run(example).failed == 0

@@ -57,9 +57,8 @@ def check_tokenization(recorded: str | None, used: str | None) -> None:
 def _sizes(side: Side, spellings: Strings) -> Longs:
     """Return the bytes of each sentence, with a space after each token."""
     sizes = np.diff(spellings.offsets)
-    return np.add.reduceat(np.append(sizes.take(side.ids), 0), side.offsets[:-1]) * (
-        side.lengths > 0
-    )
+    totals = np.add.reduceat(np.append(sizes.take(side.ids), 0), side.offsets[:-1])
+    return np.where(side.lengths > 0, totals, 0)
 
 
 class Inspector:
@@ -83,7 +82,8 @@ class Inspector:
         for pair, tokens in zip((skipped + shard.first).tolist(), longest.tolist(), strict=True):
             if tokens <= MAX_TOKENS:
                 self._empties += 1
-                self._empty += [pair] * (self._empties <= _NAMED_EMPTY)
+                if self._empties <= _NAMED_EMPTY:
+                    self._empty.append(pair)
             else:
                 self._too_long += 1
                 if self._too_long <= _NAMED_LONG:
@@ -91,11 +91,13 @@ class Inspector:
         steps = np.diff(shard.source.lengths + shard.target.lengths)
         # Sorting by both sides' length together removes the correlation that is looked for.
         is_sorted = len(steps) > _INSPECTED and steps.min() * steps.max() >= 0
-        self._detector.add(
-            *(_sizes(*side) * (not is_sorted) for side in zip(shard[:2], block[1:], strict=True))
-        )
+        if is_sorted:
+            self._detector.skip(shard.size)
+        else:
+            source, target = block.sides
+            self._detector.add(_sizes(*source), _sizes(*target))
         if shard.first < _INSPECTED and not self._tokenised:
-            for side, spellings, last in zip(shard[:2], block[1:], self._last_tokens, strict=True):
+            for (side, spellings), last in zip(block.sides, self._last_tokens, strict=True):
                 spans = pairwise(side.offsets[: _INSPECTED + 1].tolist())
                 last += [
                     spellings[side.ids[stop - 1]][-40:] for start, stop in spans if stop > start
@@ -131,5 +133,7 @@ class Inspector:
                 if count == 1
                 else f"{count} pairs have an empty side and are"
             )
-            more = [str(pair + 1) for pair in self._empty[1:]] + ["..."] * (count > _NAMED_EMPTY)
+            more = [str(pair + 1) for pair in self._empty[1:]]
+            if count > _NAMED_EMPTY:
+                more.append("...")
             _warn(f"{pairs} left unaligned: {', '.join([self._locate(self._empty[0]), *more])}")

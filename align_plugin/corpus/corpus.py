@@ -11,8 +11,22 @@ from .reading import Feed, Reader
 class Corpus(Reader):
     """Pairs read once and kept as token ids, for use wherever pairs are expected.
 
-    Use it to train on and then align input that is slow to read or can be read only once. Beyond
-    64 MiB the ids go to a temporary file in ``temp_dir``, which lasts as long as this object.
+    Use it to train on and then align input that is slow to read or can be read only once.
+
+    Args:
+        pairs: The text to read.
+        temp_dir: Where the ids go beyond 64 MiB, in a file that lasts as long as this object.
+        threads: How many threads to read with; all cores by default.
+        progress: Whether to show a bar in a terminal or a notebook.
+
+    Raises:
+        InputError: If a pair cannot be read.
+        OutputError: If the temporary file cannot be written.
+
+    Example:
+        >>> corpus = Corpus(ParallelText("corpus.txt"))
+        >>> len(corpus) == len(list(Aligner().fit(corpus).align_many(corpus)))
+        True
     """
 
     def __init__(
@@ -31,7 +45,9 @@ class Corpus(Reader):
 
     def _feed(self) -> Feed:
         inside = self._encoded
-        return Feed(self.name, inside.jobs, inside.locate, True, inside.tokenization)
+        return Feed(
+            self.name, inside.jobs, inside.locate, inspected=True, tokenization=inside.tokenization
+        )
 
 
 def as_corpus(

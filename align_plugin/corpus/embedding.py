@@ -77,11 +77,14 @@ class Embedder:
     @property
     def name(self) -> str:
         """What a model records."""
-        names = (getattr(self.encode, each, None) for each in ("name", "__qualname__"))
-        return str(next(filter(None, names), type(self.encode).__qualname__))
+        for attribute in ("name", "__qualname__"):
+            if name := getattr(self.encode, attribute, None):
+                return str(name)
+        return type(self.encode).__qualname__
 
     def _words(self, side: Side, spellings: Strings, pair: int) -> list[str]:
-        tokens = spellings.take(side.ids[slice(*side.offsets[pair : pair + 2])]).tolist()
+        start, stop = side.offsets[pair : pair + 2]
+        tokens = spellings.take(side.ids[start:stop]).tolist()
         if not self._factors:
             return tokens
         parts = (
@@ -122,12 +125,12 @@ class Embedder:
             texts, keys = {}, {}
             for pair in pairs[start:stop].tolist():
                 if levels[pair] is None:
-                    text = [
-                        self._words(*side, pair) for side in zip(shard[:2], block[1:], strict=True)
-                    ]
-                    keys[pair] = key = _key(text)
-                    texts[key] = text
-            found = self._kept.find(list(texts)) | self._recent.find(list(texts)) if store else {}
+                    text = [self._words(side, spellings, pair) for side, spellings in block.sides]
+                    keys[pair] = _key(text)
+                    texts[keys[pair]] = text
+            found = {}
+            if store:
+                found = self._kept.find(list(texts)) | self._recent.find(list(texts))
             if new := [key for key in texts if key not in found]:
                 made = dict(zip(new, self._encode_pairs([texts[key] for key in new]), strict=True))
                 found |= made
@@ -154,20 +157,24 @@ class Embedder:
         with self._lock:
             made = self._corpora.get(corpus)
             if not made or made[0] != sample:
-                self._corpora[corpus] = made = sample, self._corpus(corpus, sample, progress, keep)
+                made = sample, self._corpus(corpus, sample, progress, keep)
+                self._corpora[corpus] = made
             return made[1]
 
     def _corpus(
         self, corpus: EncodedCorpus, sample: Sample, progress: bool, keep: bool
     ) -> EncodedCorpus:
-        result, folder = copy.copy(corpus), corpus.temp_dir
-        result.shards, store = Spool(folder), self._kept if keep else LevelStore()
-        store.folder, result.prior_cells = folder, 0
+        result = copy.copy(corpus)
+        result.shards = Spool(corpus.temp_dir)
+        result.prior_cells = 0
+        store = self._kept if keep else LevelStore()
+        store.folder = corpus.temp_dir
         total = sum(len(sample.choose(shard, corpus.pairs)) for shard in corpus.shards)
         with Progress("encoding", total, progress) as bar:
             for block in corpus.blocks():
                 pairs = sample.choose(block.shard, corpus.pairs)
-                result.shards.append(shard := self._fill(block, pairs, store, bar.advance))
+                shard = self._fill(block, pairs, store, bar.advance)
+                result.shards.append(shard)
                 result.prior_cells += len(shard.prior.levels) if shard.prior else 0
         return result
 

@@ -72,15 +72,10 @@ class EncodedCorpus:
         held: list[Shard] = []
         room = _SHARD_CELLS
         with Progress("reading", None, progress) as bar:
-            for block, *frequencies in map_blocks(feed, _count_tokens, threads):
-                shard = block.shard._replace(
-                    source=self.source.add(
-                        block.shard.source, block.source_spellings, frequencies[0]
-                    ),
-                    target=self.target.add(
-                        block.shard.target, block.target_spellings, frequencies[1]
-                    ),
-                )
+            for block, source_counts, target_counts in map_blocks(feed, _count_tokens, threads):
+                source = self.source.add(block.shard.source, block.source_spellings, source_counts)
+                target = self.target.add(block.shard.target, block.target_spellings, target_counts)
+                shard = block.shard._replace(source=source, target=target)
                 room = self._store(shard, held, room)
                 bar.advance(shard.size)
         if held:
@@ -98,7 +93,8 @@ class EncodedCorpus:
         self.prior_cells += len(shard.prior.levels) if shard.prior else 0
         cost = np.cumsum(cells + shard.source.lengths + shard.target.lengths + _PAIR_OVERHEAD)
         start = spent = 0
-        while (stop := int(np.searchsorted(cost, spent + room)) + 1) <= shard.size:
+        while cost[-1] >= spent + room:
+            stop = int(np.searchsorted(cost, spent + room)) + 1
             self.shards.append(Shard.join([*held, shard.cut(start, stop)]))
             held.clear()
             start, spent = stop, int(cost[stop - 1])

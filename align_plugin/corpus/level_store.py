@@ -27,12 +27,13 @@ class LevelStore:
         if self.size <= MEMORY_BYTES:
             self._held |= pairs
         elif os.getpid() == self._process:  # a forked process must not write to its parent's file
-            self._file = file = self._file or ScratchFile(self.folder)
+            if self._file is None:
+                self._file = ScratchFile(self.folder)
             keys = sorted(pairs)
-            places = [(file.append(pairs[key]), len(pairs[key])) for key in keys]
+            places = [(self._file.append(pairs[key]), len(pairs[key])) for key in keys]
             at = np.searchsorted(self._keys, keys)
             self._keys = np.insert(self._keys, at, keys)
-            self._places = np.insert(self._places, at, places, 0)
+            self._places = np.insert(self._places, at, places, axis=0)
 
     def find(self, keys: list[int]) -> dict[int, Bytes]:
         found = {key: self._held[key] for key in keys if key in self._held}

@@ -40,16 +40,16 @@ def _doubts(windows: Doubles) -> list[float]:
     """Judge (2, windows, pairs) log lengths: 1 for doubtful, less if unsure, and -1 for sound."""
     direct = _correlations(*windows)
     beside = [_correlations(windows[0], np.roll(windows[1], n, -1)) for n in _SHIFTS[:2]]
-    doubts, weak = np.full(len(direct), -1.0), direct < np.maximum(np.maximum(*beside), _RELATED)
+    doubts = np.full(len(direct), -1.0)
+    weak = direct < np.maximum(np.maximum(*beside), _RELATED)
     if weak.any():
         (source, target), direct = windows[:, weak], direct[weak]
         shifted = np.max([_correlations(source, np.roll(target, n, -1)) for n in _SHIFTS], 0)
         spread = np.minimum(source.std(1), target.std(1))
         sentences = np.minimum(source.mean(1), target.mean(1)) > np.log(12)
         unrelated = sentences & (direct < _UNRELATED) & (source.shape[1] >= _WINDOW)
-        slipped = (shifted > _BEYOND_CHANCE / np.sqrt(source.shape[1])) & (
-            shifted > direct + _UNRELATED
-        )
+        beyond_chance = shifted > _BEYOND_CHANCE / np.sqrt(source.shape[1])
+        slipped = beyond_chance & (shifted > direct + _UNRELATED)
         doubts[weak] = np.select(
             [slipped, unrelated & (spread > _WIDELY), unrelated & (spread > _VARIED)], [1, 1, 0.4]
         )
@@ -77,10 +77,15 @@ class MisalignmentDetector:
         self._held = self._before = np.zeros((3, 0))
         """Rows of log source length, log target length and pair number."""
 
+    def skip(self, pairs: int) -> None:
+        """Let some pairs pass without judging them."""
+        self._pairs += pairs
+
     def add(self, source: Longs, target: Longs) -> None:
         kept = np.flatnonzero((source > 0) & (target > 0))
         rows = np.stack([np.log(source[kept]), np.log(target[kept]), kept + self._pairs])
-        self._pairs, self._held = self._pairs + len(source), np.hstack([self._held, rows])
+        self._pairs += len(source)
+        self._held = np.hstack([self._held, rows])
         if whole := self._held.shape[1] // _WINDOW * _WINDOW:
             windows, self._held = np.hsplit(self._held, [whole])
             self._judge(windows.reshape(3, -1, _WINDOW))
@@ -108,8 +113,6 @@ class MisalignmentDetector:
             self._judge(self._held[:, None])
         self._held = self._held[:, :0]
         much = self._weight >= _MUCH * self._judged or self._longest >= _LONG_RUN
-        return (
-            Misalignment(self._start, self._doubtful)
-            if self._weight and (much or expected)
-            else None
-        )
+        if self._weight and (much or expected):
+            return Misalignment(self._start, self._doubtful)
+        return None

@@ -29,18 +29,22 @@ class _Objects:
         self._pairs, self._read_ahead = pairs, read_ahead
 
     def jobs(self) -> Iterator[Job | None]:
-        # Blocks start small, so that the first results of a slow generator come early.
-        size = _LARGEST_BLOCK // 4 if isinstance(self._pairs, Sized) else _FIRST_BLOCK
-        size = size if self._read_ahead else 1
-        pairs, first, self._pairs = iter(self._pairs), 0, ()  # a Corpus must not keep them alive
-        while taken := [check_pair(pair, first + n) for n, pair in enumerate(islice(pairs, size))]:
+        if not self._read_ahead:
+            size = 1
+        elif isinstance(self._pairs, Sized):
+            size = _LARGEST_BLOCK // 4
+        else:  # start small, so that the first results of a slow generator come early
+            size = _FIRST_BLOCK
+        numbered = enumerate(self._pairs)
+        self._pairs = ()  # a Corpus must not keep them alive
+        first = 0
+        while taken := [check_pair(pair, number) for number, pair in islice(numbered, size)]:
             yield partial(encode_pairs, taken, first)
             if size <= _FIRST_BLOCK:
                 yield None
-            first, size = (
-                first + len(taken),
-                min(2 * size, _LARGEST_BLOCK) if self._read_ahead else 1,
-            )
+            first += len(taken)
+            if self._read_ahead:
+                size = min(2 * size, _LARGEST_BLOCK)
 
 
 def _by_number(pair: int) -> str:
@@ -79,7 +83,8 @@ def check_pair(pair: tuple[Tokens, Tokens] | Pair, number: int) -> Checked:
                 "a side is a string, not a list of tokens; split it first, as in text.split()"
             )
         source, target = tuple(source), tuple(target)
-        shape, hints, levels = (len(source), len(target)), None, None
+        shape = len(source), len(target)
+        hints = levels = None
         if isinstance(pair, Pair):
             hints = check_hints(pair, shape)
             levels = None if pair.similarity is None else levels_of(pair.similarity, shape)
@@ -110,9 +115,8 @@ def _encode_side(sentences: list[Tokens], first: int) -> tuple[Side, Strings]:
     spellings = list(dict.fromkeys(tokens))
     index = dict(zip(spellings, range(len(spellings)), strict=True))
     ids = np.fromiter(map(index.__getitem__, tokens), np.int32, len(tokens))
-    return Side(ids, np.array([0, *accumulate(map(len, sentences))], np.int64)), Strings.of(
-        spellings
-    )
+    offsets = np.array([0, *accumulate(map(len, sentences))], np.int64)
+    return Side(ids, offsets), Strings.of(spellings)
 
 
 def encode_pairs(pairs: Sequence[Checked], first: int) -> Block:

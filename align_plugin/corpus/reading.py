@@ -31,7 +31,8 @@ class Feed(NamedTuple):
         """Return a feed whose blocks have been through a function."""
 
         def jobs() -> Iterator[Job | None]:
-            return (job and partial(_apply, function, job) for job in self.jobs())
+            for job in self.jobs():
+                yield None if job is None else partial(_apply, function, job)
 
         return self._replace(jobs=jobs)
 

@@ -88,27 +88,26 @@ class Shard(NamedTuple):
     def cells(self) -> Longs:
         """The token pairs to consider in each sentence pair: 0 if it cannot be aligned."""
         rows, columns = self.source.lengths, self.target.lengths
-        return rows * columns * (np.maximum(rows, columns) <= MAX_TOKENS)
+        return np.where(np.maximum(rows, columns) <= MAX_TOKENS, rows * columns, 0)
 
     def cut(self, start: int, stop: int) -> "Shard":
         kept = range(self.first + start, self.first + stop)
         hints = {pair: hint for pair, hint in (self.hints or {}).items() if pair in kept}
-        sides = self.source.cut(start, stop), self.target.cut(start, stop)
-        return Shard(
-            *sides, kept.start, hints or None, self.prior and Prior.of(self.levels()[start:stop])
-        )
+        source, target = self.source.cut(start, stop), self.target.cut(start, stop)
+        prior = Prior.of(self.levels()[start:stop]) if self.prior else None
+        return Shard(source, target, kept.start, hints or None, prior)
 
     @staticmethod
     def join(shards: Sequence["Shard"]) -> "Shard":
-        return Shard(
-            Side.join([shard.source for shard in shards]),
-            Side.join([shard.target for shard in shards]),
-            shards[0].first,
-            {pair: hint for shard in shards for pair, hint in (shard.hints or {}).items()} or None,
-            Prior.of([each for shard in shards for each in shard.levels()])
-            if any(shard.prior for shard in shards)
-            else None,
-        )
+        source = Side.join([shard.source for shard in shards])
+        target = Side.join([shard.target for shard in shards])
+        hints: dict[int, Hints] = {}
+        for shard in shards:
+            hints |= shard.hints or {}
+        prior = None
+        if any(shard.prior for shard in shards):
+            prior = Prior.of([each for shard in shards for each in shard.levels()])
+        return Shard(source, target, shards[0].first, hints or None, prior)
 
 
 class Block(NamedTuple):
@@ -117,6 +116,14 @@ class Block(NamedTuple):
     shard: Shard
     source_spellings: Strings
     target_spellings: Strings
+
+    @property
+    def sides(self) -> tuple[tuple[Side, Strings], tuple[Side, Strings]]:
+        """The source and the target, each with its spellings."""
+        return (
+            (self.shard.source, self.source_spellings),
+            (self.shard.target, self.target_spellings),
+        )
 
     def pairs(self) -> Iterator[tuple[list[str], list[str]]]:
         return zip(

@@ -109,17 +109,17 @@ class _Links:
         self._confidences.append(confidences[:size].copy())
 
     def result(self) -> AlignmentBatch:
-        shard, labels = self._run.shard, self._run.labels
+        shard = self._run.shard
+        cuts = None
+        if self._run.labels:
+            source, target = self._run.labels
+            cuts = Cuts(source > 1, shard.source.offsets), Cuts(target > 1, shard.target.offsets)
         return AlignmentBatch(
             self._sizes.cumsum(),
             np.concatenate(self._links).reshape(-1, 2),
             np.concatenate(self._confidences),
             self._scores,
-            labels
-            and (
-                Cuts(labels[0] > 1, shard.source.offsets),
-                Cuts(labels[1] > 1, shard.target.offsets),
-            ),
+            cuts,
         )
 
 
@@ -155,7 +155,8 @@ def decode_directions(
 
 def decode_posteriors(decoder: Decoder, shard: Shard) -> tuple[list[Posteriors], int]:
     """Like ``decode``, but return whole matrices."""
-    run, found = decoder.run(shard), {}
+    run = decoder.run(shard)
+    found = {}
     for work in _batches(run):
         buffers = (
             _confidences(run, work, decoder.classifier),
@@ -176,7 +177,8 @@ def decode_posteriors(decoder: Decoder, shard: Shard) -> tuple[list[Posteriors],
 
 def decode_candidates(decoder: Decoder, shard: Shard) -> tuple[list[Candidates], int]:
     """Like ``decode``, but return what a link classifier would see of each pair."""
-    run, found = decoder.run(shard), [Candidates.empty()] * shard.size
+    run = decoder.run(shard)
+    found = [Candidates.empty()] * shard.size
     for work in _batches(run):
         means = _confidences(run, work, None)
         for index, pair in enumerate(work.pairs.tolist()):

@@ -35,7 +35,7 @@ class Trained:
 
     def configured(self, config: Config) -> "Trained":
         """Return a copy that decodes in another way, and shares the tables."""
-        engine = self._engine and dataclasses.replace(self._engine, config=config)
+        engine = dataclasses.replace(self._engine, config=config) if self._engine else None
         return Trained(dataclasses.replace(self.model, config=config), engine, self._noted)
 
     def note_encoder(self, used: str | None) -> None:
@@ -55,10 +55,9 @@ class Trained:
         return self._engine
 
     def _decoder(self, engine: Engine, block: Block) -> Decoder:
-        model = self.model
-        source = describe_tokens(model.source, block.source_spellings)
-        words = source, describe_tokens(model.target, block.target_spellings)
-        return Decoder(engine, words, model.classifier)
+        source = describe_tokens(self.model.source, block.source_spellings)
+        target = describe_tokens(self.model.target, block.target_spellings)
+        return Decoder(engine, (source, target), self.model.classifier)
 
     def one(self, function: Function[T], block: Block, threads: int) -> T:
         """Return the result for one block."""
@@ -80,7 +79,8 @@ class Trained:
         total, capped = None, 0
         if isinstance(pairs, Feed):
             results = map_blocks(pairs, on_block, backend.threads)
-        elif total := pairs.pairs:
+        elif pairs.pairs:
+            total = pairs.pairs
             with locating(pairs.locate, pairs.blocks()):
                 decoder = self._decoder(engine, next(pairs.blocks()))
             results = zip(pairs.blocks(), backend.map(function, decoder, pairs.shards), strict=True)

@@ -50,14 +50,25 @@ HEURISTICS = tuple(_RULES)
 
 
 def symmetrize(forward: Links, reverse: Links, heuristic: str = "grow-diag-final-and") -> Links:
-    """Merge the two directions of one pair, or of a batch, by one of ``HEURISTICS``.
+    """Merge the two directions of one pair, or of a batch.
 
-    Both hold (source, target) links. ``forward`` is the direction that links each target token
-    at most once, though any links are accepted. A link's confidence is the mean over the
-    directions that have it.
+    Args:
+        forward: The direction that links each target token at most once, though any links are
+            accepted.
+        reverse: The other direction, also as (source, target) links.
+        heuristic: One of ``HEURISTICS``.
 
-    >>> print(symmetrize(Alignment([(0, 0), (1, 1)]), Alignment([(0, 1), (1, 1)]), "grow-diag"))
-    0-0 0-1 1-1
+    Returns:
+        The merged links. A link's confidence is the mean over the directions that have it.
+
+    Raises:
+        InputError: If the two are not of one kind, or not of equally many pairs.
+        SettingsError: If the heuristic is unknown.
+
+    Example:
+        >>> forward, reverse = Alignment([(0, 0), (1, 1)]), Alignment([(0, 1), (1, 1)])
+        >>> print(symmetrize(forward, reverse, "grow-diag"))
+        0-0 0-1 1-1
     """
     if isinstance(forward, Alignment) and isinstance(reverse, Alignment):
         (both,) = symmetrize(AlignmentBatch.of([forward]), AlignmentBatch.of([reverse]), heuristic)
@@ -74,7 +85,21 @@ def symmetrize(forward: Links, reverse: Links, heuristic: str = "grow-diag-final
 def symmetrize_to_pharaoh(
     forward: AlignmentBatch, reverse: AlignmentBatch, heuristic: str = "grow-diag-final-and"
 ) -> bytes:
-    """Return the lines that symal or atools would print, with the links in that tool's order."""
+    """Merge two batches into the very lines that symal or atools would print.
+
+    Args:
+        forward: The direction that links each target token at most once, though any links are
+            accepted.
+        reverse: The other direction, also as (source, target) links.
+        heuristic: One of ``HEURISTICS``.
+
+    Returns:
+        One line for each pair, with the links in that tool's order.
+
+    Raises:
+        InputError: If the two are not of one kind, or not of equally many pairs.
+        SettingsError: If the heuristic is unknown.
+    """
     return _merge(forward, reverse, heuristic, tool_order=True).pharaoh()
 
 

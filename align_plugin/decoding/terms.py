@@ -94,7 +94,9 @@ def _consistent(
 
 def _hashed(words: Ints) -> Longs:
     hashes = np.zeros(len(words), np.int64)
-    for column in words.reshape(len(words), -1).T if len(words) else ():
+    if not len(words):
+        return hashes
+    for column in words.reshape(len(words), -1).T:
         hashes = extend_hash(hashes, column + 1)
     return hashes
 
@@ -103,12 +105,14 @@ def find_terms(
     longest: int, contents: tuple[Doubles, Doubles], decoder: Decoder, shard: Shard
 ) -> tuple[Terms, int]:
     """Align a shard and count its pairs of phrases; a decoding function, given the first two."""
-    batch, capped = decode_run(run := decoder.run(shard), decoder.classifier)
+    run = decoder.run(shard)
+    batch, capped = decode_run(run, decoder.classifier)
     sides = run.shard.source, run.shard.target
     classes = [words.ids[side.ids, VIEWS] for side, words in zip(sides, run.words, strict=True)]
     sizes, places = np.diff(batch.offsets), np.arange(longest)
     rows, columns = (s.offsets[:-1].repeat(sizes) + batch.links[:, n] for n, s in enumerate(sides))
-    ends, parts = [contents[n][classes[n]] > 0 for n in (0, 1)], []
+    ends = [contents[n][classes[n]] > 0 for n in (0, 1)]
+    parts = []
     for starts, lengths in _consistent(sides, rows, columns, ends, longest):
         inside = places < lengths[..., None]
         found = [classes[n].take(starts[n, :, None] + places, mode="clip") for n in (0, 1)]
@@ -127,7 +131,7 @@ def content(vocabulary: Vocabulary) -> Doubles:
     Numbers and joining marks have 0. Other punctuation has -1, and is in no term.
     """
     weights, frequency = np.zeros(vocabulary.classes), vocabulary.class_frequency
-    names = spelt(vocabulary, True).items()
+    names = spelt(vocabulary, keep_case=True).items()
     words = [
         each
         for each, word in names
@@ -146,7 +150,8 @@ def _nested(words: Ints, counts: Longs) -> Doubles:
         longer = np.flatnonzero((sizes >= stop) & (sizes > stop - start) & (counts > 1))
         part = np.zeros((len(longer), words.shape[1]), np.int32)
         part[:, : stop - start] = words[longer, start:stop]
-        places = distinct.searchsorted(hashes := _hashed(part)).clip(max=len(distinct) - 1)
+        hashes = _hashed(part)
+        places = distinct.searchsorted(hashes).clip(max=len(distinct) - 1)
         found = distinct[places] == hashes
         np.maximum.at(within, places[found], counts[longer[found]])
     return np.asarray(np.minimum(within[groups] / counts, 1))
@@ -154,9 +159,9 @@ def _nested(words: Ints, counts: Longs) -> Doubles:
 
 def _untranslated(words: Ints, model: Model) -> NDArray[np.bool_]:
     """Say which terms are the same in both languages, as most names are."""
-    targets = {word: each for each, word in spelt(model.target, False).items()}
+    targets = {word: each for each, word in spelt(model.target, keep_case=False).items()}
     same = np.zeros(model.source.classes, np.int32)
-    for each, word in spelt(model.source, False).items():
+    for each, word in spelt(model.source, keep_case=False).items():
         same[each] = targets.get(word, -1)
     return np.asarray((same[words[:, 0]] == words[:, 1]).all(1))
 
@@ -177,7 +182,9 @@ def ranked(
     if not held:
         return
     _, counts, words = Terms.merged(held, 2 * MOST_TERMS)
-    shares, score, cohesion = [], np.sqrt(counts), np.zeros(len(counts))
+    shares = []
+    score = np.sqrt(counts)
+    cohesion = np.zeros(len(counts))
     for side, vocabulary in enumerate((model.source, model.target)):
         groups = np.unique(_hashed(words[:, side]), return_inverse=True)[1]
         shares.append(counts / sum_by_group(groups, counts)[groups])
@@ -188,14 +195,8 @@ def ranked(
     score *= np.sqrt(cohesion) * (1 - 0.8 * _nested(words[:, 0], counts) ** 2)
     score[_untranslated(words, model)] *= 0.2
     kept = np.flatnonzero((counts >= least[0]) & (np.minimum(*shares) >= least[1]))
-    kept = kept[
-        np.lexsort(
-            (
-                *words[kept].reshape(len(kept), 2 * words.shape[2]).T,
-                -score[kept],
-            )
-        )
-    ]
+    tie_breakers = words[kept].reshape(len(kept), 2 * words.shape[2]).T
+    kept = kept[np.lexsort((*tie_breakers, -score[kept]))]
     names = spelt(model.source, keep_case), spelt(model.target, keep_case)
     for term in kept.tolist():
         source, target = (

@@ -54,17 +54,34 @@ class Cells(NamedTuple):
 
 @dataclass(frozen=True)
 class Curve:
-    """Precision and recall at the thresholds from 0.01 to 0.99 that leave any link."""
+    """Precision and recall as the threshold moves.
+
+    Args:
+        thresholds: Those from 0.01 to 0.99 that leave any link.
+        precision: The precision at each.
+        recall: The recall at each.
+        area: The sum of precision times the gain in recall, over every confidence that occurs.
+    """
 
     thresholds: tuple[float, ...]
     precision: tuple[float, ...]
     recall: tuple[float, ...]
     area: float
-    """The sum of precision times the gain in recall, over every confidence that occurs."""
 
 
 def precision_recall_curve(gold: Iterable[Gold], matrices: Iterable[ArrayLike]) -> Curve:
-    """Trace the curve of (source length, target length) confidences, one matrix for each gold."""
+    """Trace precision against recall.
+
+    Args:
+        gold: The reference links of the first pairs.
+        matrices: The (source length, target length) confidences of at least as many pairs.
+
+    Returns:
+        The curve, with its area.
+
+    Raises:
+        InputError: If there is no labelled gold, or it does not fit the matrices.
+    """
     references = list(gold)
     arrays = [np.asarray(matrix, np.float32) for matrix in islice(matrices, len(references))]
     if not references or any(array.ndim != 2 for array in arrays):
@@ -93,10 +110,22 @@ def thresholded(aligner: Aligner) -> Aligner:
 
 
 def curve_area(aligner: Aligner, pairs: Pairs, gold: Iterable[Gold]) -> float:
-    """Return the area under an aligner's curve on the first pairs, which ``gold`` covers.
+    """Measure an aligner by the area under its precision-recall curve.
 
     To stop training when it stops rising, pass ``Aligner.fit`` the argument
     ``validate=lambda aligner: curve_area(aligner, pairs, gold)``.
+
+    Args:
+        aligner: A trained aligner.
+        pairs: A text that starts with the gold pairs.
+        gold: Their reference links.
+
+    Returns:
+        The area, between 0 and 1.
+
+    Raises:
+        InputError: If the gold does not fit the pairs.
+        ModelError: If the aligner has no model.
     """
     references = list(gold)
     posteriors = thresholded(aligner).posteriors_many(judged_pairs(pairs, references))

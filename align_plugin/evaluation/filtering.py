@@ -14,15 +14,17 @@ from align_plugin.kernels.layout import Doubles
 
 
 class PairScore(NamedTuple):
-    """How well the two sides of a pair explain each other."""
+    """How well the two sides of a pair explain each other.
+
+    Args:
+        score: Both directions' ``Posteriors.scores`` over both sides' tokens, in nats a token. It
+            is minus infinity for a pair that cannot be aligned.
+        source_coverage: The share of source tokens that have a link.
+        target_coverage: The share of target tokens that have a link.
+    """
 
     score: float
-    """Both directions' ``Posteriors.scores`` over both sides' tokens, in nats a token.
-
-    Minus infinity for a pair that cannot be aligned.
-    """
     source_coverage: float
-    """The share of source tokens that have a link."""
     target_coverage: float
 
 
@@ -41,6 +43,26 @@ def _score_shard(decoder: Decoder, shard: Shard) -> tuple[Doubles, int]:
 def score_pairs(
     aligner: Aligner, pairs: Pairs, *, backend: Backend | None = None
 ) -> Iterator[PairScore]:
-    """Yield a score and each side's coverage for each pair, lazily and in order."""
+    """Score how well each pair's sides translate each other.
+
+    Args:
+        aligner: A trained aligner.
+        pairs: The text to score.
+        backend: Where the work runs, if not on this machine's threads.
+
+    Returns:
+        A lazy iterator with one score for each pair, in order.
+
+    Raises:
+        InputError: If a pair cannot be read.
+        ModelError: If the aligner has no model.
+
+    Example:
+        >>> aligner = Aligner().fit(ParallelText("corpus.txt"))
+        >>> pairs = [(["the", "cat"], ["le", "chat"]), (["the", "cat"], ["une", "maison"])]
+        >>> right, wrong = score_pairs(aligner, pairs)
+        >>> right.score > wrong.score
+        True
+    """
     results = decode_many(aligner, _score_shard, pairs, backend)
     return (PairScore(*row) for _, rows in results for row in rows.tolist())

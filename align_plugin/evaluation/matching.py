@@ -19,9 +19,17 @@ _ENOUGH_LINKS = 10
 
 
 def gold_pairs(pairs: Pairs, gold: Sequence[Gold]) -> list[tuple[Tokens, Tokens]]:
-    """Return the tokens of the first pairs, one for each gold.
+    """Take from a corpus the pairs that some gold is about.
 
-    Raises ``InputError``, naming the likely cause, if the gold does not fit them.
+    Args:
+        pairs: A text that starts with the gold pairs.
+        gold: Their reference links.
+
+    Returns:
+        The source and target tokens of the first pairs, one for each gold.
+
+    Raises:
+        InputError: If the gold does not fit them. The message names the likely cause.
     """
     as_feed(pairs)  # refuses a path or a string
     first = [check_pair(pair, n)[:2] for n, pair in enumerate(islice(pairs, len(gold)))]

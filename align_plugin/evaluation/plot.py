@@ -14,7 +14,15 @@ _FORMATS = ("png", "svg", "pdf")
 
 
 def plot_curves(curves: Mapping[str, Curve], path: PathLike) -> None:
-    """Draw named curves to a .png, .svg or .pdf file. Needs the ``plot`` extra."""
+    """Draw precision-recall curves. This needs the ``plot`` extra.
+
+    Args:
+        curves: Each curve by its name in the legend.
+        path: A .png, .svg or .pdf file.
+
+    Raises:
+        OutputError: If the file has another ending or cannot be written, or matplotlib is missing.
+    """
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in _FORMATS:
         raise OutputError(f"{path}: the name of a plot must end in .png, .svg or .pdf")

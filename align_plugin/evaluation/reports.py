@@ -31,29 +31,38 @@ _MATRICES = {"combined": "matrix", "forward": "forward", "reverse": "reverse"}
 
 @dataclass(frozen=True)
 class Report:
-    """The result of ``report``. Rates are fractions of 1; it prints them as percentages."""
+    """The result of ``report``. Rates are fractions of 1; it prints them as percentages.
+
+    Args:
+        score: The counts over all links.
+        alpha: The weight of precision in ``f_measure``.
+        one_to_one: The share of links whose two tokens have no other link.
+        gold_one_to_one: The same for the sure links of the gold.
+        rare: The score of links with a rare word at either end; None without pairs.
+        common: The score of the other links; None without pairs.
+        symmetry: The two directions' shared links over all their links; None without an aligner.
+        curves: ``combined``, ``forward`` and ``reverse``; empty without an aligner.
+    """
 
     score: Score
     alpha: float
-    """The weight of precision in ``f_measure``."""
     one_to_one: float
-    """The share of links whose two tokens have no other link."""
     gold_one_to_one: float
-    """The same for the sure links of the gold."""
     rare: Score | None = None
-    """Links with a rare word at either end; None without pairs."""
     common: Score | None = None
     symmetry: float | None = None
-    """The two directions' shared links over all their links; None without an aligner."""
     curves: dict[str, Curve] = field(default_factory=dict)
-    """``combined``, ``forward`` and ``reverse``; empty without an aligner."""
 
     @property
     def f_measure(self) -> float:
         return self.score.f_measure(self.alpha)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the report as plain values, ready for JSON."""
+        """Convert the report for JSON.
+
+        Returns:
+            Its fields and rates, as plain values.
+        """
 
         def plain(score: Score) -> dict[str, Any]:
             rates = {name: getattr(score, name) for name in ("precision", "recall", "aer")}
@@ -62,7 +71,8 @@ class Report:
         rest = dataclasses.asdict(self)
         del rest["score"]
         parts = {"rare": self.rare, "common": self.common}
-        return plain(self.score) | rest | {k: v and plain(v) for k, v in parts.items()}
+        rest |= {name: plain(part) for name, part in parts.items() if part}
+        return plain(self.score) | rest
 
     def __str__(self) -> str:
         lines = [
@@ -91,13 +101,23 @@ def report(
     alpha: float = 0.5,
     rare_below: int = 5,
 ) -> Report:
-    """Judge the first ``alignments``, or else the links that ``aligner`` gives the first ``pairs``.
+    """Judge links, or an aligner, in more detail than ``evaluate``.
 
-    pairs: a corpus that starts with the gold pairs. Adds the scores of rare and common words.
-    aligner: adds curves and symmetry; needs ``pairs``.
-    alpha: the weight of precision in the F-measure.
-    rare_below: a word is rare if it occurs fewer times than this in the aligner's training text
-        or, without an aligner, in ``pairs``.
+    Args:
+        gold: The reference links of the first pairs.
+        alignments: The links to judge; by default, those that ``aligner`` gives ``pairs``.
+        pairs: A corpus that starts with the gold pairs. Adds the scores of rare and common words.
+        aligner: Adds curves and symmetry; needs ``pairs``.
+        alpha: The weight of precision in the F-measure.
+        rare_below: A word is rare if it occurs fewer times than this in the aligner's training text
+            or, without an aligner, in ``pairs``.
+
+    Returns:
+        A report that prints as ``align-plugin eval`` does.
+
+    Raises:
+        InputError: If the gold does not fit the links or the pairs.
+        SettingsError: If there is nothing to judge, or ``alpha`` is not from 0 to 1.
     """
     references, text = list(gold), None
     if pairs is not None:
@@ -135,9 +155,16 @@ def report(
 def signature(
     score: Score, aligner: Aligner | None = None, *, one_based: bool = False, swapped: bool = False
 ) -> str:
-    """Return one line that says how a score came about, to publish beside it.
+    """Say how a score came about, to publish beside it.
 
-    ``one_based`` and ``swapped`` are as they were given to ``read_gold``.
+    Args:
+        score: The result of ``evaluate``.
+        aligner: What made the links, if that is known.
+        one_based: As it was given to ``read_gold``.
+        swapped: As it was given to ``read_gold``.
+
+    Returns:
+        One line of settings, with this package's version.
     """
     marks = [f"pairs:{score.pairs}", f"base:{int(one_based)}"]
     if swapped:

@@ -10,7 +10,15 @@ from align_plugin.gold import Gold
 
 @dataclass(frozen=True)
 class Score:
-    """Counts over a corpus, and the rates that follow from them as fractions of 1."""
+    """Counts over a corpus, and the rates that follow from them as fractions of 1.
+
+    Args:
+        pairs: How many pairs were judged.
+        links: How many links they were given.
+        sure: How many sure links the gold has.
+        sure_found: How many of the links are sure in the gold.
+        possible_found: How many are sure or possible.
+    """
 
     pairs: int
     links: int
@@ -32,7 +40,17 @@ class Score:
         return 1 - (self.sure_found + self.possible_found) / total if total else 0.0
 
     def f_measure(self, alpha: float = 0.5) -> float:
-        """Return 1 / (alpha / precision + (1 - alpha) / recall)."""
+        """Combine precision and recall.
+
+        Args:
+            alpha: The weight of precision.
+
+        Returns:
+            1 / (alpha / precision + (1 - alpha) / recall).
+
+        Raises:
+            SettingsError: If ``alpha`` is not from 0 to 1.
+        """
         if not 0 <= alpha <= 1:
             raise SettingsError(f"alpha must be a number from 0 to 1, not {alpha!r}")
         if alpha in (0, 1):

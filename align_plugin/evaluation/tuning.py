@@ -31,16 +31,23 @@ _SMOOTHING = 0.05
 
 @dataclass(frozen=True)
 class Tuning:
-    """A tuned aligner, and each choice's score on gold that it was not fitted to."""
+    """A tuned aligner, and each choice's score on gold that it was not fitted to.
+
+    Args:
+        aligner: The tuned copy.
+        kept: Which of the choices it uses.
+        threshold: The best threshold without a classifier.
+        untuned: The score before tuning.
+        with_threshold: The score with a tuned threshold.
+        with_classifier: The score with a link classifier, or None if none was tried.
+    """
 
     aligner: Aligner
     kept: Literal["nothing", "threshold", "classifier"]
     threshold: float
-    """The best threshold without a classifier."""
     untuned: Score
     with_threshold: Score
     with_classifier: Score | None
-    """None if no classifier was tried."""
 
     def __str__(self) -> str:
         rows = {"untuned": self.untuned, f"threshold {self.threshold:.2f}": self.with_threshold}

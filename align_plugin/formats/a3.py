@@ -61,10 +61,21 @@ def format_a3(
     reverse: bool = False,
     score: float = 1.0,
 ) -> str:
-    """Return the three A3 lines of pair ``number``, counting from 1.
+    """Format one pair as GIZA's A3.
 
-    The source generates the target, or with ``reverse`` the target the source. Raises
-    ``InputError`` if a generated token has two links, which the format cannot hold.
+    Args:
+        number: The pair's number, counting from 1.
+        source: The source tokens.
+        target: The target tokens.
+        links: The (source, target) links.
+        reverse: If true, the target generates the source, and otherwise the source the target.
+        score: The alignment score for the first line.
+
+    Returns:
+        Three lines, each with its line feed.
+
+    Raises:
+        InputError: If a generated token has two links, which the format cannot hold.
     """
     given, generated = (target, source) if reverse else (source, target)
     owners = [0] * len(generated)

@@ -3,7 +3,6 @@
 import os
 import re
 import tempfile
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, zip_longest
@@ -61,7 +60,8 @@ def _kind(path: str, encoding: str | None) -> str:
     if re.match(r"\s*[0-9]+\s+[0-9]+\s+[0-9]+(\s+[SPsp0-9.][-0-9.e]*){0,2}\s*$", first):
         return "naacl"
     try:
-        deque(read_link_batches(path, encoding), 0)
+        for _ in read_link_batches(path, encoding):
+            pass
     except InputError:
         return "gold"
     return "plain"
@@ -73,8 +73,9 @@ def _marked(path: str, kind: str, encoding: str | None, **reading: bool) -> list
     skip_blank = None if kind == "naacl" else False
     gold = read_gold(path, encoding=encoding, skip_blank=skip_blank, **reading)
     blank = 0
-    for line in read_lines(path, encoding) if kind != "naacl" else ():
-        blank = 0 if line.strip() else blank + 1
+    if kind != "naacl":
+        for line in read_lines(path, encoding):
+            blank = 0 if line.strip() else blank + 1
     held = [_Links(sorted(each.possible), each.possible - each.sure) for each in gold]
     return held + [_Links()] * blank
 
@@ -97,11 +98,14 @@ def _with_text(
 
 
 def _format(to: str, number: int, held: _Links) -> str:
-    if to == "naacl":
-        return "".join(
-            [f"{number} {i + 1} {j + 1} {'SP'[(i, j) in held.unsure]}\n" for i, j in held.links]
-        )
-    return " ".join([f"{i}{'-?'[(i, j) in held.unsure]}{j}" for i, j in held.links]) + "\n"
+    fields = []
+    for i, j in held.links:
+        is_unsure = (i, j) in held.unsure
+        if to == "naacl":
+            fields.append(f"{number} {i + 1} {j + 1} {'P' if is_unsure else 'S'}\n")
+        else:
+            fields.append(f"{i}?{j}" if is_unsure else f"{i}-{j}")
+    return "".join(fields) if to == "naacl" else " ".join(fields) + "\n"
 
 
 def convert_links(
@@ -115,11 +119,22 @@ def convert_links(
     one_based: bool = False,
     swapped: bool = False,
 ) -> None:
-    """Write a file of links as ``pharaoh``, ``a3`` or ``naacl``. Its own format is recognised.
+    """Write a file of links in another format. Its own format is recognised.
 
-    text: the corpus of the links, which A3 holds too.
-    reverse: in the A3 file, the target generates the source.
-    one_based, swapped: as for ``read_gold``.
+    Args:
+        path: The file, which may be compressed; ``-`` is standard input.
+        output: The file to write.
+        to: ``pharaoh``, ``a3`` or ``naacl``.
+        text: The corpus of the links, which A3 holds too.
+        encoding: The input's encoding, if that is not UTF-8 and it has no byte-order mark.
+        reverse: In the A3 file, the target generates the source.
+        one_based: The input's indices count from 1.
+        swapped: The input has the target index first.
+
+    Raises:
+        InputError: If the links cannot be read, or do not fit the text or the new format.
+        OutputError: If the output cannot be written.
+        SettingsError: If the options do not fit the formats.
     """
     choose("format of links", to, LINK_FORMATS)
     if to == "a3" and text is None:

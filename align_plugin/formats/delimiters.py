@@ -18,7 +18,8 @@ def split_row(line: str, delimiter: str) -> list[str]:
     if '"' in line and len(delimiter) == 1:
         with suppress(csv.Error):
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            if has_two(cells := [cell.strip(" \t") for cell in cells]):
+            cells = [cell.strip(" \t") for cell in cells]
+            if has_two(cells):
                 return cells
     return [cell.strip(" \t") for cell in line.split(delimiter)]
 
@@ -34,12 +35,12 @@ def find_delimiter(
     def agreeing(delimiter: str) -> int:
         if ragged:
             return 2 * sum(has_two(split_row(line, delimiter)) for line in lines) > len(lines)
-        rows = (line.split(delimiter) for line in lines)
         try:
-            quoted = (
-                csv.reader(lines, delimiter=delimiter) if delimiter in ("\t", ";", ",") else rows
-            )
-            widths = [len(row) for row in quoted if len(row) > 1]
+            if delimiter in ("\t", ";", ","):
+                rows = list(csv.reader(lines, delimiter=delimiter))
+            else:
+                rows = [line.split(delimiter) for line in lines]
+            widths = [len(row) for row in rows if len(row) > 1]
         except csv.Error:
             return 0
         return max(map(widths.count, set(widths)), default=0)

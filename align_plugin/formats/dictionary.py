@@ -16,6 +16,7 @@ from .headings import is_heading
 
 _MOST_WEIGHT = 1e9
 _SIDE_NAMES = (["source", "target"], ["src", "tgt"], ["source word", "target word"])
+_SOURCE_NAMES = {source for source, _ in _SIDE_NAMES}
 _WEIGHT_NAMES = ("weight", "count", "frequency", "freq", "score", "probability")
 
 # What a spreadsheet would run as a formula, or turn into a number, date, truth value or error.
@@ -75,7 +76,17 @@ def read_dictionary(path: PathLike, encoding: str | None = None) -> list[Entry]:
     """Read lines of a source word, a target word and an optional weight.
 
     Tabs, commas, semicolons, ``|||`` or spaces separate them. A header is skipped, and further
-    columns are ignored. Raises ``InputError``.
+    columns are ignored.
+
+    Args:
+        path: The file, which may be compressed; ``-`` is standard input.
+        encoding: Its encoding, if that is not UTF-8 and it has no byte-order mark.
+
+    Returns:
+        A ``(source, target, weight)`` tuple for each line.
+
+    Raises:
+        InputError: If the file cannot be read, or a line is not an entry.
     """
     numbered = enumerate(read_lines(path, encoding), 1)
     rows = [row for row in numbered if not re.fullmatch(r"\s*|sep=.|[,;]{2,}|[,;]", row[1])]
@@ -87,16 +98,17 @@ def read_dictionary(path: PathLike, encoding: str | None = None) -> list[Entry]:
         if len(fields) == 1 and separator == "\t":
             fields = _split(line, " ")
         if not entries and (named := _header(fields)):
-            if len(named) == 2 and not set(map(str.lower, fields)) & {
-                "source",
-                "src",
-                "source word",
-            }:
+            names_source = any(field.lower() in _SOURCE_NAMES for field in fields)
+            if len(named) == 2 and not names_source:
                 message = f"{name_of(path)}, line {number}: {fields[:2]} is taken as a header"
-                warnings.warn(f"{message}; if it is an entry, give it a weight", AlignWarning, 2)
+                warnings.warn(
+                    f"{message}; if it is an entry, give it a weight", AlignWarning, stacklevel=2
+                )
             columns, exported = named, _COLUMNS[-1] in fields
             continue
-        *words, weight = [*("".join(fields[n : n + 1]) for n in columns), ""][:3]
+        cells = [fields[column] if column < len(fields) else "" for column in columns]
+        words = cells[:2]
+        weight = cells[2] if len(cells) > 2 else ""
         if exported or len(fields) == len(_COLUMNS):
             words = [w[1:] if w[:1] == "'" and _NOT_TEXT.match(w[1:]) else w for w in words]
         try:
@@ -124,8 +136,15 @@ def _cell(word: str) -> str:
 def write_dictionary(translations: Iterable[Translation], path: PathLike) -> None:
     """Write a table that ``read_dictionary`` and spreadsheets read.
 
-    Columns are separated by tabs, or by commas if the name ends in ``.csv``. An apostrophe goes
-    before each word that a spreadsheet would take for a formula, a number or a date.
+    An apostrophe goes before each word that a spreadsheet would take for a formula, a number or a
+    date.
+
+    Args:
+        translations: What ``Aligner.lexicon`` or ``Aligner.terms`` gives.
+        path: The file to write. Columns are separated by tabs, or by commas if it ends in ``.csv``.
+
+    Raises:
+        OutputError: If the file cannot be written.
     """
     # Without a byte-order mark, Excel takes a CSV file to be in the system's code page.
     mark, separator = ("\ufeff", ",") if Path(path).suffix.lower() == ".csv" else ("", "\t")
@@ -150,7 +169,9 @@ def as_entries(dictionary: Entries | PathLike) -> list[Entry]:
     for entry in dictionary.items() if isinstance(dictionary, Mapping) else dictionary:
         try:
             fields = entry[:3] if isinstance(entry, Translation) else entry
-            entries.append(_entry(*(() if isinstance(fields, str) else fields)))
+            if isinstance(fields, str):
+                raise TypeError
+            entries.append(_entry(*fields))
         except (TypeError, ValueError):
             raise InputError(
                 "a dictionary entry must be (source word, target word) or (source word, target "

@@ -65,7 +65,8 @@ def read_gold(
         gold = []
         for number, text, shape in _rows(lines, path):
             gold.append(_read_links(text, one_based, path, number))
-            shapes += [shape] if shape else []
+            if shape:
+                shapes.append(shape)
     if not any(each.possible for each in gold):
         raise InputError("there are no gold links; write them as in '0-0 1?2'", path)
     # With the target index first, the columns of text may still be in either order.
@@ -131,18 +132,22 @@ def _all_links(text: str) -> bool:
 def _read_links(text: str, one_based: bool, path: PathLike, number: int) -> Gold:
     sure: list[Link] = []
     possible: list[Link] = []
+    base = 1 if one_based else 0
     for field in text.split():
         if not (match := _LINK.fullmatch(field)):
             problem = f"{field[:40]!r} is not a link; write 1-2 if sure and 1?2 if possible"
             raise InputError(problem, path, number)
-        link = int(match[1]) - one_based, int(match[3] or match[4]) - one_based
+        link = int(match[1]) - base, int(match[3] or match[4]) - base
         if min(link) < 0:
             problem = (
                 f"{field!r} has an index 0, so the gold does not count from 1; "
                 "leave out --one-based, or remove links to null"
             )
             raise InputError(problem, path, number)
-        (possible if match[2] or match[5] in ("p", "P") else sure).append(link)
+        if match[2] or match[5] in ("p", "P"):
+            possible.append(link)
+        else:
+            sure.append(link)
     return Gold(sure, possible)
 
 
@@ -160,7 +165,8 @@ def _read_naacl(lines: list[str], path: PathLike, warn: bool) -> list[Gold]:
         if not 1 <= sentence <= _MOST_SENTENCES:
             problem = f"number the sentences from 1 to at most {_MOST_SENTENCES}, not {sentence}"
             raise InputError(problem, path, number)
-        links = sentences.setdefault(sentence, ([], []))[match[4] in ("p", "P")]
+        sure, possible = sentences.setdefault(sentence, ([], []))
+        links = possible if match[4] in ("p", "P") else sure
         if i and j:  # position 0 is null
             links.append((i - 1, j - 1))
     gold = [Gold(())] * max(sentences)

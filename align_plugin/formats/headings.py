@@ -49,7 +49,8 @@ def may_be_heading(cells: Sequence[str]) -> bool:
 
 def warn_of_heading(cells: Sequence[str], place: str) -> None:
     """Say so if the first line of plain text, which is always a pair, looks like a header."""
-    if is_heading(cells := [cell.strip("\ufeff \t\r") for cell in cells]):
+    cells = [cell.strip("\ufeff \t\r") for cell in cells]
+    if is_heading(cells):
         warnings.warn(
             f"{place}, line 1: {cells} looks like a header, but is taken as a sentence pair; "
             "remove the line, or for one file with tabs pass --header",

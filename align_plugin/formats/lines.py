@@ -35,14 +35,12 @@ def _split(chunk: Chunk, separator: bytes, path: PathLike | None = None) -> tupl
                 "if it should, convert the line ends to LF, or else remove the extra separator"
             )
         else:
+            remedy = "choose two columns, as in --columns 2,3"
+            if separator == b"|":
+                remedy = "give the two languages as two files"
             problem = (
                 f"more than one {name}, so the sides are ambiguous; "
-                "remove the extra one, or "
-                + (
-                    "give the two languages as two files"
-                    if separator == b"|"
-                    else "choose two columns, as in --columns 2,3"
-                )
+                f"remove the extra one, or {remedy}"
             )
         raise InputError(problem, path, chunk.first_line + line)
     return text, spans
@@ -51,8 +49,9 @@ def _split(chunk: Chunk, separator: bytes, path: PathLike | None = None) -> tupl
 def _encode_side(text: Bytes, spans: Longs) -> tuple[Side, Strings]:
     ids, offsets = np.empty(len(text) // 2, np.int32), np.zeros(len(spans) + 1, np.int64)
     spellings = np.empty(len(text), np.uint8)
-    slots, count = min(1 << 16, 1 << len(text).bit_length()), -1
-    while count < 0:
+    slots = min(1 << 16, 1 << len(text).bit_length())
+    count = -1
+    while count < 0:  # the table was too small
         table = np.zeros((slots, 2), np.int64)
         count, size = kernels.tokens.number_tokens(text, spans, table, ids, offsets, spellings)
         slots *= 4

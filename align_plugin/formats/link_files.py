@@ -47,10 +47,18 @@ def _parts(path: PathLike, encoding: str | None, reverse: bool) -> Iterator[_Par
 def read_link_batches(
     path: PathLike, encoding: str | None = None, *, reverse: bool = False
 ) -> Iterator[AlignmentBatch]:
-    """Yield the links of a Pharaoh or GIZA A3 file in batches. Raises ``InputError``.
+    """Read a large Pharaoh or GIZA A3 file, with no Python work for each pair.
 
-    In A3 the tokens with lists are the source, or with ``reverse`` the target. Pharaoh links
-    always have the source first.
+    Args:
+        path: The file, which may be compressed; ``-`` is standard input.
+        encoding: Its encoding, if that is not UTF-8 and it has no byte-order mark.
+        reverse: In A3, the tokens with lists are the target. Pharaoh always has the source first.
+
+    Returns:
+        An iterator of batches, which together hold all the pairs in order.
+
+    Raises:
+        InputError: If the file cannot be read.
     """
     return (part.batch for part in _parts(path, encoding, reverse))
 
@@ -67,14 +75,24 @@ def _without(batch: AlignmentBatch, pairs: Longs) -> AlignmentBatch:
 def read_directions(
     forward: PathLike, reverse: PathLike, encoding: str | None = None
 ) -> Iterator[tuple[AlignmentBatch, AlignmentBatch]]:
-    """Yield equally long batches of a forward and a reverse file, each Pharaoh or GIZA A3.
+    """Read the links of two directions in step, each from a Pharaoh or a GIZA A3 file.
 
-    A pair whose lengths differ between two A3 files loses its links, with a warning. Raises
-    ``InputError`` if the files do not have equally many pairs.
+    A pair whose lengths differ between two A3 files loses its links, with a warning.
+
+    Args:
+        forward: The file in which the source generates the target.
+        reverse: The file in which the target generates the source.
+        encoding: Their encoding, if that is not UTF-8 and they have no byte-order mark.
+
+    Yields:
+        A forward and a reverse batch of the same pairs, both with the source index first.
+
+    Raises:
+        InputError: If a file cannot be read, or the two do not have equally many pairs.
     """
     if os.fspath(forward) == os.fspath(reverse) == "-":
         raise InputError("only one of the two files can be standard input")
-    files = _parts(forward, encoding, False), _parts(reverse, encoding, True)
+    files = _parts(forward, encoding, reverse=False), _parts(reverse, encoding, reverse=True)
     held = [_Part(AlignmentBatch.of([]))] * 2
     done = unlike = first_unlike = 0
     while True:
@@ -89,7 +107,9 @@ def read_directions(
         if left.lengths is not None and right.lengths is not None:
             pairs = np.flatnonzero((left.lengths != right.lengths).any(axis=1))
             if len(pairs):
-                first_unlike, unlike = first_unlike or done + pairs[0] + 1, unlike + len(pairs)
+                if not unlike:
+                    first_unlike = done + pairs[0] + 1
+                unlike += len(pairs)
                 batches = _without(left.batch, pairs), _without(right.batch, pairs)
         done += size
         yield batches

@@ -28,21 +28,25 @@ class PairFile:
         pieces: Iterator[Piece],
         path: PathLike,
         kind: str | None,
-        names: Sequence[str] | None,
-        options: tuple[bool, bool | None, bool],
+        columns: Sequence[str] | None,
+        header: bool | None,
+        languages: Sequence[str] | None,
     ) -> None:
-        """``options`` are whether ``names`` are columns, ``header``, and whether languages."""
         first = next(pieces)
-        columns, self._header, languages = options
-        self.kind = kind or recognise(first.text, path, columns, bool(self._header), languages)
+        self.kind = kind or recognise(
+            first.text, path, bool(columns), bool(header), bool(languages)
+        )
         if first.text.startswith(BINARY) and self.kind not in ("xlsx", "parquet"):
             raise InputError(f"{refusal(first.text)}, or leave out --format", path)
-        if self.kind in ("text", "po") and any(options):
+        if self.kind in ("text", "po") and (columns or header or languages):
             raise SettingsError(
                 f"columns, header and languages do not apply to the {self.kind} format"
             )
-        self.start, self.pieces, self.path = first.text[:8], chain([first], pieces), path
-        self._names = names
+        self.path = path
+        self.start = first.text[:8]
+        self.pieces = chain([first], pieces)
+        self._header = header
+        self._names = columns or languages
         self.expected: Sequence[str] = ()
         """The languages that a tokeniser takes the sides for."""
         self.waiting = False
@@ -77,7 +81,8 @@ class PairFile:
 
     def rows(self) -> Iterator[Row]:
         """Parse CSV or TSV."""
-        return (csv_rows if self.kind == "csv" else tsv_rows)(self.lines(), self.path)
+        parse = csv_rows if self.kind == "csv" else tsv_rows
+        return parse(self.lines(), self.path)
 
     def records(self) -> Iterator[Any]:
         """Parse a JSON array."""

@@ -45,10 +45,20 @@ def _parse(lines: Iterable[str], path: PathLike, first_line: int) -> Iterator[Al
 
 
 def read_links(path: PathLike, encoding: str | None = None) -> Iterator[Alignment]:
-    """Yield one alignment for each line of 0-based ``i-j`` links. Raises ``InputError``.
+    """Read lines of 0-based ``i-j`` links.
 
-    As fast_align writes them, the links may follow the text and precede a score:
-    ``source ||| target ||| links ||| score``.
+    As fast_align writes them, the links may follow the text and precede a score: ``source |||
+    target ||| links ||| score``.
+
+    Args:
+        path: The file, which may be compressed; ``-`` is standard input.
+        encoding: Its encoding, if that is not UTF-8 and it has no byte-order mark.
+
+    Returns:
+        An iterator with one alignment for each line.
+
+    Raises:
+        InputError: If the file cannot be read, or holds something other than links.
     """
     return _parse(read_lines(path, encoding), path, 1)
 

@@ -57,7 +57,10 @@ _HEAD = 1 << 16
 def first_line(text: bytes) -> bytes:
     """Return the first line that is not blank, or nothing."""
     start = len(text) - len(text.lstrip(b" \t\r\n\xef\xbb\xbf"))
-    return text[text.rfind(b"\n", 0, start) + 1 :].partition(b"\n")[0] if start < len(text) else b""
+    if start == len(text):
+        return b""
+    line_start = text.rfind(b"\n", 0, start) + 1
+    return text[line_start:].partition(b"\n")[0]
 
 
 def named_format(path: PathLike) -> str | None:
@@ -117,7 +120,9 @@ def recognise(start: bytes, path: PathLike, columns: bool, header: bool, languag
         return _json_format(head, named)
     if named or languages:
         return named or "tmx"
-    return "text" if not (columns or header) else "tsv" if b"\t" in line else "csv"
+    if columns or header:
+        return "tsv" if b"\t" in line else "csv"
+    return "text"
 
 
 def check_plain(start: bytes, path: PathLike) -> None:

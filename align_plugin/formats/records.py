@@ -5,7 +5,6 @@ import json
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
 from typing import Any
 
 from align_plugin.errors import AlignWarning, InputError, name_of
@@ -70,9 +69,9 @@ class _Sides:
         fields = _fields(record)
         if self._first:
             self._first = False
-            places = dict(
-                zip(map(str, count(1)), record if isinstance(record, dict) else (), strict=False)
-            )
+            places = {}
+            if isinstance(record, dict):
+                places = {str(number): key for number, key in enumerate(record, 1)}
             keys = self._keys or _default_keys(record, fields)
             self._keys = [key if key in fields else places.get(key, key) for key in keys]
             self._check_tokens(fields.get(self._keys[0]))
@@ -80,9 +79,10 @@ class _Sides:
         return _text(fields, self._keys[0]), _text(fields, self._keys[1])
 
     def _check_tokens(self, side: Any) -> None:
-        if isinstance(side, list) and 2 * sum(str(token).count(" ") > 1 for token in side) > len(
-            side
-        ):
+        if not isinstance(side, list):
+            return
+        sentences = sum(str(token).count(" ") > 1 for token in side)
+        if sentences > len(side) / 2:
             warnings.warn(
                 f"{name_of(self._path)}: a list is read as the tokens of one sentence, but this "
                 "one seems to hold sentences; give each pair a record of its own",
@@ -135,7 +135,8 @@ def array_records(pieces: Iterable[bytes], path: PathLike) -> Iterator[Any]:
             for text in piece.splitlines(keepends=True):
                 if not started:
                     text = text.removeprefix(codecs.BOM_UTF8).lstrip(b" \t")
-                    if (started := bool(text.strip())) and not text.startswith(b"["):
+                    started = bool(text.strip())
+                    if started and not text.startswith(b"["):
                         raise ijson.JSONError("it is no array")
                 if text:
                     parser.send(text)

@@ -36,7 +36,8 @@ def match_languages(wanted: Sequence[str], present: Iterable[str]) -> list[str |
             for other in free:
                 fits = other == code, other.startswith(f"{code}-"), code.startswith(f"{other}-")
                 if found[code] is None and fits[closeness]:
-                    found[code], free = other, [each for each in free if each != other]
+                    found[code] = other
+                    free = [each for each in free if each != other]
     return list(found.values())
 
 
@@ -73,8 +74,10 @@ class Segments:
         raise NotImplementedError
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        self.open.append(tag := tag.rpartition("}")[2])
-        if (depth := len(self.open)) > MAX_DEPTH:
+        tag = tag.rpartition("}")[2]
+        self.open.append(tag)
+        depth = len(self.open)
+        if depth > MAX_DEPTH:
             raise ValueError(f"elements are nested more than {MAX_DEPTH} deep; check the export")
         if depth == 1 and tag != self.ROOT:
             raise ValueError(
@@ -82,7 +85,8 @@ class Segments:
                 f"export the file as {self.ROOT.upper()}"
             )
         if not self._segment:
-            self._segment = depth * self.starts_segment(tag, attributes)
+            if self.starts_segment(tag, attributes):
+                self._segment = depth
         elif not self._in_code:
             if tag in _ALONE | _PAIRED or attributes.get("mtype") == "x-sdl-deleted":
                 self._in_code = depth

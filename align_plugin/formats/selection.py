@@ -33,7 +33,8 @@ def _copy_lines(reopen: Open, keep: Sequence[bool], file: BinaryIO) -> None:
             pairwise([1, *starts[1:], 1 << 62]), _with_header(len(starts), keep), strict=False
         )
         flags = chain.from_iterable(repeat(kept, stop - start) for (start, stop), kept in spans)
-        file.write(codecs.BOM_UTF8 * pair_file.start.startswith(codecs.BOM_UTF8))
+        if pair_file.start.startswith(codecs.BOM_UTF8):
+            file.write(codecs.BOM_UTF8)
         pair_file = reopen()
     file.writelines(f"{line}\n".encode() for line in compress(pair_file.lines(), flags))
 
@@ -41,14 +42,16 @@ def _copy_lines(reopen: Open, keep: Sequence[bool], file: BinaryIO) -> None:
 def _copy_array(reopen: Open, keep: Sequence[bool], file: BinaryIO) -> None:
     file.write(b"[")
     for number, record in enumerate(compress(reopen().records(), keep)):
-        file.write(f"{',' * bool(number)}\n{json.dumps(record, ensure_ascii=False)}".encode())
+        file.write(b",\n" if number else b"\n")
+        file.write(json.dumps(record, ensure_ascii=False).encode())
     file.write(b"\n]\n")
 
 
 def _copy_sheet(reopen: Open, keep: Sequence[bool], file: BinaryIO) -> None:
     from .xlsx import value_rows, write_rows
 
-    with (pair_file := reopen()).seekable() as source:
+    pair_file = reopen()
+    with pair_file.seekable() as source:
         rows = list(value_rows(source, pair_file.path))
     write_rows(compress(rows, _with_header(len(rows), keep)), file)
 
@@ -56,7 +59,8 @@ def _copy_sheet(reopen: Open, keep: Sequence[bool], file: BinaryIO) -> None:
 def _copy_parquet(reopen: Open, keep: Sequence[bool], file: BinaryIO) -> None:
     from .parquet import copy_rows
 
-    with (pair_file := reopen()).seekable() as source:
+    pair_file = reopen()
+    with pair_file.seekable() as source:
         copy_rows(source, pair_file.path, keep, file)
 
 
@@ -78,9 +82,8 @@ def _lines(
         ]
         if kind in ("csv", "tsv"):
             delimiter = "," if kind == "csv" else "\t"
-            csv.writer(row := io.StringIO(), delimiter=delimiter, lineterminator="\n").writerow(
-                sides
-            )
+            row = io.StringIO()
+            csv.writer(row, delimiter=delimiter, lineterminator="\n").writerow(sides)
             yield row.getvalue()
         elif kind == "jsonl":
             yield json.dumps({"source": sides[0], "target": sides[1]}, ensure_ascii=False) + "\n"
@@ -92,7 +95,8 @@ def _lines(
 
 def _plan(text: ParallelText, output: PathLike) -> tuple[str | None, bool]:
     """Return the format to write, and whether it is the input's own."""
-    named, pair_file = named_format(output), open_one(text) if is_one_file(text) else None
+    named = named_format(output)
+    pair_file = open_one(text) if is_one_file(text) else None
     if pair_file and pair_file.kind in _COPIERS:
         endings = [Path(path).suffixes[:1] for path in (pair_file.path, output)]
         plain = ".txt" in Path(output).suffixes and endings[0] != endings[1]
@@ -106,12 +110,23 @@ def _plan(text: ParallelText, output: PathLike) -> tuple[str | None, bool]:
 
 
 def copy_pairs(text: ParallelText, keep: Sequence[bool], output: PathLike) -> int:
-    """Read ``text`` again, and write the pairs for which ``keep`` is true, as they were given.
+    """Read a text again, and write some of its pairs as they were given.
 
     A table or a file of records keeps its format, its header and all its columns. For any other
-    input, and for an output whose name asks for another format, only the two sides are written:
-    as CSV, TSV or JSON Lines if the name ends so, and otherwise as ``source ||| target``.
-    Returns how many pairs were written.
+    input, and for an output whose name asks for another format, only the two sides are written: as
+    CSV, TSV or JSON Lines if the name ends so, and otherwise as ``source ||| target``.
+
+    Args:
+        text: The corpus, which must not be a pipe.
+        keep: For each of its pairs, whether to write it.
+        output: The file to write.
+
+    Returns:
+        How many pairs were written.
+
+    Raises:
+        InputError: If the text cannot be read.
+        OutputError: If the output cannot be written, or not in the format that its name asks for.
     """
     ambiguous: list[int] = []
     # The first reading has said what there is to say of the input.

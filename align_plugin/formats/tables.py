@@ -80,12 +80,15 @@ def _width(cells: list[str]) -> int:
 
 
 def _filled(row: Row, chosen: list[int]) -> list[str]:
-    return [cell for column in chosen if (cell := "".join(row[1][column : column + 1]).strip())]
+    _, cells = row
+    present = [cells[column].strip() for column in chosen if column < len(cells)]
+    return [cell for cell in present if cell]
 
 
 def _is_header(row: Row, chosen: list[int], path: PathLike) -> bool:
     """Decide about a first row that no option speaks for, and say so if it is doubtful."""
-    heading = is_heading(cells := _filled(row, chosen))
+    cells = _filled(row, chosen)
+    heading = is_heading(cells)
     if heading or may_be_heading(cells):
         verdict = "a header; pass --no-header" if heading else "a sentence pair; pass --header"
         shown = [cell[:40] for cell in cells]

@@ -39,30 +39,41 @@ def _is_fifo(path: PathLike) -> bool:
 
 
 def _record_job(records: list[tuple[str, str]], first: int, tokenizer: Tokenize | None) -> Job:
-    sides = (
-        "".join(text.replace("\n", " ") + "\n" for text in side)
-        for side in zip(*records, strict=True)
-    )
-    return partial(
-        encode_apart, tokenizer, *(Chunk(s.encode(), first, len(records), False) for s in sides)
-    )
+    chunks = []
+    for side in zip(*records, strict=True):
+        lines = "".join(text.replace("\n", " ") + "\n" for text in side)
+        chunks.append(Chunk(lines.encode(), first, len(records), waiting=False))
+    return partial(encode_apart, tokenizer, *chunks)
 
 
 class ParallelText(Reader):
     """Text on disk, for use wherever pairs are expected.
 
-    Give one file of pairs, or two files with one sentence a line, which may each start with
-    an id and a tab. Files may be compressed, and
-    ``-`` is standard input. Nothing is read until it is needed.
+    Give one file of pairs, or two files with one sentence a line, which may each start with an id
+    and a tab. Files may be compressed, and ``-`` is standard input. Nothing is read until it is
+    needed. Iterating over it gives pairs of token lists.
 
-    format: one of ``FORMATS``, if neither the file's name nor its start shows it. ``text`` has
-        lines of ``source ||| target`` or ``source<TAB>target``.
-    columns: the source's and the target's column or JSON field, by name or by number from 1.
-    header: whether a table's first row is a header, if ``columns`` does not imply it.
-    languages: the source and the target language of a TMX or XLIFF file.
-    tokenizer: for raw text. ``tokenizer(texts, side)`` returns each text with spaces between its
-        tokens, for side 0 (source) or 1, and may be called by several threads. A model records
-        ``str(tokenizer)`` as its ``tokenization``. ``adapters.text`` has one.
+    Args:
+        path: The file of pairs, or that of the source sentences.
+        target: The file of the target sentences, if there are two files.
+        encoding: The files' encoding, if that is not UTF-8 and they have no byte-order mark.
+        format: One of ``FORMATS``, if neither the file's name nor its start shows it. ``text`` has
+            lines of ``source ||| target`` or ``source<TAB>target``.
+        columns: The source's and the target's column or JSON field, by name or by number from 1.
+        header: Whether a table's first row is a header, if ``columns`` does not imply it.
+        languages: The source and the target language of a TMX or XLIFF file.
+        tokenizer: For raw text. ``tokenizer(texts, side)`` returns each text with spaces between
+            its tokens, for side 0 (source) or 1, and may be called by several threads. A model
+            records ``str(tokenizer)`` as its ``tokenization``. ``adapters.text`` has one.
+
+    Raises:
+        InputError: If both files are standard input, or later, if one cannot be read.
+        SettingsError: If the options do not fit together.
+
+    Example:
+        >>> source, target = next(iter(ParallelText("corpus.txt")))
+        >>> source[-1], target[-1]
+        ('.', '.')
     """
 
     FORMATS = FORMATS
@@ -96,7 +107,14 @@ class ParallelText(Reader):
         self._drained: set[str] = set()
 
     def texts(self) -> Iterator[tuple[str, str]]:
-        """Yield each pair's two sides as strings, not split into tokens."""
+        """Read the text as it was written, not split into tokens.
+
+        Yields:
+            Each pair's source and target, as strings.
+
+        Raises:
+            InputError: If a file cannot be read.
+        """
         if self._target is not None:
             files, by_id = self._open_two(self._target)
             if by_id:
@@ -125,7 +143,7 @@ class ParallelText(Reader):
             self.name,
             self._jobs,
             self._locate,
-            tokenization=self._tokenizer and str(self._tokenizer),
+            tokenization=str(self._tokenizer) if self._tokenizer else None,
         )
 
     def _locate(self, pair: int) -> str:
@@ -152,10 +170,12 @@ class ParallelText(Reader):
         """Start reading both files, and say whether their sentences have ids."""
         files, with_ids = [], []
         for path in (self._path, target):
-            first = next(pieces := self._pieces(path))
+            pieces = self._pieces(path)
+            first = next(pieces)
             if self._format is None:
                 check_plain(first.text, path)
-                with_ids += [name_of(path)] * has_ids(first.text)
+                if has_ids(first.text):
+                    with_ids.append(name_of(path))
             files.append(chunks_of(chain([first], pieces), path))
         if len(with_ids) == 1:
             warnings.warn(
@@ -201,9 +221,10 @@ class ParallelText(Reader):
 
 def open_one(text: ParallelText) -> PairFile:
     """Start reading a file that holds both sides."""
-    options = bool(text._columns), text._header, bool(text._languages)
-    names = text._columns or text._languages
-    pair_file = PairFile(text._pieces(text._path), text._path, text._format, names, options)
+    pieces = text._pieces(text._path)
+    pair_file = PairFile(
+        pieces, text._path, text._format, text._columns, text._header, text._languages
+    )
     pair_file.expected = getattr(text._tokenizer, "languages", ())
     text._unit = "line" if pair_file.kind in ("text", "jsonl") else "pair"
     return pair_file

@@ -89,7 +89,8 @@ def tmx_pairs(
     expected: Sequence[str],
 ) -> Iterator[tuple[str, str]]:
     """Yield a pair for each unit."""
-    yield from parse(pieces, units := _Units(languages, path, expected))
+    units = _Units(languages, path, expected)
+    yield from parse(pieces, units)
     if missing := [language for language in units.languages if language not in units.found]:
         raise InputError(
             f"no unit has the language {missing[0]!r}; "

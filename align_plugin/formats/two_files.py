@@ -28,8 +28,10 @@ def has_ids(start: bytes) -> bool:
     """Whether each of a file's first lines starts with an id that has a digit, and a tab."""
     text = start[: 1 << 16].decode(errors="replace").removeprefix("\ufeff")
     lines = [line for line in re.split("[\r\n]+", text, maxsplit=50)[:50] if line.strip()]
-    lines = lines[:-1] if len(start) > 1 << 16 and len(lines) > 1 else lines
-    lines = lines[1:] if lines and _ID_HEADER.fullmatch(lines[0]) else lines
+    if len(start) > 1 << 16 and len(lines) > 1:
+        lines.pop()  # it may be cut off
+    if lines and _ID_HEADER.fullmatch(lines[0]):
+        lines.pop(0)
     return bool(lines) and all(map(_WITH_ID.match, lines))
 
 
@@ -95,7 +97,8 @@ def chunks_in_step(
 
     Blank lines at the end of the longer file are ignored.
     """
-    held, detector = [Chunk(b"", 1, 0, False)] * 2, MisalignmentDetector()
+    held = [Chunk(b"", first_line=1, lines=0, waiting=False)] * 2
+    detector = MisalignmentDetector()
     while True:
         for side, file in enumerate(files):
             while not held[side].lines and (chunk := next(file, None)):
@@ -118,7 +121,8 @@ def chunks_in_step(
     counts, filled = [held[0].first_line - 1] * 2, False
     for side, file in enumerate(files):
         for chunk in chain([held[side]], file):
-            counts[side], filled = counts[side] + chunk.lines, filled or bool(chunk.text.strip())
+            counts[side] += chunk.lines
+            filled |= bool(chunk.text.strip())
     misalignment = detector.finish(expected=True)
     if filled:
         place = (

@@ -85,7 +85,8 @@ def xliff_pairs(
     expected: Sequence[str],
 ) -> Iterator[tuple[str, str]]:
     """Yield a pair for each unit. One that is untranslated or awaits review is empty."""
-    yield from parse(pieces, units := _Units(languages, path, expected))
+    units = _Units(languages, path, expected)
+    yield from parse(pieces, units)
     if units.wanted and units.seen and not units.found:
         problem = f"no file in it has the languages {','.join(units.wanted)}"
         raise InputError(f"{problem}; choose from {units.listed} with --languages", path)

@@ -51,8 +51,10 @@ def value_rows(file: IO[bytes], path: PathLike) -> Iterator[tuple[Any, ...]]:
                 AlignWarning,
                 stacklevel=2,
             )
+        if not sheets:
+            return
         last = 0
-        for number, row in _filled_rows(sheets[0]) if sheets else ():
+        for number, row in _filled_rows(sheets[0]):
             yield from [()] * (number - last - 1)
             yield row
             last = number
@@ -89,6 +91,7 @@ def write_rows(rows: Iterable[tuple[Any, ...]], file: IO[bytes]) -> None:
     for row in rows:
         cells = [openpyxl.cell.WriteOnlyCell(sheet, value) for value in row]
         for cell in cells:
-            cell.data_type = "s" if cell.data_type == "f" else cell.data_type
+            if cell.data_type == "f":
+                cell.data_type = "s"
         sheet.append(cells)
     book.save(file)

@@ -83,6 +83,7 @@ def batches(
             workspace.floats("reverse", size),
             np.empty((len(shape), 2)),
         )
-        kernels.emissions.emit(batch, lexicon, workspace.sentences(longest), False)
+        counts_only = False
+        kernels.emissions.emit(batch, lexicon, workspace.sentences(longest), counts_only)
         yield Work(batch, chosen, size, longest, room)
     workspace.trim()

@@ -49,7 +49,8 @@ class Engine:
     @classmethod
     def of(cls, model: Model, threads: int, training: int | None = None) -> "Engine":
         """Prepare for decoding or, given the kind of a stage, for a pass of training."""
-        config, phrase_weights = model.config, None
+        config = model.config
+        phrase_weights = None
         if config.phrases:
             transitions = np.log(np.maximum(model.labels, 1e-30)).astype(np.float32)
             phrase_weights = (
@@ -95,7 +96,8 @@ class Run:
     """The phrase label of each source and target token, if the method finds any."""
 
     def __post_init__(self) -> None:
-        engine, sides = self.engine, 2 * self.engine.training
+        engine = self.engine
+        sides = 2 if engine.training else 0  # decoding tallies nothing
         shapes = (
             (engine.jumps.weights.shape[1] // LANES, 2, LANES),
             engine.context.fertility.shape[1:],
@@ -116,8 +118,9 @@ class Run:
                 starts[starts == prior.offsets[work.pairs + 1]] = -1
                 weights = self.engine.level_weights
                 kernels.priors.weigh_cells(work.batch, prior.levels, starts, weights)
-            for index, pair in enumerate(work.pairs.tolist()) if blocks else ():
-                favour(work, index, blocks.get(pair, ()))
+            if blocks:
+                for index, pair in enumerate(work.pairs.tolist()):
+                    favour(work, index, blocks.get(pair, ()))
             if self.shard.hints:
                 apply_links(work, self.shard)
             yield work
@@ -132,7 +135,7 @@ class Run:
             context = engine.context
             if regularise or search or constrained:  # these must have the last word
                 if context.active or (engine.training and context.fertility.size):
-                    self._infer(work, context, False)
+                    self._infer(work, context, finish=False)
                 context = NO_CONTEXT
             if constrained:
                 self.capped += apply_constraints(work, self.shard, engine.config, engine.jumps)
@@ -141,7 +144,7 @@ class Run:
             if search:
                 search(self, work)
             else:
-                self._infer(work, context, True)
+                self._infer(work, context, finish=True)
             yield work
 
     def _infer(self, work: Work, context: Context, finish: bool) -> None:

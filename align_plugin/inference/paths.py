@@ -10,8 +10,9 @@ from .batches import Work
 from .engine import Run
 from .workspace import workspace
 
-_NO_WEIGHTS = np.zeros((0, LABELS), np.float32), np.zeros((2, LABELS, LABELS), np.float32)
-_NO_LABELS = np.zeros(0, np.uint8)
+_NO_WORD_WEIGHTS = np.zeros((0, LABELS), np.float32)
+_NO_WEIGHTS = _NO_WORD_WEIGHTS, _NO_WORD_WEIGHTS, np.zeros((2, LABELS, LABELS), np.float32)
+_NO_LABELS = np.zeros(0, np.uint8), np.zeros(0, np.uint8)
 
 
 def find_paths(
@@ -25,11 +26,9 @@ def find_paths(
     if loss == SEGMENTATION_LOSS and run.labels is None:
         source, target = run.shard.source.ids, run.shard.target.ids
         run.labels = np.zeros(len(source), np.uint8), np.zeros(len(target), np.uint8)
-    phrases = Phrases(
-        *(engine.phrase_weights or (_NO_WEIGHTS[0], *_NO_WEIGHTS)),
-        *(run.labels or (_NO_LABELS, _NO_LABELS)),
-        run.label_counts,
-    )
+    weights = engine.phrase_weights or _NO_WEIGHTS
+    labels = run.labels or _NO_LABELS
+    phrases = Phrases(*weights, *labels, run.label_counts)
     size = SEARCH_ROWS * (work.longest + 16)
     state = workspace.array("paths", size, np.int64)[:size].reshape(SEARCH_ROWS, -1)
     kernels.search.search(

@@ -74,18 +74,22 @@ class PhrasePrior(NamedTuple):
 
     def blocks(self, shard: Shard, words: tuple[Words, Words]) -> dict[int, list[Block]]:
         """Return the blocks of each pair that has any."""
-        sides: list[dict[int, list[tuple[int, slice]]]] = [defaultdict(list), defaultdict(list)]
-        for found, *side in zip(sides, shard[:2], words, self.known, strict=True):
-            for pair, hashed, tokens in self._found(*side):  # type: ignore[arg-type]
-                found[pair].append((hashed, tokens))
-        return {
-            pair: [
-                (rows, columns, self.factors[source, target])
-                for (source, rows), (target, columns) in product(sides[0][pair], sides[1][pair])
-                if (source, target) in self.factors
-            ]
-            for pair in sides[0].keys() & sides[1].keys()
-        }
+        source = self._by_pair(shard.source, words[0], self.known[0])
+        target = self._by_pair(shard.target, words[1], self.known[1])
+        blocks = defaultdict(list)
+        for pair in source.keys() & target.keys():
+            for (left, rows), (right, columns) in product(source[pair], target[pair]):
+                if (left, right) in self.factors:
+                    blocks[pair].append((rows, columns, self.factors[left, right]))
+        return blocks
+
+    def _by_pair(
+        self, side: Side, words: Words, known: Longs
+    ) -> dict[int, list[tuple[int, slice]]]:
+        found = defaultdict(list)
+        for pair, hashed, tokens in self._found(side, words, known):
+            found[pair].append((hashed, tokens))
+        return found
 
 
 def favour(work: Work, index: int, blocks: Sequence[Block]) -> None:

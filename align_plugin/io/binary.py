@@ -40,5 +40,7 @@ _KINDS = {
 
 def refusal(head: bytes) -> str | None:
     """Return what to say of a file that starts so, if it is of a known binary format."""
-    found = (kind for pattern, kind in _KINDS.items() if re.match(pattern, head))
-    return next((f"this is {name}, not text; {remedy}" for name, remedy in found), None)
+    for pattern, (name, remedy) in _KINDS.items():
+        if re.match(pattern, head):
+            return f"this is {name}, not text; {remedy}"
+    return None

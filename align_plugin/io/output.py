@@ -66,18 +66,25 @@ def _identity(path: PathLike, descriptor: int) -> object:
 def check_outputs(
     outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None] = ()
 ) -> None:
-    """Raise ``OutputError`` if an output is unwritable, repeated or one of the inputs.
+    """Check, before any work is done, that its results can be written.
 
-    Raises ``InputError`` if several inputs are standard input.
+    Args:
+        outputs: The files to write. None is skipped.
+        inputs: The files to read. None is skipped.
+
+    Raises:
+        InputError: If several inputs are standard input.
+        OutputError: If an output is unwritable, repeated or one of the inputs.
     """
     sources = [os.fspath(path) for path in inputs if path is not None]
     if sources.count("-") > 1:
         raise InputError("only one input can be standard input; name a file for the others")
-    taken = {_identity(path, 0): "an input" for path in sources if path}
+    taken = {_identity(path, descriptor=0): "an input" for path in sources if path}
     for path in outputs:
         if path is None:
             continue
-        identity, name = _identity(path, 1), "standard output" if os.fspath(path) == "-" else path
+        identity = _identity(path, descriptor=1)
+        name = "standard output" if os.fspath(path) == "-" else path
         if identity in taken:
             raise OutputError(f"{name}: this is also {taken[identity]}; choose another name")
         taken[identity] = "another output"
@@ -116,10 +123,18 @@ def _compressing(file: BinaryIO, module: str) -> Any:
 
 @contextmanager
 def open_output(path: PathLike, *, compress: bool = True) -> Iterator[BinaryIO]:
-    """Open a binary file that takes its name only if the ``with`` block succeeds.
+    """Open a file that takes its name only if the ``with`` block succeeds.
 
-    ``-`` is standard output. With ``compress``, the endings .gz, .bz2, .xz and .zst select a
-    compression. Raises ``OutputError``, or ``BrokenPipeError`` if the reader has gone.
+    Args:
+        path: The file's name, or ``-`` for standard output.
+        compress: Whether the endings .gz, .bz2, .xz and .zst select a compression.
+
+    Yields:
+        A binary file to write to.
+
+    Raises:
+        OutputError: If the file cannot be written.
+        BrokenPipeError: If it is a pipe whose reader has gone.
     """
     try:
         with ExitStack() as stack:

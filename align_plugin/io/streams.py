@@ -39,6 +39,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
+_XML_ENCODING = re.compile(rb"<\?xml[^>]{0,40} encoding=[\"']([\w.-]{1,40})")
 _PO_CHARSET = re.compile(
     rb'(?:(?:#.*|\s*)\n)*+msgid ""\s+msgstr (?:".*"\s+)*?'
     rb'"Content-Type:.*charset=(?!CHARSET)([\w.-]+)'
@@ -120,10 +121,15 @@ def _count_lines(text: bytes) -> int:
 def _encoding_of(head: bytes, given: str | None) -> str:
     """A byte-order mark outranks the user, who outranks what XML or PO declares."""
     marked = [name for mark, name in _MARKS.items() if head.startswith(mark)]
-    declared = re.match(
-        rb"<\?xml[^>]{0,40} encoding=[\"']([\w.-]{1,40})", head
-    ) or _PO_CHARSET.match(head)
-    name = marked[0] if marked else given or (declared[1].decode() if declared else "utf-8")
+    declared = _XML_ENCODING.match(head) or _PO_CHARSET.match(head)
+    if marked:
+        name = marked[0]
+    elif given:
+        name = given
+    elif declared:
+        name = declared[1].decode()
+    else:
+        name = "utf-8"
     try:
         "a".encode(name)
     except (LookupError, ValueError):
@@ -147,7 +153,8 @@ def _decoded(source: _Source, name: str) -> Iterator[Piece]:
                 text = decoder.decode(text, final=not parts).encode()
             except UnicodeDecodeError as error:
                 # Hand on the lines before the fault, so that it gets its line number.
-                yield Piece(error.object[: error.start].decode(name, "ignore").encode(), False)
+                sound = error.object[: error.start].decode(name, "ignore")
+                yield Piece(sound.encode(), waiting=False)
                 raise
         yield Piece(text, waiting)
         if not parts:
@@ -261,9 +268,16 @@ def lines_of(chunks: Iterable[Chunk]) -> Iterator[str]:
 
 
 def read_lines(path: PathLike, encoding: str | None = None) -> Iterator[str]:
-    """Yield the lines of a text file, without their ends.
+    """Read a text file or a pipe. Lines end at LF or CRLF, or at CR in a file with no LF.
 
-    The file may be compressed, start with a byte-order mark, or be a pipe; ``-`` is standard
-    input. Lines end at LF or CRLF, or at CR in a file with no LF. Raises ``InputError``.
+    Args:
+        path: The file, which may be compressed; ``-`` is standard input.
+        encoding: Its encoding, if that is not UTF-8 and it has no byte-order mark.
+
+    Returns:
+        An iterator of the lines, without their ends.
+
+    Raises:
+        InputError: If the file cannot be read, or is not text in that encoding.
     """
     return lines_of(read_chunks(path, encoding))

@@ -38,14 +38,13 @@ def _localise_side(known: Descriptions, side: Side, pairs: Longs) -> tuple[Side,
     if len(pairs) < len(side.lengths):
         chosen = np.zeros(len(side.lengths), bool)
         chosen[pairs] = True
-        ids = ids * chosen.repeat(side.lengths)
+        ids = np.where(chosen.repeat(side.lengths), ids, 0)
     ordered = np.sort(ids)
     distinct = ordered[np.diff(ordered, prepend=-1) > 0]
     places = np.empty(len(known.tokens), np.int32)
     places[distinct] = np.arange(len(distinct))
-    return Side(places.take(ids), side.offsets), known.vocabulary.describe(
-        known.tokens.take(distinct)
-    )
+    words = known.vocabulary.describe(known.tokens.take(distinct))
+    return Side(places.take(ids), side.offsets), words
 
 
 def localise(

@@ -25,12 +25,11 @@ def locating(locate: Callable[[int], str], blocks: Iterable[Block]) -> Iterator[
     try:
         yield
     except FactorError as error:
-        for shard, *spellings in blocks:
-            for side, tokens in zip(
-                (shard.source, shard.target), map(list, spellings), strict=True
-            ):
+        for block in blocks:
+            for side, spellings in block.sides:
+                tokens = spellings.tolist()
                 if error.token in tokens and tokens.index(error.token) in side.ids:
-                    pair = shard.first + side.first_with(tokens.index(error.token))
+                    pair = block.shard.first + side.first_with(tokens.index(error.token))
                     raise InputError(f"{locate(pair)}: {error}") from None
         raise
 
@@ -51,11 +50,13 @@ def _parts(token: str, names: Sequence[str]) -> list[str]:
 def _form(token: str, names: Sequence[str]) -> str:
     parts = _parts(token, names)
     word = parts[names.index("word")]
-    return FACTOR_SEPARATOR.join(
-        normalise(part if part not in ("", "_") else "" if name == "tag" else word)
-        for name, part in zip(names, parts, strict=True)
-        if name != "_"
-    )
+    kept = []
+    for name, part in zip(names, parts, strict=True):
+        if part in ("", "_"):
+            part = "" if name == "tag" else word
+        if name != "_":
+            kept.append(normalise(part))
+    return FACTOR_SEPARATOR.join(kept)
 
 
 def type_forms(tokens: Strings, config: Config) -> Strings:

@@ -49,7 +49,8 @@ def build_lexicon(model: Model, threads: int) -> Lexicon:
         _side(vocabulary, linked[side], ranks[side], model, 1 - side, len(alphas))
         for side, vocabulary in enumerate((source, target))
     ]
-    tables = zeros((dense, *[int(max(each.max() for each in ranks)) + 1] * 2), np.float32)
+    width = int(max(each.max() for each in ranks)) + 1
+    tables = zeros((dense, width, width), np.float32)
     lexicon = Lexicon(
         sides[0],
         sides[1],
@@ -105,11 +106,13 @@ def _table(
     views = list(ordered_map(measure, range(VIEWS, source.words.ids.shape[1]), threads))
     sizes += (3 * sizes + 3) // 4  # at least one slot of each row stays empty
     # So does slot 0, for the rows that have no links.
-    rows = np.stack([(np.cumsum(sizes) - sizes + 1) * (sizes > 0), sizes], 1, dtype=np.int32)
+    first_slots = np.where(sizes > 0, np.cumsum(sizes) - sizes + 1, 0)
+    rows = np.stack([first_slots, sizes], axis=1, dtype=np.int32)
     slots = int(sizes.sum()) + 1
     marks = zeros((slots + 3,), np.uint8)
     table = Table(rows, marks, zeros((slots, 2 if shared else 3), np.int32), dense)
-    parts = [*[np.zeros((0, 0), np.float32)] * (len(views) - len(dense)), *dense]
+    no_dense_table = np.zeros((0, 0), np.float32)
+    parts = [no_dense_table] * (len(views) - len(dense)) + list(dense)
 
     def fill(view: int) -> None:
         kernels.table.fill_rows(keys, model.counts, starts, views[view], table, parts[view])
@@ -131,7 +134,8 @@ def _block(lexicon: Lexicon, source: Vocabulary, target: Vocabulary, threads: in
             rows, columns, source.words, target.words,
             aligned(height * width), aligned(height * width), np.zeros((1, 2)),
         )  # fmt: skip
-        kernels.emissions.emit(batch, lexicon, emitting(max(width, band)), True)
+        counts_only = True
+        kernels.emissions.emit(batch, lexicon, emitting(max(width, band)), counts_only)
         for direction, terms in enumerate((batch.forward, batch.reverse)):
             terms = terms.reshape(height, width)[:, : len(columns)]
             block[start + 1 : start + 1 + height, 1:, direction] = terms

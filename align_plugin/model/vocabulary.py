@@ -41,7 +41,8 @@ _CANDIDATES = 3
 
 
 def _commonest(keys: Strings, frequency: Doubles, most: int) -> list[str]:
-    numbers = (distinct := Numbering()).add(keys.spans)
+    distinct = Numbering()
+    numbers = distinct.add(keys.spans)
     order = np.argsort(-sum_by_group(numbers, frequency), kind="stable")
     return distinct.strings.take(order[:most]).tolist()
 
@@ -96,13 +97,14 @@ class Vocabulary:
         commonest, order = np.zeros(index.size, np.int64), np.argsort(-frequency, kind="stable")
         commonest[numbers[order[::-1]]] = order[::-1]
         spelt = words_of(tokens.take(commonest[old:]), self.config)
-        spellings = (
-            Strings.joined(self.spellings, spelt) if len(self.spellings) == old else self.spellings
-        )
+        spellings = self.spellings
+        if len(spellings) == old:
+            spellings = Strings.joined(spellings, spelt)
         if most is not None and index.size > old + most:
             kept = np.append(np.arange(old), old + _largest(totals[old:], most))
             types, totals = types.take(kept), totals[kept]
-            spellings = spellings.take(kept) if len(spellings) == index.size else spellings
+            if len(spellings) == index.size:
+                spellings = spellings.take(kept)
         jump_words, tags = self.jump_words, self.tags
         if not old:  # these number the rows of other parameters, so they are chosen once
             parts = split_forms(types, self.config)
@@ -111,7 +113,7 @@ class Vocabulary:
                 tags = [tag for tag in _commonest(parts["tag"], totals, MAX_TAGS) if tag]
         extended = Vocabulary(self.config, types, totals, jump_words, tags, spellings)
         if len(types) == index.size:
-            extended.__dict__["_index"] = index
+            extended.__dict__["_index"] = index  # spares the cached property its work
         return extended
 
     @cached_property
@@ -150,16 +152,20 @@ class Vocabulary:
 
     @cached_property
     def _classes(self) -> _Classes:
-        words, views, classes = self._blank(RESERVED + len(self.types)), [], RESERVED
+        words = self._blank(RESERVED + len(self.types))
+        views = []
+        classes = RESERVED
         ids = words.ids[RESERVED:]
         ids[:, TYPE] = np.arange(RESERVED, RESERVED + len(ids))
         for column, names in enumerate(
             self._spell(self.types, Words(ids, words.letters[RESERVED:])), VIEWS
         ):
             if column == VIEWS and len(self.config.parts) == 1:  # each type is its own word class
-                numbering, ids[:, column] = self._index, ids[:, TYPE]
+                numbering = self._index
+                ids[:, column] = ids[:, TYPE]
             else:
-                ids[:, column] = (numbering := Numbering()).add(names) + classes
+                numbering = Numbering()
+                ids[:, column] = numbering.add(names) + classes
             views.append((numbering, classes))
             classes += numbering.size
         ids[self._frequent, RANK] = np.arange(1, len(self._frequent) + 1)
@@ -226,10 +232,13 @@ class Vocabulary:
         """Return one row for each token. Unseen words get the classes that they share."""
         tokens = Strings.of(tokens)
         numbers = self._index.find(tokens.spans)
-        if len(missed := (numbers < 0).nonzero()[0]):
+        missed = np.flatnonzero(numbers < 0)
+        if len(missed):
             forms = type_forms(tokens.take(missed), self.config)
-            numbers[missed] = found = self._index.find(forms.spans)
-            forms, missed = forms.take((found < 0).nonzero()[0]), missed[found < 0]
+            found = self._index.find(forms.spans)
+            numbers[missed] = found
+            forms = forms.take(np.flatnonzero(found < 0))
+            missed = missed[found < 0]
         numbers += RESERVED
         words = Words(self.words.ids.take(numbers, 0), self.words.letters.take(numbers, 0))
         if len(missed):
@@ -237,6 +246,6 @@ class Vocabulary:
             for column, names in enumerate(self._spell(forms, unseen)):
                 numbering, first = self._classes.views[column]
                 found = numbering.find(names)
-                unseen.ids[:, VIEWS + column] = (found + first) * (found >= 0)
+                unseen.ids[:, VIEWS + column] = np.where(found >= 0, found + first, 0)
             words.ids[missed], words.letters[missed] = unseen
         return words

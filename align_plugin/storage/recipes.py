@@ -76,8 +76,10 @@ def _is_sound(name: str, value: Any) -> bool:
         )
     if name == "opening":
         return value in METHODS and METHODS[value].is_plain
-    if name == "null" or type(value) is not type(model):
-        return name == "null" and value is not None  # ``Settings`` checks it
+    if name == "null":
+        return value is not None  # ``Settings`` checks it
+    if type(value) is not type(model):
+        return False
     least, most = _RANGES.get(name, (0, 1e9))
     return isinstance(value, str) or bool(least <= value <= most)
 

@@ -40,7 +40,8 @@ class Checkpoint:
             draft.unlink(missing_ok=True)  # left by a run that was killed while saving
         if not self._saved:
             return data.start, 0
-        (model, notes), self._saved = self._saved, None
+        model, notes = self._saved
+        self._saved = None
         then, now = model.config.given, data.config.given
         differences = [
             f"{name} was {then[name]!r}, is {now[name]!r}"
@@ -56,9 +57,10 @@ class Checkpoint:
             )
         logging.getLogger("align_plugin").info("resuming from %s after pass %d", self._path, passes)
         start = data.start
-        return dataclasses.replace(
+        model = dataclasses.replace(
             model, config=start.config, source=start.source, target=start.target
-        ), passes
+        )
+        return model, passes
 
     def save(self, model: Model, passes: int) -> None:
         model_file.save(model, self._path, {"input": self._fingerprint, "passes": passes})

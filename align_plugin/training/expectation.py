@@ -27,9 +27,11 @@ class Task(NamedTuple):
 
 def expect(task: Task, shard: Shard) -> Statistics:
     """Count a shard's expected links and jumps."""
-    config, pairs = task.engine.config, choose(shard, task.step, task.sample, task.total)
+    config = task.engine.config
+    pairs = choose(shard, task.step, task.sample, task.total)
     method = method_for(config, task.step.kind, task.step.opening)
-    run, objective = Run(task.engine, *localise(task.words, shard, pairs)), 0.0
+    run = Run(task.engine, *localise(task.words, shard, pairs))
+    objective = 0.0
     collector = Collector(method.shared, task.step.floor, task.weight)
     for work in run.posteriors(pairs, method.regularise, method.search):
         collector.add(work)

@@ -45,9 +45,8 @@ def _jump_counts(jumps: Sequence[Mapping[int, float]], classes: int) -> np.ndarr
         for offset, weight in (weights or _USUAL_JUMPS).items():
             if not 0 <= weight < 1e18:
                 raise InputError(f"the weight of a jump must be a number from 0 up, not {weight}")
-            counts[direction, POOLED, :, MAX_RADIUS + np.clip(offset, -MAX_RADIUS, MAX_RADIUS)] += (
-                weight
-            )
+            bucket = MAX_RADIUS + np.clip(offset, -MAX_RADIUS, MAX_RADIUS)
+            counts[direction, POOLED, :, bucket] += weight
     counts[:, : LAST + 1] = counts[:, POOLED, None]
     counts /= np.maximum(counts.sum(-1, keepdims=True), 1e-30)
     return (counts * JUMP_UNIT * 1000).astype(np.int64)
@@ -60,7 +59,8 @@ def from_table(
     weights = np.array([entry.weight for entry in entries])
     if not any(entry.source and entry.target and entry.weight for entry in entries):
         raise InputError("the table has no pair of words with a weight above 0")
-    if config.factors or config.stages[-1][0] != HMM or len(jumps or "fr") != 2:
+    jumps = jumps or ({}, {})
+    if config.factors or config.stages[-1][0] != HMM or len(jumps) != 2:
         raise SettingsError("a table makes an HMM without factors, and takes two sets of jumps")
     sides, types = [], []
     for words in ([entry.source for entry in entries], [entry.target for entry in entries]):
@@ -71,7 +71,7 @@ def from_table(
         pack_key(*types), np.stack([weights * (types[1] > 0), weights * (types[0] > 0)], 1)
     )
     model = untrained(*sides)
-    seen = _jump_counts(jumps or ({}, {}), model.jumps.shape[1])
+    seen = _jump_counts(jumps, model.jumps.shape[1])
     relative = dataclasses.replace(config, monotone_jumps=False)
     return dataclasses.replace(
         model,
@@ -90,6 +90,6 @@ def blank(config: Config) -> Model:
         config, recipe=recipe, factors=None, tag_priors=frozenset(), stages=((HMM, 1),)
     )
     model = from_table(plain, [Entry("\0", "\0", 1e-9)], None)
-    vocabulary = Vocabulary.empty(config := dataclasses.replace(plain, factors=config.factors))
-    vocabulary = vocabulary.extended(["\0"], np.ones(1))
+    config = dataclasses.replace(plain, factors=config.factors)
+    vocabulary = Vocabulary.empty(config).extended(["\0"], np.ones(1))
     return dataclasses.replace(model, config=config, source=vocabulary, target=vocabulary, passes=0)

@@ -96,8 +96,10 @@ def train(
     last = len(passes) - data.config.stages[-1][1] if not data.config.sampled else 0
     judged = {p.number for p in passes[last:] if p.stride == 1 and p.kind == passes[-1].kind}
     best = validate(model) if validate and made - 1 in judged else -math.inf
-    pairs, shards = data.corpora[0][0].pairs, sum(len(c.shards) for c, _ in data.corpora)
-    rounds, history = shards * sum(1 / step.stride for step in passes[made:]), []
+    pairs = data.corpora[0][0].pairs
+    shards = sum(len(corpus.shards) for corpus, _ in data.corpora)
+    rounds = shards * sum(1 / step.stride for step in passes[made:])
+    history = []
     with Progress("training", pairs, progress, first_half=True) as bar:
         for step in passes[made:]:
             engine = Engine.of(model, backend.threads, training=step.kind)

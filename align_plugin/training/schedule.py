@@ -35,16 +35,19 @@ def plan(config: Config, cells: float, continuing: bool, guided: bool = False) -
     """
     stages = config.stages[-1:] if continuing else config.stages
     planned = [Sampling(STAGE_NAMES[kind]) for kind, passes in stages for _ in range(passes)]
-    for schedule in config.recipe.schedules if config.sampled and not continuing else ():
-        planned = list(schedule.passes) if cells >= schedule.cells else planned
+    if config.sampled and not continuing:
+        for schedule in config.recipe.schedules:
+            if cells >= schedule.cells:
+                planned = list(schedule.passes)
     if guided and config.sampled and not config.classic and planned[:2] == [Sampling("model1")] * 2:
         planned = planned[1:]
-    kinds, passes = [STAGE_NAMES.index(each.stage) for each in planned], []
+    kinds = [STAGE_NAMES.index(each.stage) for each in planned]
+    passes = []
     for number, (kind, sampling) in enumerate(zip(kinds, planned, strict=True)):
         stride = max(1, min(sampling.widest, int(cells / sampling.cells)))
         if config.classic:
             floor = 1e-9
-        elif kind == MODEL1 or not (number or continuing):
+        elif kind == MODEL1 or (number == 0 and not continuing):
             floor = -0.02  # posteriors are still flat
         else:
             # A small corpus can afford small counts, and its many rare words need them.

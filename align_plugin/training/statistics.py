@@ -57,7 +57,7 @@ class Counts(NamedTuple):
     def _both(self, dtype: type[np.generic], scale: float = 1) -> NDArray[Any]:
         values = zeros((len(self.keys), 2), dtype)
         for direction in range(2):
-            column = self.values[:, -direction]
+            column = self.values[:, min(direction, self.values.shape[1] - 1)]
             np.multiply(column, scale, out=values[:, direction], dtype=dtype)
         if self.values.shape[1] == 1:
             by_target, by_source = self._nulls()
@@ -66,11 +66,12 @@ class Counts(NamedTuple):
 
     def _nulls(self) -> tuple[Longs, slice]:
         """Return the rows in which null stands for the target, and for the source."""
-        wanted = pack_key(np.arange(key_major(self.keys[-1]) + 1 if len(self.keys) else 0), NULL)
+        types = key_major(self.keys[-1]) + 1 if len(self.keys) else 0
+        wanted = pack_key(np.arange(types), NULL)
         places = self.keys.searchsorted(wanted)
-        return places[self.keys[places] == wanted], slice(
-            self.keys.searchsorted(pack_key(NULL + 1, 0))
-        )
+        by_target = places[self.keys[places] == wanted]
+        by_source = slice(self.keys.searchsorted(pack_key(NULL + 1, 0)))
+        return by_target, by_source
 
     def plus(self, other: "Counts") -> "Counts":
         if not len(self.keys) or not len(other.keys):
@@ -94,8 +95,9 @@ class Counts(NamedTuple):
 
         def weigh() -> None:
             np.add(self.values[:, 0], self.values[:, -1], out=weight)
-            for rows in self._nulls() if self.values.shape[1] == 1 else ():
-                weight[rows] //= 2
+            if self.values.shape[1] == 1:
+                for rows in self._nulls():
+                    weight[rows] //= 2
 
         weigh()
         weight.partition(surplus)
@@ -140,7 +142,8 @@ class Collector:
         buckets = workspace.array("buckets", BUCKETS, np.int64)
         swapped, distinct = kernels.counts.sort_entries(*buffers, buckets)
         keys, values = buffers[2:] if swapped else buffers[:2]
-        counts = Counts(zeros((distinct,), np.int64), zeros((distinct, 2 - self._shared), np.int64))
+        columns = 1 if self._shared else 2
+        counts = Counts(zeros((distinct,), np.int64), zeros((distinct, columns), np.int64))
         kernels.counts.sum_entries(keys, values.view(np.float32), self._weight, *counts)
         self._counts = self._counts.plus(counts)
 

@@ -135,8 +135,12 @@ class TrainingData:
             return []
         weights = (entry.weight for entry in self.dictionary)
         entries = map(Entry, self._entries(0), self._entries(1), weights)
-        sizes = ((entry, [len(side.split()) for side in entry[:2]]) for entry in entries)
-        return [entry for entry, words in sizes if min(words) and max(words) > 1]
+        phrases = []
+        for entry in entries:
+            lengths = len(entry.source.split()), len(entry.target.split())
+            if min(lengths) > 0 and max(lengths) > 1:
+                phrases.append(entry)
+        return phrases
 
     def _entries(self, side: int) -> list[str]:
         words = [entry.target if side else entry.source for entry in self.dictionary]
@@ -181,8 +185,9 @@ class TrainingData:
     def _describe(self, corpus: EncodedCorpus) -> tuple[Descriptions, Descriptions]:
         source, target = self.start.source, self.start.target
         with locating(corpus.locate, corpus.blocks()):
-            return describe_tokens(source, corpus.source.tokens), describe_tokens(
-                target, corpus.target.tokens
+            return (
+                describe_tokens(source, corpus.source.tokens),
+                describe_tokens(target, corpus.target.tokens),
             )
 
     def fingerprint(self) -> str:

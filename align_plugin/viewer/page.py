@@ -29,7 +29,7 @@ def _record(sheet: Sheet) -> dict[str, Any]:
         "links": sheet.links,
         # Rounded up, a cell exceeds a threshold of whole thousandths just if it did before.
         "cells": [[i, j, math.ceil(1000 * value)] for (i, j), value in sheet.cells.items()],
-        "gold": gold and {"sure": sorted(gold.sure), "possible": sorted(gold.possible)},
+        "gold": {"sure": sorted(gold.sure), "possible": sorted(gold.possible)} if gold else None,
     }
 
 

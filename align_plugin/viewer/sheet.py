@@ -69,4 +69,6 @@ class Sheet:
 
     def badness(self) -> tuple[float, float]:
         """Order by AER, ahead of the pairs without gold, and then by lack of confidence."""
-        return score.aer if (score := self.score) else -1.0, -self.confidence
+        score = self.score
+        aer = score.aer if score else -1.0
+        return aer, -self.confidence

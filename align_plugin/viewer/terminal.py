@@ -33,10 +33,11 @@ def _verdicts(sheet: Sheet) -> dict[Link, str]:
 def _labels(tokens: Sequence[str]) -> list[str]:
     """Number the tokens. A left-to-right mark stops a terminal from reordering the columns."""
     digits = len(str(len(tokens) - 1))
-    return [
-        f"{index:>{digits}} {printable(token)}" + "\u200e" * is_right_to_left([token])
-        for index, token in enumerate(tokens)
-    ]
+    labels = []
+    for index, token in enumerate(tokens):
+        mark = "\u200e" if is_right_to_left([token]) else ""
+        labels.append(f"{index:>{digits}} {printable(token)}{mark}")
+    return labels
 
 
 def _padded(labels: list[str]) -> list[str]:

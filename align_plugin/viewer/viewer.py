@@ -46,14 +46,23 @@ def _sheets(
 class Viewer:
     """Aligned pairs, which print as text, save as a web page and display in Jupyter.
 
-    alignments: with their tokens, as ``Aligner.align_many`` gives them.
-    posteriors: one for each alignment, to shade the matrix and to move the threshold over.
-    gold: for the first pairs.
-    numbers: what to call the pairs; 1, 2, 3 and so on by default.
-    worst: keep only so many pairs, the worst first: by AER, or else by lack of confidence.
-    threshold: the one that gave the links, where the page's slider starts.
+    Args:
+        alignments: The links with their tokens, as ``Aligner.align_many`` gives them.
+        posteriors: One for each alignment, to shade the matrix and to move the threshold over.
+        gold: The reference links of the first pairs.
+        numbers: What to call the pairs; 1, 2, 3 and so on by default.
+        worst: Keep only so many pairs, the worst first: by AER, or else by lack of confidence.
+        threshold: The one that gave the links, where the page's slider starts.
 
-    Raises ``InputError`` if the parts do not fit together.
+    Raises:
+        InputError: If the parts do not fit together.
+        SettingsError: If ``worst`` or ``threshold`` is out of range.
+
+    Example:
+        >>> print(Viewer([Alignment([(0, 0), (1, 1)], source=["a", "cat"], target=["un", "chat"])]))
+        Pair 1
+          0 a   ── 0 un
+          1 cat ── 1 chat
     """
 
     def __init__(
@@ -86,7 +95,22 @@ class Viewer:
         numbers: Iterable[int] | None = None,
         worst: int | None = None,
     ) -> Self:
-        """Align ``pairs``, and keep their posteriors too."""
+        """Align pairs in order to show them.
+
+        Args:
+            aligner: A trained aligner.
+            pairs: The text to align.
+            gold: The reference links of the first pairs.
+            numbers: What to call the pairs; 1, 2, 3 and so on by default.
+            worst: Keep only so many pairs, the worst first: by AER, or else by lack of confidence.
+
+        Returns:
+            A viewer with the links and their posteriors.
+
+        Raises:
+            InputError: If a pair cannot be read, or the gold does not fit.
+            ModelError: If the aligner has no model.
+        """
         corpus = pairs if isinstance(pairs, Corpus) else Corpus(pairs, threads=aligner.threads)
         return cls(
             aligner.align_many(corpus),
@@ -98,9 +122,15 @@ class Viewer:
         )
 
     def text(self, *, grid: bool = False, width: int | None = None, color: bool = False) -> str:
-        """Return lists of linked words, or grids cut to ``width`` (the terminal's by default).
+        """Lay the pairs out for a terminal.
 
-        With ``color``, right, wrong and missed links are green, red and yellow.
+        Args:
+            grid: Draw a matrix for each pair, in place of a list of linked words.
+            width: The columns that a grid may take; the terminal's by default.
+            color: Make right, wrong and missed links green, red and yellow.
+
+        Returns:
+            The text, with a heading for each pair.
         """
         room = width or shutil.get_terminal_size().columns
         parts = [terminal.render(sheet, grid, room, color) for sheet in self._sheets]
@@ -109,11 +139,26 @@ class Viewer:
         return "\n".join(parts)
 
     def html(self, *, title: str = _TITLE) -> str:
-        """Return an interactive page that needs no other file and no network."""
+        """Lay the pairs out as an interactive page.
+
+        Args:
+            title: The page's title.
+
+        Returns:
+            HTML that needs no other file and no network.
+        """
         return page.render(self._sheets, self._threshold, title)
 
     def save(self, path: PathLike, *, title: str = _TITLE) -> None:
-        """Write the ``html`` to a file, which is whole or absent."""
+        """Write the ``html`` to a file, which is whole or absent.
+
+        Args:
+            path: The file's name.
+            title: The page's title.
+
+        Raises:
+            OutputError: If the file cannot be written.
+        """
         with open_output(path) as file:
             file.write(self.html(title=title).encode())
 
@@ -124,7 +169,7 @@ class Viewer:
         return self.text().removesuffix("\n")
 
     def __repr__(self) -> str:
-        return f"<Viewer of {len(self)} pair{'s' * (len(self) != 1)}>"
+        return "<Viewer of 1 pair>" if len(self) == 1 else f"<Viewer of {len(self)} pairs>"
 
     def _repr_html_(self) -> str:
         return (

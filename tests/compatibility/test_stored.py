@@ -84,6 +84,7 @@ def test_pickles_of_every_public_class_open():
 
 
 def test_a_pickled_spacy_pipeline_opens():
-    nlp, doc = pickle.loads((FORMAT2 / "spacy.pickle").read_bytes())
+    stored = pickle.loads((FORMAT2 / "spacy.pickle").read_bytes())
+    nlp, doc = stored["nlp"], stored["doc"]
     links = list(doc._.alignment)
     assert links and list(nlp.get_pipe("word_aligner")(doc)._.alignment) == links

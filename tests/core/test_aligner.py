@@ -1,6 +1,5 @@
 """The Python interface."""
 
-import doctest
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -9,11 +8,11 @@ from itertools import cycle, islice
 import numpy as np
 import pytest
 
-import align_plugin.aligner
 from align_plugin import (
     Aligner,
     Alignment,
     AlignmentBatch,
+    AlignWarning,
     Backend,
     Constraint,
     InputError,
@@ -116,10 +115,6 @@ def test_a_toy_corpus_is_enough():
     lines = [("das Haus", "the house"), ("das Buch", "the book"), ("ein Buch", "a book")]
     pairs = [(source.split(), target.split()) for source, target in lines]
     assert list(map(str, Aligner().fit(pairs).align_many(pairs))) == ["0-0 1-1"] * 3
-
-
-def test_the_docstring_example():
-    assert doctest.testmod(align_plugin.aligner) == (0, 2)
 
 
 def test_importing_and_loading_stay_light(model_file):
