@@ -30,18 +30,24 @@ def with_model(cases: Iterable[Case[T]], aligner: Aligner) -> Iterator[Linked[T]
     """Align only the cases that need it, a chunk at a time."""
     numbered = enumerate(cases, 1)
     while chunk := list(islice(numbered, _CHUNK)):
-        wanted = {n: words for n, (_, words, needed) in chunk if needed and _fits(words, n)}
-        pairs = [(source.tokens, target.tokens) for source, target in wanted.values()]
+        wanted = set()
+        pairs = []
+        for number, (_, (source, target), needs_links) in chunk:
+            if needs_links and _fits(source, target, warn_as_pair=number):
+                wanted.add(number)
+                pairs.append((source.tokens, target.tokens))
         posteriors = aligner.posteriors_many(pairs)
-        for n, (item, words, _) in chunk:
-            yield item, words, Scorer(*words, next(posteriors)) if n in wanted else None
+        for number, (item, (source, target), _) in chunk:
+            scorer = Scorer(source, target, next(posteriors)) if number in wanted else None
+            yield item, (source, target), scorer
 
 
-def _fits(words: tuple[Words, Words], number: int | None = None) -> bool:
-    shortest, longest = sorted(len(side.tokens) for side in words)
-    if longest > MAX_TOKENS and number:
+def _fits(source: Words, target: Words, *, warn_as_pair: int | None = None) -> bool:
+    """Return whether a pair can be aligned. Given its number, warn if it is too long."""
+    shortest, longest = sorted([len(source.tokens), len(target.tokens)])
+    if longest > MAX_TOKENS and warn_as_pair is not None:
         warnings.warn(
-            f"pair {number}: {longest} tokens on one side is over the limit of {MAX_TOKENS}, "
+            f"pair {warn_as_pair}: {longest} tokens on one side is over the limit of {MAX_TOKENS}, "
             "so nothing is placed; split it into paragraphs",
             AlignWarning,
             stacklevel=2,
@@ -69,23 +75,28 @@ def with_training(
         further_sentences += len(sentence_starts(source))
 
     def cut_up(corpus: Corpus) -> Iterator[Any]:
-        rough = Aligner(threads=threads).fit(corpus, temp_dir=folder).posteriors_many(corpus)
-        for (_, (source, target), _), posteriors in zip(stored, rough, strict=True):
-            if _fits((source, target)):
+        rough = Aligner(threads=threads).fit(corpus, temp_dir=folder)
+        for case, posteriors in zip(stored, rough.posteriors_many(corpus), strict=True):
+            _, (source, target), _ = case
+            if _fits(source, target):
                 yield from sentences(source, target, Scorer(source, target, posteriors))
                 if encoded:
                     yield source.tokens, target.tokens
 
     pairs = ((source.tokens, target.tokens) for _, (source, target), _ in stored)
-    if further_sentences >= len(stored) >= _ENOUGH:
-        aligner, _ = train(cut_up(Corpus(pairs, temp_dir=folder, threads=threads)))
+    are_paragraphs = further_sentences >= len(stored)
+    if are_paragraphs and len(stored) >= _ENOUGH:
+        paragraphs = Corpus(pairs, temp_dir=folder, threads=threads)
+        aligner, _ = train(cut_up(paragraphs))
         yield from with_model(stored, aligner)
-    elif len(stored):
+    elif len(stored) > 0:
         aligner, corpus = train(pairs)
         for posteriors, case in zip(aligner.posteriors_many(corpus), stored, strict=True):
-            item, words, needed = case
-            scorer = Scorer(words[0], words[1], posteriors) if needed and _fits(words) else None
-            yield item, words, scorer
+            item, (source, target), needs_links = case
+            scorer = None
+            if needs_links and _fits(source, target):
+                scorer = Scorer(source, target, posteriors)
+            yield item, (source, target), scorer
 
 
 def linked(
@@ -95,7 +106,8 @@ def linked(
     if aligner is not None and (aligner.is_trained or alone):
         return with_model(cases, aligner)
 
-    fresh = (aligner or Aligner()).with_options()
+    # A copy is trained, so that the caller's aligner stays as it is.
+    fresh = Aligner() if aligner is None else aligner.with_options()
 
     def train(pairs: Iterable[Any]) -> tuple[Aligner, Corpus]:
         corpus = Corpus(pairs, threads=fresh.threads)
@@ -112,9 +124,12 @@ def choose_tokenizer(given: PairTokenizer | None, aligner: Aligner | None) -> Pa
         raise SettingsError(
             f"tokenizer must be like adapters.text.PairTokenizer('en', 'de'), not {given!r:.60}"
         )
-    return given or _recorded(aligner.settings.tokenization if aligner else None)
+    if given is not None:
+        return given
+    return _recorded(None if aligner is None else aligner.settings.tokenization)
 
 
-@lru_cache(16)
+@lru_cache(maxsize=16)
 def _recorded(tokenization: str | None) -> PairTokenizer:
-    return PairTokenizer.of(Aligner(tokenization=tokenization)) or PairTokenizer("none", "none")
+    tokenizer = PairTokenizer.of(Aligner(tokenization=tokenization))
+    return PairTokenizer("none", "none") if tokenizer is None else tokenizer

@@ -22,22 +22,32 @@ def tokenizer_of(shared: SharedOptions) -> PairTokenizer:
     """Return the tokeniser of ``--tokenize`` or ``--model``, or else one that splits at spaces."""
     if shared.factors:
         raise click.UsageError("raw text has no factors; leave out --factors")
-    return workflow.tokenizer(shared) or PairTokenizer("none", "none")
+    tokenizer = workflow.tokenizer(shared)
+    return PairTokenizer("none", "none") if tokenizer is None else tokenizer
 
 
 def link(cases: Iterable[Case[T]], shared: SharedOptions, *, entities: bool) -> Iterator[Linked[T]]:
     """Align with ``--model``, or train on the cases and any ``--extra-corpus``."""
     if shared.model is not None:
-        return with_model(cases, workflow.trained(shared, ())[0])
+        aligner, _ = workflow.trained(shared, ())
+        return with_model(cases, aligner)
     tokenizer = tokenizer_of(shared)
 
     def prepare(text: ParallelText) -> Iterator[Any]:
-        for texts in text.texts():
-            yield [side.tokens for side in split_pair(*texts, tokenizer, (), entities)]
+        for source_text, target_text in text.texts():
+            source, target = split_pair(
+                source_text, target_text, tokenizer, cuts=(), entities=entities
+            )
+            yield [source.tokens, target.tokens]
 
     train = partial(workflow.trained, shared, prepare=prepare)
-    encoded = shared.encoder is not None
-    return with_training(cases, train, shared.temp_dir, shared.threads, encoded)
+    return with_training(
+        cases,
+        train,
+        folder=shared.temp_dir,
+        threads=shared.threads,
+        encoded=shared.encoder is not None,
+    )
 
 
 def ids_differ(source: object, target: object, path: str, line: int) -> bool:

@@ -19,17 +19,22 @@ DOUBTFUL = 0.5
 
 @dataclass(frozen=True)
 class Tagged:
-    """A translation with its source's tags. It prints as its text."""
+    """A translation with its source's tags. It prints as its text.
+
+    Args:
+        text: The translation, with the tags in it.
+        confidence: The confidence of the least sure element, from 0 to 1.
+        elements: How many elements there are, including the lone tags.
+        doubtful: How many of them have no trustworthy place: their confidence is below 0.5.
+        problem: What is wrong with a malformed source. Its translation has no tags, and
+            confidence 0.
+    """
 
     text: str
     confidence: float
-    """That of the least sure element, from 0 to 1."""
     elements: int
-    """How many there are, with the lone tags."""
     doubtful: int
-    """How many of them have no trustworthy place."""
     problem: str | None = None
-    """What is wrong with a malformed source. Its translation has no tags, and confidence 0."""
 
     def __str__(self) -> str:
         return self.text
@@ -45,12 +50,14 @@ class Line(NamedTuple):
 def case_of(source: str, target: str, tokenizer: PairTokenizer, escape: bool) -> Case[Line]:
     """Read a tagged sentence and its translation."""
     try:
-        line = Line(parse(source), None)
+        line = Line(parse(source), problem=None)
     except InputError as error:
         text = strip_tags(source)
-        line = Line(Markup(text, [Element("", "", 0, len(text), -1)], []), str(error))
+        line = Line(Markup(text, [Element.root(text)], ordered=[]), problem=str(error))
     target = html.escape(target, quote=False) if escape else as_text(target)
-    cuts = [at for each in line.markup.elements[1:] for at in (each.start, each.stop)]
+    cuts = []
+    for element in line.markup.elements[1:]:
+        cuts += [element.start, element.stop]
     words = split_pair(line.markup.text, target, tokenizer, cuts, entities=True)
     return line, words, needs_links(line.markup)
 
@@ -59,10 +66,13 @@ def tagged(case: Linked[Line]) -> Tagged:
     """Place a line's tags."""
     (markup, problem), (source, target), scorer = case
     if len(markup.elements) == 1:
-        return Tagged(target.text, 0.0 if problem else 1.0, 0, 0, problem)
+        confidence = 0.0 if problem else 1.0
+        return Tagged(target.text, confidence, elements=0, doubtful=0, problem=problem)
     layout = Layout(markup, source, target, scorer)
-    text, confidences = layout.text(), layout.confidences[1:]
-    return Tagged(text, min(confidences), len(confidences), sum(c < DOUBTFUL for c in confidences))
+    text = layout.text()  # may lower confidences, so it comes first
+    confidences = layout.confidences[1:]
+    doubtful = [confidence for confidence in confidences if confidence < DOUBTFUL]
+    return Tagged(text, min(confidences), elements=len(confidences), doubtful=len(doubtful))
 
 
 def _cases(
@@ -71,7 +81,7 @@ def _cases(
     for number, pair in enumerate(pairs, 1):
         match pair:
             case (str(source), str(target)):
-                yield case_of(source, target, tokenizer, escape)
+                yield case_of(source, target, tokenizer, escape=escape)
             case _:
                 raise InputError(f"pair {number}: expected two strings, not {pair!r:.60}")
 
@@ -84,14 +94,33 @@ def project_markup(
     tokenizer: PairTokenizer | None = None,
     escape: bool = False,
 ) -> Tagged:
-    """Put the tags of ``source`` into ``target``. Raises ``InputError`` if they are malformed.
+    """Put the tags of a sentence into its translation.
 
-    aligner: a trained one, or one with an encoder.
-    tokenizer: by default the one that the model records, or else spaces and punctuation split.
-    escape: ``target`` is plain text, whose ``&``, ``<`` and ``>`` are to be escaped. Otherwise it
-        is escaped like ``source`` already, and only a ``<`` that would start a tag is changed.
+    Args:
+        source: A sentence with inline tags, such as those of HTML or XLIFF.
+        target: Its translation, without tags.
+        aligner: A trained aligner, or one with an encoder.
+        tokenizer: By default the one that the model records. If it records none, the text is
+            split at spaces and punctuation.
+        escape: Whether ``target`` is plain text, whose ``&``, ``<`` and ``>`` are to be escaped.
+            Otherwise it is escaped like ``source`` already, and only a ``<`` that would start a
+            tag is changed.
+
+    Returns:
+        The translation with the tags, and how sure their places are.
+
+    Raises:
+        InputError: If the tags are malformed, or a text is not a string.
+        ModelError: If the aligner has neither a model nor an encoder, or if no ``tokenizer`` is
+            given and the model records one that is not built in.
+        SettingsError: If ``aligner`` or ``tokenizer`` is of the wrong type.
+
+    Example:
+        >>> aligner = Aligner().fit(ParallelText("corpus.txt"))
+        >>> print(project_markup("the <b>black</b> cat", "le chat noir", aligner))
+        le chat <b>noir</b>
     """
-    cases = _cases([(source, target)], choose_tokenizer(tokenizer, aligner), escape)
+    cases = _cases([(source, target)], choose_tokenizer(tokenizer, aligner), escape=escape)
     result = tagged(next(linked(cases, aligner, alone=True)))
     if result.problem:
         raise InputError(result.problem)
@@ -105,9 +134,32 @@ def project_markup_many(
     tokenizer: PairTokenizer | None = None,
     escape: bool = False,
 ) -> Iterator[Tagged]:
-    """Yield ``project_markup`` of each pair, with a ``problem`` where that would raise.
+    """Put the tags of any number of sentences into their translations.
 
-    If ``aligner`` is untrained or left out, a copy is trained on these pairs.
+    Malformed tags raise no error here. The result for such a pair has a ``problem``.
+
+    Args:
+        pairs: Each is a sentence with inline tags, and its translation without them.
+        aligner: If it is untrained or left out, a copy is trained on these pairs.
+        tokenizer: As for ``project_markup``.
+        escape: As for ``project_markup``.
+
+    Returns:
+        An iterator with one tagged translation for each pair, in order.
+
+    Raises:
+        InputError: If a pair is not two strings, or training finds no pair to learn from.
+        ModelError: If no ``tokenizer`` is given and the model records one that is not built in.
+        SettingsError: If ``aligner`` or ``tokenizer`` is of the wrong type.
+
+    Example:
+        >>> aligner = Aligner().fit(ParallelText("corpus.txt"))
+        >>> pairs = [("the <i>cat</i> sleeps", "le chat dort"), ("the <i>dog", "le chien")]
+        >>> good, malformed = project_markup_many(pairs, aligner)
+        >>> good.text
+        'le <i>chat</i> dort'
+        >>> malformed.problem
+        '<i> is never closed; ...'
     """
-    cases = _cases(pairs, choose_tokenizer(tokenizer, aligner), escape)
+    cases = _cases(pairs, choose_tokenizer(tokenizer, aligner), escape=escape)
     return map(tagged, linked(cases, aligner, alone=False))

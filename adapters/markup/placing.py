@@ -28,74 +28,91 @@ class Place(NamedTuple):
 class _Problem:
     """``spans`` are distinct, and each comes after all that contain it."""
 
-    def __init__(self, spans: Sequence[Range], scorer: Scorer, size: int, strict: bool) -> None:
-        self.spans, self.scorer, self.size = spans, scorer, size
+    def __init__(self, spans: Sequence[Range], scorer: Scorer, size: int, *, strict: bool) -> None:
+        self.spans = spans
+        self.scorer = scorer
+        self.size = size
+        self.strict = strict
         self.overlap = math.inf if strict else _OVERLAP
-        self.runs = [scorer.runs(span, (0, size)) for span in spans]
+        self.runs = [scorer.runs(span, within=(0, size)) for span in spans]
 
-    def cost(self, n: int, run: Run, others: Iterable[tuple[int, Run | None]]) -> float:
-        """Return what it costs to give a span this run, beside the others' runs."""
-        (start, stop), cost = self.spans[n], 0.0
-        for m, other in others:
-            first, last = self.spans[m]
-            if m < n and stop <= last:
+    def cost(self, n: int, run: Run, chosen: Sequence[Run | None]) -> float:
+        """Return what it costs to give span n this run, beside the runs ``chosen`` for others."""
+        start, stop = self.spans[n]
+        cost = 0.0
+        for m, other in enumerate(chosen):
+            other_start, other_stop = self.spans[m]
+            if m < n and stop <= other_stop:  # the other span contains this one
                 if other is None or run.start < other.start or other.stop < run.stop:
                     return math.inf
             elif other is None or m == n:
                 continue
-            elif n < m and last <= stop:
+            elif n < m and other_stop <= stop:  # this span contains the other
                 if other.start < run.start or run.stop < other.stop:
                     return math.inf
-            elif (last <= start or stop <= first) and _meet(run, other):
+            elif (other_stop <= start or stop <= other_start) and _meet(run, other):
                 cost += self.overlap
         return cost
 
     def search(self) -> list[Run | None]:
         """Return the best arrangement that a beam finds."""
         best = [runs[0] for runs in self.runs]
-        if not any(self.cost(n, run, enumerate(best[:n])) for n, run in enumerate(best)):
+        if all(self.cost(n, run, best[:n]) == 0 for n, run in enumerate(best)):
             return list(best)
         beam: list[tuple[float, Choice]] = [(0.0, ())]
-        for n, runs in enumerate(self.runs):
-            nowhere = _NOWHERE * (1 + self.scorer.support(self.spans[n], runs[0][:2]))
-            grown = [(loss + nowhere, (*chosen, None)) for loss, chosen in beam]
-            grown += [
-                (total, (*chosen, run))
-                for loss, chosen in beam
-                for run in runs
-                if (more := runs[0].score - run.score) < _NOWHERE
-                and (total := loss + more + self.cost(n, run, enumerate(chosen))) < math.inf
-            ]
+        for n in range(len(self.spans)):
+            grown = self._extended(beam, n)
             beam = sorted(grown, key=lambda each: each[0])[:_BEAM]
-        return list(beam[0][1])
+        _, chosen = beam[0]
+        return list(chosen)
+
+    def _extended(self, beam: list[tuple[float, Choice]], n: int) -> list[tuple[float, Choice]]:
+        """Return each way of adding span n to an arrangement of the beam, with its loss."""
+        best = self.runs[n][0]
+        put_off = _NOWHERE * (1 + self.scorer.support(self.spans[n], best.words))
+        grown = [(loss + put_off, (*chosen, None)) for loss, chosen in beam]
+        for loss, chosen in beam:
+            for run in self.runs[n]:
+                shortfall = best.score - run.score
+                if shortfall < _NOWHERE:
+                    total = loss + shortfall + self.cost(n, run, chosen)
+                    if total < math.inf:
+                        grown.append((total, (*chosen, run)))
+        return grown
 
     def room(self, n: int, chosen: Sequence[Run | None]) -> Iterator[Range]:
         """Yield the stretches of words that the other spans leave to one."""
-        (start, stop), low, high, taken = self.spans[n], 0, self.size, []
+        start, stop = self.spans[n]
+        low, high = 0, self.size
+        taken = []
         for m, other in enumerate(chosen):
-            first, last = self.spans[m]
-            if m < n and stop <= last:
+            other_start, other_stop = self.spans[m]
+            if m < n and stop <= other_stop:  # the other span contains this one
                 if other is None:
                     return
                 low, high = max(low, other.start), min(high, other.stop)
-            elif other and self.overlap == math.inf and (last <= start or stop <= first):
-                taken.append(other[:2])
-        for first, last in [*sorted(taken), (high, high)]:
-            if low < min(first, high):
-                yield low, min(first, high)
-            low = max(low, last)
+            elif self.strict and other is not None and (other_stop <= start or stop <= other_start):
+                taken.append(other.words)
+        for taken_start, taken_stop in sorted(taken):
+            free_stop = min(taken_start, high)
+            if low < free_stop:
+                yield low, free_stop
+            low = max(low, taken_stop)
+        if low < high:
+            yield low, high
 
     def confidence(self, n: int, run: Run, chosen: Sequence[Run | None]) -> float:
         """Weigh a run against the span's other runs, and by its links."""
-        # A run that another span took remains a rival, or a forced choice would seem sure.
-        scores = {
-            each[:2]: each.score - min(self.cost(n, each, enumerate(chosen)), _OVERLAP)
-            for each in (run, *self.runs[n])
-            if each.score > run.score - _NOWHERE
-        }
+        scores = {}
+        for rival in (run, *self.runs[n]):
+            if rival.score > run.score - _NOWHERE:
+                # A run that another span took remains a rival, or a forced choice would seem sure.
+                penalty = min(self.cost(n, rival, chosen), _OVERLAP)
+                scores[rival.words] = rival.score - penalty
         top = max(scores.values())
-        share = math.exp(scores[run[:2]] - top) / sum(math.exp(s - top) for s in scores.values())
-        return share * math.sqrt(self.scorer.support(self.spans[n], run[:2]))
+        total = sum(math.exp(score - top) for score in scores.values())
+        share = math.exp(scores[run.words] - top) / total
+        return share * math.sqrt(self.scorer.support(self.spans[n], run.words))
 
 
 def _meet(one: Run, other: Run) -> bool:
@@ -110,12 +127,17 @@ def place(
     A span stays inside all that contain it. Spans that are apart stay apart, always if ``strict``.
     ``sizes`` are the texts' numbers of words. A span of all words needs no ``scorer``.
     """
-    whole, wanted = (0, sizes[0]), {span for span in spans if span[0] < span[1]}
-    places = {whole: Place(0, sizes[1], 1.0)} if whole in wanted and sizes[1] else {}
+    source_size, target_size = sizes
+    whole = (0, source_size)
+    wanted = {(start, stop) for start, stop in spans if start < stop}
+    places = {}
+    if whole in wanted and target_size > 0:
+        places[whole] = Place(0, target_size, confidence=1.0)
+    # Of spans that start together the longest is first, so each follows all that contain it.
     ordered = sorted(wanted - {whole}, key=lambda span: (span[0], -span[1]))
     if scorer is None or not ordered:
         return places
-    problem = _Problem(ordered, scorer, sizes[1], strict)
+    problem = _Problem(ordered, scorer, target_size, strict=strict)
     chosen = problem.search()
     for n, span in enumerate(ordered):
         if chosen[n] is None:

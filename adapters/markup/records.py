@@ -53,49 +53,74 @@ def _is_whole(value: Any) -> bool:
     return type(value) is int or (type(value) is float and value.is_integer())
 
 
+def _is_span(value: Any) -> bool:
+    return isinstance(value, dict) and _is_whole(value.get("start")) and _is_whole(value.get("end"))
+
+
 def _case(source: Record, target: Record, tokenizer: PairTokenizer) -> Case[_Item]:
-    spans = [] if source.get("spans") is None else source["spans"]
-    if not isinstance(spans, list) or not all(
-        isinstance(span, dict) and _is_whole(span.get("start")) and _is_whole(span.get("end"))
-        for span in spans
-    ):
+    spans = source.get("spans")
+    if spans is None:
+        spans = []
+    if not isinstance(spans, list) or not all(_is_span(span) for span in spans):
         raise InputError(
             'spans must be like [{"start": 0, "end": 5, "label": "PER"}], with whole numbers'
         )
     offsets = [(int(span["start"]), int(span["end"])) for span in spans]
-    ranges, words, needed = case_of(source["text"], target["text"], offsets, tokenizer)
-    return _Item(source | target | {"spans": spans}, ranges), words, needed
+    ranges, words, needs_links = case_of(source["text"], target["text"], offsets, tokenizer)
+    record = source | target | {"spans": spans}
+    return _Item(record, ranges), words, needs_links
+
+
+def _starts_records(line: str, path: str, number: int) -> bool:
+    """Return whether a file's first line with text is a record, as opposed to a sentence."""
+    if re.match(r"\s*\[\s*(\{|$)", line):
+        problem = "this is a JSON array; write one record a line, as with: jq -c '.[]'"
+        raise InputError(problem, path, number)
+    return _RECORD_START.match(line) is not None
 
 
 def _cases(source: str, target: str, shared: SharedOptions) -> Iterator[Case[_Item]]:
-    tokenizer, annotated, number, warned = tokenizer_of(shared), 0, 0, False
-    structured: bool | None = is_jsonl(target) or None
+    tokenizer = tokenizer_of(shared)
+    # Unless the file's name tells, this is unknown until its first line with text.
+    target_has_records = True if is_jsonl(target) else None
+    has_spans = False
+    warned = False
+    number = 0
     lines = ParallelText(source, target, format="text", encoding=shared.encoding).texts()
-    for number, (left, right) in enumerate(lines, 1):
-        if structured is None and right.strip():
-            if re.match(r"\s*\[\s*(\{|$)", right):
-                problem = "this is a JSON array; write one record a line, as with: jq -c '.[]'"
-                raise InputError(problem, target, number)
-            structured = bool(_RECORD_START.match(right))
-        record = _record(left, source, number)
-        translation = _record(right, target, number) if structured else {"text": right}
-        warned = warned or ids_differ(record.get("id"), translation.get("id"), target, number)
-        annotated += "spans" in record
+    for number, (source_line, target_line) in enumerate(lines, 1):
+        if target_has_records is None and target_line.strip():
+            target_has_records = _starts_records(target_line, target, number)
+        record = _record(source_line, source, number)
+        if target_has_records:
+            translation = _record(target_line, target, number)
+        else:
+            translation = {"text": target_line}
+        if not warned:
+            warned = ids_differ(record.get("id"), translation.get("id"), target, number)
+        if "spans" in record:
+            has_spans = True
         try:
-            item, words, needed = _case(record, translation, tokenizer)
+            item, words, needs_links = _case(record, translation, tokenizer)
         except InputError as error:
             raise InputError(str(error), source, number) from None
-        yield item if left.strip() or right.strip() else _Item({}, []), words, needed
-    if number and not annotated:
+        if not source_line.strip() and not target_line.strip():
+            item = _Item(record={}, spans=[])
+        yield item, words, needs_links
+    if number > 0 and not has_spans:
         problem = 'no record has "spans"; check their name, and that the annotated side comes first'
         raise InputError(problem, source)
 
 
 def _moved(span: Record, place: TextSpan, text: str) -> Record:
+    """Return a span at its place in the target. A confidence that it had scales the new one."""
+    confidence = place.confidence
     earlier = span.get("confidence")
-    share = earlier if isinstance(earlier, int | float) and 0 <= earlier <= 1 else 1
-    moved = span | place._asdict() | {"confidence": round(share * place.confidence, 4)}
-    return moved | {"text": text[place.start : place.end]} if "text" in span else moved
+    if isinstance(earlier, int | float) and 0 <= earlier <= 1:
+        confidence *= earlier
+    moved = span | {"start": place.start, "end": place.end, "confidence": round(confidence, 4)}
+    if "text" in span:
+        moved["text"] = text[place.start : place.end]
+    return moved
 
 
 def project_records(
@@ -105,12 +130,18 @@ def project_records(
     records = spans = kept = 0
     with open_output(output) as file:
         for item, words, scorer in link(_cases(source, target, shared), shared, entities=False):
-            if record := item.record:
-                places = placed((item.spans, words, scorer), 0)
-                found = zip(record["spans"], places, strict=True)
-                moved = [_moved(span, place, record["text"]) for span, place in found if place]
+            record = item.record
+            if record:
+                places = placed((item.spans, words, scorer), min_confidence=0)
+                moved = [
+                    _moved(span, place, record["text"])
+                    for span, place in zip(record["spans"], places, strict=True)
+                    if place is not None
+                ]
                 record["spans"] = [span for span in moved if span["confidence"] >= min_confidence]
-                records, spans, kept = records + 1, spans + len(places), kept + len(record["spans"])
+                records += 1
+                spans += len(places)
+                kept += len(record["spans"])
                 line = json.dumps(record, ensure_ascii=False).translate(_LINE_BREAKS)
                 file.write(line.encode(errors="backslashreplace"))
             file.write(b"\n")

@@ -46,11 +46,25 @@ WEIGHTS = {
     "exact copy": 1.9,
 }
 _WORD, _EDGE = slice(0, 6), slice(6, 14)
+"""Where the clues of each word, and those of an edge, are among the weights."""
 _WEIGHTS = np.array(list(WEIGHTS.values()))
 _TRIED = 10
 """So many of the best starts are combined with so many of the best ends."""
-_FOLLOWING, _PARTING = (3, 6, 3), (MAX_TOKENS, 2, 1)
-"""For a lone tag: the words on each side that count, and the pull of the last and the next."""
+_FORWARD, _ARITHMETIC, _GEOMETRIC = range(3)
+"""A scorer's kinds of link: the forward posteriors, and two means of both directions."""
+
+
+class _Pull(NamedTuple):
+    """How the source words around a lone tag draw it to a gap of the target."""
+
+    reach: int
+    """How many words on each side count."""
+    last_word: int
+    next_word: int
+
+
+_FOLLOWING = _Pull(reach=3, last_word=6, next_word=3)
+_PARTING = _Pull(reach=MAX_TOKENS, last_word=2, next_word=1)
 
 
 class _Kind(NamedTuple):
@@ -64,23 +78,28 @@ class _Kind(NamedTuple):
     short: bool
 
 
-_BEYOND = _Kind(0, 0, False, True, False, False, False)
+_BEYOND = _Kind(length=0, depth=0, quote=False, mark=True, upper=False, lower=False, short=False)
 """Stands before and after a text, and counts as punctuation."""
 
 
-@lru_cache(1 << 15)
+@lru_cache(maxsize=1 << 15)
 def _kind(token: str) -> _Kind:
     word = unescape(token)
     category = unicodedata.category(word[0])
     quote = category in ("Pi", "Pf") or word in "\"'„‚「」『』《》"
+    depth = 0
+    if category == "Ps" and not quote:
+        depth = 1
+    elif category == "Pe" and not quote:
+        depth = -1
     return _Kind(
-        len(word),
-        0 if quote else (category == "Ps") - (category == "Pe"),
-        quote,
-        not any(map(str.isalnum, word)),
-        word[0].isupper(),
-        word[0].islower(),
-        len(word) <= 3 and word.islower(),
+        length=len(word),
+        depth=depth,
+        quote=quote,
+        mark=not any(map(str.isalnum, word)),
+        upper=word[0].isupper(),
+        lower=word[0].islower(),
+        short=len(word) <= 3 and word.islower(),
     )
 
 
@@ -91,21 +110,33 @@ class Run(NamedTuple):
     stop: int
     score: float
 
+    @property
+    def words(self) -> Range:
+        return self.start, self.stop
+
 
 class Scorer:
     """Holds one pair's links. Its arrays have an extra word before and after each text."""
 
     def __init__(self, source: Words, target: Words, posteriors: Posteriors) -> None:
-        self._tokens = tuple(source.tokens), tuple(target.tokens)
+        self._source_tokens = tuple(source.tokens)
+        self._target_tokens = tuple(target.tokens)
         self._source = [_BEYOND, *map(_kind, source.tokens), _BEYOND]
+        # This has a row for each field of _Kind, and a column for each target word.
         kinds = np.array([_BEYOND, *map(_kind, target.tokens), _BEYOND], np.float64).T
-        self._mark, self._upper, self._lower, self._short = kinds[3:]
         self._sums = kinds[:3].cumsum(axis=1)
-        self._ratio = (self._sums[0, -1] + 5) / (sum(kind.length for kind in self._source) + 5)
-        self._links = np.zeros((3, len(self._source), len(self._mark)), np.float32)
-        """The forward posteriors, and the arithmetic and geometric means of both directions."""
+        """The running sums of the target's lengths, depths and quotes."""
+        self._mark, self._upper, self._lower, self._short = kinds[3:]
+        source_length = sum(kind.length for kind in self._source)
+        target_length = self._sums[0, -1]
+        self._ratio = (target_length + 5) / (source_length + 5)
+
         forward, reverse = posteriors.forward, posteriors.reverse
-        self._links[:, 1:-1, 1:-1] = forward, (forward + reverse) / 2, np.sqrt(forward * reverse)
+        self._links = np.zeros((3, len(self._source), len(self._mark)), np.float32)
+        self._links[_FORWARD, 1:-1, 1:-1] = forward
+        self._links[_ARITHMETIC, 1:-1, 1:-1] = (forward + reverse) / 2
+        self._links[_GEOMETRIC, 1:-1, 1:-1] = np.sqrt(forward * reverse)
+        # The extra words are linked to their counterparts.
         self._links[:, 0, 0] = self._links[:, -1, -1] = 1
         self._totals = self._links.sum(axis=1, dtype=np.float64)
 
@@ -113,66 +144,85 @@ class Scorer:
         """Return the starts, stops and (clues, runs) of the likeliest runs among some words."""
         first, last = span[0] + 1, span[1]
         low, high = within
-        here, before, after = slice(low + 1, high + 1), slice(low, high), slice(low + 2, high + 2)
-        kinds, rows = self._source[first : last + 1], self._links[:, first : last + 1]
-        sums = rows.sum(axis=1, dtype=np.float64)
-        inside, outside = np.minimum(sums, 1), np.clip(self._totals - sums, 0, 1)
-        faint, mark = inside[1] ** 0.25, self._mark
-        words = np.zeros((_WORD.stop, high - low + 1))
-        words[:, 1:] = (
-            inside[2, here],
+        here = slice(low + 1, high + 1)
+        sums = self._links[:, first : last + 1].sum(axis=1, dtype=np.float64)
+        inside = np.minimum(sums, 1)
+        outside = np.clip(self._totals - sums, 0, 1)
+        faint = inside[_ARITHMETIC] ** 0.25
+
+        span_has_lower = any(kind.lower for kind in self._source[first : last + 1])
+        word_clues = np.zeros((_WORD.stop, high - low + 1))
+        word_clues[:, 1:] = (
+            inside[_GEOMETRIC, here],
             faint[here],
-            outside[2, here],
-            outside[2, here] ** 0.25,
-            outside[0, here],
-            self._lower[here] * (not any(kind.lower for kind in kinds)),
+            outside[_GEOMETRIC, here],
+            outside[_GEOMETRIC, here] ** 0.25,
+            outside[_FORWARD, here],
+            np.logical_and(self._lower[here], not span_has_lower),
         )
-        words = words.cumsum(axis=1)
-        left, right = (
-            np.array(
+        word_sums = word_clues.cumsum(axis=1)
+
+        def edge_clues(edge: int, outward: int) -> Floats:
+            """Return the clues of each word as the counterpart of the span's word ``edge``."""
+            kind = self._source[edge]
+            neighbour = edge + outward
+            beside = slice(here.start + outward, here.stop + outward)
+            return np.array(
                 [
-                    inside[0, here],
+                    inside[_FORWARD, here],
                     faint[here],
                     faint[beside],
-                    self._links[2, neighbour, beside],
-                    mark[beside] * self._source[neighbour].mark,
-                    mark[here] != edge.mark,
-                    self._upper[here] * edge.upper,
-                    self._short[here] * (not edge.short),
+                    self._links[_GEOMETRIC, neighbour, beside],
+                    np.logical_and(self._mark[beside], self._source[neighbour].mark),
+                    self._mark[here] != kind.mark,
+                    np.logical_and(self._upper[here], kind.upper),
+                    np.logical_and(self._short[here], not kind.short),
                 ]
             )
-            for edge, neighbour, beside in (
-                (kinds[0], first - 1, before),
-                (kinds[-1], last + 1, after),
-            )
-        )
-        gains = _WEIGHTS[_WORD] @ words
-        starts, ends = _likeliest(
-            _WEIGHTS[_EDGE] @ left - gains[:-1], _WEIGHTS[_EDGE] @ right + gains[1:]
-        )
-        parts = words[:, ends + 1] - words[:, starts], left[:, starts] + right[:, ends]
-        starts, stops = starts + low, ends + (low + 1)
-        return starts, stops, np.concatenate([*parts, self._of_whole(span, starts, stops)])
+
+        left = edge_clues(first, outward=-1)
+        right = edge_clues(last, outward=1)
+        gains = _WEIGHTS[_WORD] @ word_sums
+        start_scores = _WEIGHTS[_EDGE] @ left - gains[:-1]
+        end_scores = _WEIGHTS[_EDGE] @ right + gains[1:]
+        firsts, lasts = _likeliest(start_scores, end_scores)
+
+        of_words = word_sums[:, lasts + 1] - word_sums[:, firsts]
+        of_edges = left[:, firsts] + right[:, lasts]
+        starts, stops = firsts + low, lasts + (low + 1)
+        of_whole = self._of_whole(span, starts, stops)
+        return starts, stops, np.concatenate([of_words, of_edges, of_whole])
 
     def _of_whole(self, span: Range, starts: Ints, stops: Ints) -> Floats:
+        """Return the clues that depend on a run as a whole, in the order of ``WEIGHTS``."""
         first, stop = span[0] + 1, span[1] + 1
-        length, depth, quotes, *_ = map(sum, zip(*self._source[first:stop], strict=True))
-        found = self._sums[:, stops] - self._sums[:, starts]
-        linked = self._links[1, first:stop].cumsum(axis=1, dtype=np.float64)
+        size = stop - first
+        length = depth = quotes = 0
+        for kind in self._source[first:stop]:
+            length += kind.length
+            depth += kind.depth
+            if kind.quote:
+                quotes += 1
+        run_lengths, run_depths, run_quotes = self._sums[:, stops] - self._sums[:, starts]
+
+        mark_after_run_only = np.logical_and(self._mark[stops + 1], not self._source[stop].mark)
+        length_difference = abs(np.log((run_lengths / self._ratio + 3) / (length + 3)))
+        unbalanced_brackets = (run_depths != depth).astype(np.float64)
+        unbalanced_quotes = (run_quotes - quotes) % 2
+
+        linked = self._links[_ARITHMETIC, first:stop].cumsum(axis=1, dtype=np.float64)
         covered = np.minimum(2 * (linked[:, stops] - linked[:, starts]), 1)
-        size, tokens = stop - first, self._tokens[0][span[0] : span[1]]
+        coverage = np.log(covered + 1e-3).sum(axis=0) / (3 * size**0.5)
+
         copies = np.zeros(len(starts))
-        for n in np.flatnonzero(stops - starts == size).tolist() if size > 1 else ():
-            copies[n] = min(size - 1, 3) * (self._tokens[1][starts[n] : stops[n]] == tokens)
-        return np.array(
-            [
-                self._mark[stops + 1] * (not self._source[stop].mark),
-                abs(np.log((found[0] / self._ratio + 3) / (length + 3))),
-                (found[1] != depth) + (found[2] - quotes) % 2,
-                np.log(covered + 1e-3).sum(axis=0) / (3 * size**0.5),
-                copies,
-            ]
-        )
+        if size > 1:
+            tokens = self._source_tokens[span[0] : span[1]]
+            for n in np.flatnonzero(stops - starts == size).tolist():
+                if self._target_tokens[starts[n] : stops[n]] == tokens:
+                    copies[n] = min(size - 1, 3)
+
+        unbalanced = unbalanced_brackets + unbalanced_quotes
+        return np.array([mark_after_run_only, length_difference, unbalanced, coverage, copies])
 
     def runs(self, span: Range, within: Range) -> list[Run]:
         """Return the likeliest runs among some words, best first."""
@@ -183,7 +233,7 @@ class Scorer:
 
     def support(self, span: Range, run: Range) -> float:
         """Return how well a span and a run are linked, from 0 to 1."""
-        links = self._links[1, span[0] + 1 : span[1] + 1, run[0] + 1 : run[1] + 1]
+        links = self._links[_ARITHMETIC, span[0] + 1 : span[1] + 1, run[0] + 1 : run[1] + 1]
         return min(1.0, 2 * float(links.sum()) / max(links.shape))
 
     def gaps(self, gap: int, *, follows: bool) -> Floats:
@@ -192,22 +242,24 @@ class Scorer:
         A tag that ``follows`` a word, like a footnote's mark, stays with it. Any other, like a line
         break, parts what comes before from what comes after.
         """
-        links = self._links[1]
-        reach, before, after = _FOLLOWING if follows else _PARTING
-        early = links[max(gap + 1 - reach, 0) : gap + 1].sum(axis=0, dtype=np.float64)
-        late = links[gap + 1 : gap + 1 + reach].sum(axis=0, dtype=np.float64)
+        links = self._links[_ARITHMETIC]
+        pull = _FOLLOWING if follows else _PARTING
+        early = links[max(gap + 1 - pull.reach, 0) : gap + 1].sum(axis=0, dtype=np.float64)
+        late = links[gap + 1 : gap + 1 + pull.reach].sum(axis=0, dtype=np.float64)
         scores: Floats = 2 * (early - late).cumsum()[:-1]
-        scores += before * links[gap, :-1] + after * links[gap + 1, 1:]
+        scores += pull.last_word * links[gap, :-1] + pull.next_word * links[gap + 1, 1:]
         return scores
 
 
 def _likeliest(starts: Floats, ends: Floats) -> tuple[Ints, Ints]:
     """Pair the first and last words of the best runs, given a score for each word as either."""
-    as_start = starts + np.maximum.accumulate(ends[::-1])[::-1]
-    as_end = ends + np.maximum.accumulate(starts)
+    best_end_from_here = np.maximum.accumulate(ends[::-1])[::-1]
+    best_start_up_to_here = np.maximum.accumulate(starts)
+    as_start = starts + best_end_from_here
+    as_end = ends + best_start_up_to_here
     firsts = np.argsort(-as_start, kind="stable")[:_TRIED]
     lasts = np.argsort(-as_end, kind="stable")[:_TRIED]
     rows, columns = np.nonzero(firsts[:, None] <= lasts)
-    if not len(rows):  # ties between far more words than are tried
+    if len(rows) == 0:  # ties between far more words than are tried
         return firsts, firsts
     return firsts[rows], lasts[columns]

@@ -14,6 +14,8 @@ from ..text import PairTokenizer, Tokenizer
 from ..text.escaping import escape, unescape
 
 Range = tuple[int, int]
+_Word = tuple[str, int, int]
+"""A token, with its start and stop in the text."""
 
 _ENTITY = re.compile(r"&(?:#[0-9]{1,8}|#[xX][0-9a-fA-F]{1,8}|[A-Za-z_][\w.:-]*);")
 _PART = regex.compile(
@@ -39,23 +41,33 @@ class Words(NamedTuple):
     def within(self, start: int, stop: int) -> Range:
         """Return the words that a range of characters touches, or the gap where it lies."""
         first = bisect_right(self.stops, start)
-        return first, max(first, bisect_right(self.starts, stop - 1)) if stop > start else first
+        if stop <= start:
+            return first, first
+        return first, max(first, bisect_right(self.starts, stop - 1))
 
 
-def _words(text: str, found: Sequence[tuple[str, int, int]]) -> Words:
-    tokens, starts, stops = zip(*found, strict=True) if found else ((), (), ())
+def _words(text: str, found: Sequence[_Word]) -> Words:
+    if not found:
+        return Words(text, tokens=(), starts=(), stops=())
+    tokens, starts, stops = zip(*found, strict=True)
     return Words(text, tokens, starts, stops)
 
 
 def _decoded(text: str) -> tuple[str, list[int]]:
     """Return the text with each entity as one character, and where each character starts."""
-    parts, origins, at = [], list[int](), 0
+    parts = []
+    origins: list[int] = []
+    position = 0
     for entity in _ENTITY.finditer(text):
         character = html.unescape(entity[0])
-        parts += [text[at : entity.start()], character if len(character) == 1 else "\ufffd"]
-        origins += range(at, entity.start() + 1)
-        at = entity.end()
-    return "".join([*parts, text[at:]]), [*origins, *range(at, len(text) + 1)]
+        if len(character) != 1:
+            character = "\ufffd"
+        parts += [text[position : entity.start()], character]
+        origins.extend(range(position, entity.start() + 1))
+        position = entity.end()
+    parts.append(text[position:])
+    origins.extend(range(position, len(text) + 1))
+    return "".join(parts), origins
 
 
 def _inside_graphemes(text: str) -> set[int]:
@@ -64,7 +76,7 @@ def _inside_graphemes(text: str) -> set[int]:
     return set(range(len(text))).difference(each.start() for each in _GRAPHEME.finditer(text))
 
 
-def _uncuttable(text: str, entities: bool) -> set[int]:
+def _uncuttable(text: str, *, entities: bool) -> set[int]:
     """Return the offsets inside a grapheme or an entity."""
     inside = _inside_graphemes(text)
     if entities and "&" in text:
@@ -74,54 +86,71 @@ def _uncuttable(text: str, entities: bool) -> set[int]:
     return inside
 
 
-@lru_cache(1 << 15)
-def _parts(token: str, escaped: bool) -> tuple[tuple[str, int, int], ...]:
+@lru_cache(maxsize=1 << 15)
+def _parts(token: str, escaped: bool) -> tuple[_Word, ...]:
+    """Cut a token at punctuation, digits and capitals. Offsets are in the unescaped token."""
     plain = unescape(token) if escaped else token
     if escaped and plain[0] in "<{%$":  # the tokeniser keeps a placeholder whole
         return ()
-    return tuple(
-        (escape(part[0]) if escaped else part[0], part.start(), part.end())
-        for part in _PART.finditer(plain)
-    )
+    parts = []
+    for match in _PART.finditer(plain):
+        part = escape(match[0]) if escaped else match[0]
+        parts.append((part, match.start(), match.end()))
+    return tuple(parts)
 
 
-def _split(text: str, tokenizer: Tokenizer, entities: bool) -> Words:
-    plain, origins = _decoded(text) if entities and "&" in text else (text, None)
-    sentence, escaped, found = tokenizer(plain), tokenizer.language != "none", []
+def _split(text: str, tokenizer: Tokenizer, *, entities: bool) -> Words:
+    plain, origins = text, None
+    if entities and "&" in text:
+        plain, origins = _decoded(text)
+    sentence = tokenizer(plain)
+    escaped = tokenizer.language != "none"
+    found = []
     for token, (start, stop) in zip(sentence.tokens, sentence.spans, strict=True):
-        if len(parts := _parts(token, escaped)) > 1 and parts[-1][2] == stop - start:
-            found += [(part, start + a, start + b) for part, a, b in parts if not part.isspace()]
+        parts = _parts(token, escaped)
+        # The parts' offsets hold only if cleaning left the token as long as it is in the text.
+        if len(parts) > 1 and _stop_of(parts[-1]) == stop - start:
+            for part, part_start, part_stop in parts:
+                if not part.isspace():
+                    found.append((part, start + part_start, start + part_stop))
         elif not token.isspace():
             found.append((token, start, stop))
-    if origins:
+    if origins is not None:
         found = [(token, origins[start], origins[stop]) for token, start, stop in found]
-    if inside := _uncuttable(text, entities):
+    if inside := _uncuttable(text, entities=entities):
         found = _whole(found, inside)
     return _words(text, found)
 
 
-def _whole(found: list[tuple[str, int, int]], inside: set[int]) -> list[tuple[str, int, int]]:
+def _stop_of(word: _Word) -> int:
+    _, _, stop = word
+    return stop
+
+
+def _whole(found: list[_Word], inside: set[int]) -> list[_Word]:
     """Widen words to whole graphemes, and join those that share one."""
-    joined: list[tuple[str, int, int]] = []
+    joined: list[_Word] = []
     for token, start, stop in found:
         while start in inside:
             start -= 1
         while stop in inside:
             stop += 1
-        if joined and start < joined[-1][2]:
+        if joined and start < _stop_of(joined[-1]):
             before, start, _ = joined.pop()
             token = before + token
         joined.append((token, start, stop))
     return joined
 
 
-def _cut(words: Words, offsets: Iterable[int], entities: bool) -> Words:
-    cuts = sorted(set(offsets) - _uncuttable(words.text, entities))
+def _cut(words: Words, offsets: Iterable[int], *, entities: bool) -> Words:
+    """Cut words at offsets in their text, but only those whose token is spelled as there."""
+    cuts = sorted(set(offsets) - _uncuttable(words.text, entities=entities))
     found = []
-    for token, start, stop in zip(*words[1:], strict=True):
+    for token, start, stop in zip(words.tokens, words.starts, words.stops, strict=True):
         inner = [at for at in cuts if start < at < stop]
         if inner and words.text[start:stop] == token:
-            found += [(words.text[a:b], a, b) for a, b in pairwise([start, *inner, stop])]
+            for part_start, part_stop in pairwise([start, *inner, stop]):
+                found.append((words.text[part_start:part_stop], part_start, part_stop))
         else:
             found.append((token, start, stop))
     return _words(words.text, found)
@@ -139,19 +168,22 @@ def split_pair(
     The source's words are also cut at ``cuts``, and so is any copy of them in the target.
     With ``entities``, the aligner sees ``&eacute;`` as the character that it stands for.
     """
-    source = _split(source_text, tokenizer.source, entities)
-    target = _split(target_text, tokenizer.target, entities)
-    inner = [
-        (at, n)
-        for at in cuts
-        if (n := bisect_right(source.stops, at)) < len(source.starts) and source.starts[n] < at
-    ]
-    if not inner:
+    source = _split(source_text, tokenizer.source, entities=entities)
+    target = _split(target_text, tokenizer.target, entities=entities)
+    source_cuts = []
+    target_cuts = []
+    for cut in cuts:
+        word = bisect_right(source.stops, cut)
+        is_inside_word = word < len(source.starts) and source.starts[word] < cut
+        if not is_inside_word:
+            continue
+        source_cuts.append(cut)
+        offset_in_word = cut - source.starts[word]
+        for token, start in zip(target.tokens, target.starts, strict=True):
+            if token == source.tokens[word]:
+                target_cuts.append(start + offset_in_word)
+    if not source_cuts:
         return source, target
-    mirrored = [
-        start + at - source.starts[n]
-        for at, n in inner
-        for token, start in zip(target.tokens, target.starts, strict=True)
-        if token == source.tokens[n]
-    ]
-    return _cut(source, (at for at, _ in inner), entities), _cut(target, mirrored, entities)
+    source = _cut(source, source_cuts, entities=entities)
+    target = _cut(target, target_cuts, entities=entities)
+    return source, target
