@@ -21,12 +21,14 @@ def _clusters(text: str) -> Iterator[list[int]]:
     for at, letter in enumerate(text):
         if _DROPPED.match(letter):
             continue
-        attached = unicodedata.combining(unicodedata.normalize("NFD", letter)[0])
-        if run and not attached:
+        is_combining = unicodedata.combining(unicodedata.normalize("NFD", letter)[0]) != 0
+        if run and not is_combining:
             last = _composed(letters)[-1]
-            if _composed(last + letter) == last + _composed(letter):
+            merges_with_last = _composed(last + letter) != last + _composed(letter)
+            if not merges_with_last:
                 yield run
-                run, letters = [], ""
+                run = []
+                letters = ""
         run.append(at)
         letters += letter
     if run:
@@ -35,7 +37,9 @@ def _clusters(text: str) -> Iterator[list[int]]:
 
 def cleaned(text: str) -> str:
     """Return the text in NFC, without control characters."""
-    return _composed(text if text.isprintable() else _DROPPED.sub("", text))
+    if not text.isprintable():
+        text = _DROPPED.sub("", text)
+    return _composed(text)
 
 
 def origins(text: str) -> list[Span]:
@@ -45,5 +49,7 @@ def origins(text: str) -> list[Span]:
         length = len(_composed("".join(text[at] for at in run)))
         # Of a letter and its marks, the last character stands for whatever was merged.
         starts = [run[min(n, len(run) - 1)] for n in range(length)]
-        found += [(at, at + 1) for at in starts[:-1]] + [(starts[-1], run[-1] + 1)]
+        for start in starts[:-1]:
+            found.append((start, start + 1))
+        found.append((starts[-1], run[-1] + 1))
     return found

@@ -18,20 +18,30 @@ class Icu:
 
     def __init__(self, language: str) -> None:
         self._locale = Locale(language)
-        self._elision = (" '" if language == "en" else "' ") if language in ELIDING else None
-        self._words = Memory(self._split, len)
+        self._elision: str | None = None
+        """What replaces an apostrophe inside a word: itself, with a space on the side to cut."""
+        if language == "en":
+            self._elision = " '"
+        elif language in ELIDING:
+            self._elision = "' "
+        self._words = Memory(self._split, length=len)
 
     def __call__(self, text: str, before: str, after: str) -> str:
         words = text.replace("\u200b", " ").split()  # Khmer and Burmese part words invisibly
-        return " ".join(filter(None, map(self._words.__getitem__, words)))
+        tokens = map(self._words.__getitem__, words)
+        return " ".join(filter(None, tokens))  # a word of invisible characters has none
 
     def _split(self, word: str) -> str:
         if word.isascii() and word.isalnum():
             return word
         parts: list[str] = []
         for number, stretch in enumerate(_SURROGATE.split(word)):
-            # Its strings, because the offsets of segments() count UTF-16 units.
-            parts += [stretch] if number % 2 else WordBreaker(stretch, self._locale)
+            is_surrogate = number % 2 == 1
+            if is_surrogate:
+                parts.append(stretch)
+            else:
+                # Its strings, because the offsets of segments() count UTF-16 units.
+                parts.extend(WordBreaker(stretch, self._locale))
         if not word.isprintable():
             parts = [part for part in parts if not _INVISIBLE.fullmatch(part)]
         if self._elision and "'" in word:

@@ -35,12 +35,17 @@ class _Lenient(Tokenizer):
         return True
 
     def __call__(self, text: str) -> Sentence:
-        return Sentence.split(text) if self._is_tokenised(text) else super().__call__(text)
+        if self._is_tokenised(text):
+            return Sentence.split(text)
+        return super().__call__(text)
 
     def line(self, text: str) -> str:
-        return " ".join(text.split()) if self._is_tokenised(text) else super().line(text)
+        if self._is_tokenised(text):
+            return " ".join(text.split())
+        return super().line(text)
 
 
 class LenientPairTokenizer(PairTokenizer):
     def __init__(self, source: str, target: str) -> None:
-        self.source, self.target = _Lenient(source), _Lenient(target)
+        self.source = _Lenient(source)
+        self.target = _Lenient(target)

@@ -30,12 +30,14 @@ class PieceFiles:
         self._line += 1
         sides = []
         for path, lines in self._files:
-            if (line := next(lines, None)) is None:
+            line = next(lines, None)
+            if line is None:
                 problem = f"there is no line {self._line}; give one line for each pair"
                 raise InputError(problem, path)
             sides.append(Sentence.split(line).tokens)
+        source_pieces, target_pieces = sides
         try:
-            return link_pieces(alignment, *sides)
+            return link_pieces(alignment, source_pieces, target_pieces)
         except InputError as error:
             both = " and ".join(str(path) for path, _ in self._files)
             raise InputError(str(error), both, self._line) from None
@@ -65,12 +67,21 @@ def _relinked(
     links: Alignment, texts: Texts, corpus: RereadText, unit: str, pieces: PieceFiles | None
 ) -> str:
     if pieces is not None:
-        left, right = (line.split(" ") if line else [] for line in corpus.lines(texts))
-        return str(pieces.link(Alignment(links, source=left, target=right)))
-    source, target = corpus.tokenizer.source(texts[0]), corpus.tokenizer.target(texts[1])
+        source_tokens, target_tokens = corpus.tokens(texts)
+        return str(pieces.link(Alignment(links, source=source_tokens, target=target_tokens)))
+    source_text, target_text = texts
+    source = corpus.tokenizer.source(source_text)
+    target = corpus.tokenizer.target(target_text)
     if unit == "words":
         return str(link_words(links, source, target))
     return _record(links, source, target)
+
+
+def _as_bytes(lines: list[str]) -> bytes:
+    """Encode lines, with a line break after each."""
+    if not lines:
+        return b""
+    return ("\n".join(lines) + "\n").encode()
 
 
 def lines(
@@ -90,20 +101,26 @@ def lines(
         texts = [corpus.take() for _ in range(len(batch))]
         for side, file in enumerate(token_files):
             tokenised = corpus.tokenizer([pair[side] for pair in texts], side)
-            file.write("\n".join([*tokenised, ""]).encode())
+            file.write(_as_bytes(tokenised))
         if unit == "tokens" and pieces is None:
             made = batch.pharaoh().decode().splitlines()
         else:
             made = [
-                _relinked(*each, corpus, unit, pieces) for each in zip(batch, texts, strict=True)
+                _relinked(links, pair, corpus, unit, pieces)
+                for links, pair in zip(batch, texts, strict=True)
             ]
-        for at in [at for at, line in enumerate(made) if fill and not line]:
-            if all(corpus.lines(texts[at])):
-                made[at] = "0-0"
-            else:
-                blank, first_blank = blank + 1, first_blank or done + at + 1
+        if fill:
+            unlinked = [at for at, line in enumerate(made) if not line]
+            for at in unlinked:
+                source_line, target_line = corpus.lines(texts[at])
+                if source_line and target_line:
+                    made[at] = "0-0"
+                else:
+                    if blank == 0:
+                        first_blank = done + at + 1
+                    blank += 1
         done += len(made)
-        yield "\n".join([*made, ""]).encode()
+        yield _as_bytes(made)
     if pieces is not None:
         pieces.finish()
     if blank:

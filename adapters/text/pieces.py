@@ -13,14 +13,16 @@ from .escaping import escape, unescape
 from .sentence import relink
 
 _BYTE = re.compile("<0x([0-9A-F]{2})>")
-_UNKNOWN, _WILDCARD = "<unk>", "\ue000"
+_UNKNOWN = "<unk>"
+_WILDCARD = "\ue000"
+"""Stands for an unknown piece, which may spell anything."""
 _MARKERS = "▁￭"
 _MOST_UNMATCHED = 0.2
 _LONGEST_INEXACT = 10_000
 """Inexact matching takes quadratic time."""
 
 
-@lru_cache(1 << 16)
+@lru_cache(maxsize=1 << 16)
 def _folded(text: str) -> str:
     """Remove what segmenters add or change: markers, case, compatibility forms and spaces."""
     plain = "".join(letter for letter in text if letter not in _MARKERS)
@@ -28,21 +30,35 @@ def _folded(text: str) -> str:
     return "".join(letter for letter in plain if letter.isprintable() and letter != " ")
 
 
+def _text_of(piece: str) -> str:
+    if piece == _UNKNOWN:
+        return _WILDCARD
+    if piece != "@@":  # alone, this is text and not BPE's marker
+        piece = piece.removesuffix("@@")
+    return _folded(piece)
+
+
 def _texts(pieces: Sequence[str]) -> Iterator[tuple[str, list[int]]]:
     """Yield stretches of text with the pieces that spell them: several, if they are bytes."""
-    for as_bytes, run in groupby(range(len(pieces)), lambda n: bool(_BYTE.fullmatch(pieces[n]))):
-        if not as_bytes:
+
+    def is_byte(n: int) -> bool:
+        return _BYTE.fullmatch(pieces[n]) is not None
+
+    for are_bytes, run in groupby(range(len(pieces)), key=is_byte):
+        if not are_bytes:
             for n in run:
-                text = _folded(pieces[n].removesuffix("@@") or pieces[n])
-                yield _WILDCARD if pieces[n] == _UNKNOWN else text, [n]
+                yield _text_of(pieces[n]), [n]
             continue
+        byte_of = {n: int(pieces[n].strip("<>"), base=16) for n in run}
         letters: list[list[int]] = []
-        for n in run:
-            if not letters or pieces[n][3] not in "89AB":  # else it continues a UTF-8 sequence
-                letters.append([])
-            letters[-1].append(n)
+        for n, byte in byte_of.items():
+            continues_utf8_sequence = 0x80 <= byte <= 0xBF
+            if letters and continues_utf8_sequence:
+                letters[-1].append(n)
+            else:
+                letters.append([n])
         for letter in letters:
-            data = bytes.fromhex("".join(pieces[n][3:5] for n in letter))
+            data = bytes(byte_of[n] for n in letter)
             yield _folded(data.decode(errors="ignore")), letter
 
 
@@ -54,8 +70,11 @@ def _spelled(pieces: Sequence[str]) -> tuple[str, list[list[int]]]:
     for text, numbers in _texts(pieces):
         if text:
             parts.append(text)
-            owners += [waiting + numbers] + [numbers] * (len(text) - 1)
-        waiting = [] if text else waiting + numbers
+            owners.append(waiting + numbers)
+            owners.extend([numbers] * (len(text) - 1))
+            waiting = []
+        else:
+            waiting += numbers
     return "".join(parts), owners
 
 
@@ -67,11 +86,17 @@ def _partners(ours: str, theirs: str) -> list[tuple[int, int]] | None:
         return None
     partners: list[tuple[int, int]] = []
     unmatched = 0
-    for kind, a, b, c, d in SequenceMatcher(None, ours, theirs, autojunk=False).get_opcodes():
-        ranges = range(a, b), range(c, d)
-        partners += zip(*ranges, strict=True) if b - a == d - c else product(*ranges)
-        if kind != "equal" and set(theirs[c:d]) != {_WILDCARD}:
-            unmatched += max(b - a, d - c)
+    matcher = SequenceMatcher(a=ours, b=theirs, autojunk=False)
+    for kind, our_start, our_stop, their_start, their_stop in matcher.get_opcodes():
+        our_range = range(our_start, our_stop)
+        their_range = range(their_start, their_stop)
+        if len(our_range) == len(their_range):
+            partners.extend(zip(our_range, their_range, strict=True))
+        else:
+            partners.extend(product(our_range, their_range))
+        only_unknown = set(theirs[their_start:their_stop]) == {_WILDCARD}
+        if kind != "equal" and not only_unknown:
+            unmatched += max(len(our_range), len(their_range))
     return partners if unmatched <= _MOST_UNMATCHED * len(ours) else None
 
 
@@ -84,28 +109,51 @@ def _pieces_of_tokens(
         )
     theirs, owners = _spelled(pieces)
     # The pieces may have been cut from the text before or after escaping, which adds semicolons.
-    forms = [[_folded(form(token)) for token in tokens] for form in (str, unescape, escape)]
-    texts = min(forms, key=lambda form: abs("".join(form).count(";") - theirs.count(";")))
-    if (partners := _partners("".join(texts), theirs)) is None:
+    forms = [
+        [_folded(str(token)) for token in tokens],
+        [_folded(unescape(token)) for token in tokens],
+        [_folded(escape(token)) for token in tokens],
+    ]
+    semicolons = theirs.count(";")
+    texts = min(forms, key=lambda form: abs("".join(form).count(";") - semicolons))
+    partners = _partners("".join(texts), theirs)
+    if partners is None:
         raise InputError(
             f"the {side} pieces {' '.join(pieces)[:60]!r} do not spell {' '.join(tokens)[:60]!r}; "
             "give the same sentence, cut into pieces and not into their ids"
         )
-    token_at = [n for n, text in enumerate(texts) for _ in text]
+    token_at: list[int] = []
+    for n, text in enumerate(texts):
+        token_at.extend([n] * len(text))
     found: list[set[int]] = [set() for _ in tokens]
-    for at, other in partners:
-        found[token_at[at]].update(owners[other])
+    for our_position, their_position in partners:
+        found[token_at[our_position]].update(owners[their_position])
     return found
 
 
 def link_pieces(alignment: Alignment, source: Sequence[str], target: Sequence[str]) -> Alignment:
     """Link every piece of a token to every piece of the tokens that it is linked to.
 
-    ``source`` and ``target`` are SentencePiece or BPE pieces of the sentences, whether of their
-    raw or their tokenised text. Raises ``InputError`` if they spell something else.
+    The pieces are those of SentencePiece or BPE, whether of the raw or the tokenised text.
+
+    Args:
+        alignment: Links with their tokens, as ``Aligner.align`` returns them.
+        source: The source sentence's pieces.
+        target: The target sentence's pieces.
+
+    Returns:
+        The links between pieces, with the pieces as its tokens. Each has the highest confidence
+        among the links that it comes from.
+
+    Raises:
+        InputError: If the alignment has no tokens, a side is a string instead of a list, or the
+            pieces spell something else than the tokens.
+
+    Example:
+        >>> links = Alignment([(0, 0), (1, 1)], source=["the", "kitten"], target=["le", "chaton"])
+        >>> print(link_pieces(links, ["▁the", "▁kit", "ten"], ["▁le", "▁chaton"]))
+        0-0 1-1 2-1
     """
-    units = (
-        _pieces_of_tokens(alignment.source, source, "source"),
-        _pieces_of_tokens(alignment.target, target, "target"),
-    )
-    return relink(alignment, units, source, target)
+    source_units = _pieces_of_tokens(alignment.source, source, side="source")
+    target_units = _pieces_of_tokens(alignment.target, target, side="target")
+    return relink(alignment, (source_units, target_units), source, target)

@@ -32,5 +32,8 @@ _SIGN_BEFORE_NUMBER = ("az", "eu", "ku", "tr")
 
 def pattern(language: str) -> re.Pattern[str]:
     """Return a pattern with one group, for ``split``. Each match has one of ``<{%``."""
-    numbered = [] if language in _SIGN_BEFORE_NUMBER else [_NUMBERED]
-    return re.compile(f"(?=[<{{%$])({'|'.join(_PATTERNS + numbered)})")
+    patterns = list(_PATTERNS)
+    if language not in _SIGN_BEFORE_NUMBER:
+        patterns.append(_NUMBERED)
+    alternatives = "|".join(patterns)
+    return re.compile("(?=[<{%$])(" + alternatives + ")")

@@ -47,11 +47,16 @@ class RereadText:
     ) -> Iterator[list[list[str]]]:
         for texts in text.texts():
             kept.append(texts)
-            yield [line.split(" ") if line else [] for line in self.lines(texts)]
+            yield self.tokens(texts)
+
+    def tokens(self, texts: Texts) -> list[list[str]]:
+        """Return a pair's source tokens and target tokens."""
+        return [line.split(" ") if line else [] for line in self.lines(texts)]
 
     def lines(self, texts: Texts) -> Texts:
         """Return a pair's tokens, with spaces between them."""
-        return self.tokenizer.source.line(texts[0]), self.tokenizer.target.line(texts[1])
+        source, target = texts
+        return self.tokenizer.source.line(source), self.tokenizer.target.line(target)
 
     def take(self) -> Texts:
         """Return the texts of the next pair that has been aligned."""

@@ -15,7 +15,8 @@ ATTACHED = "\\p{M}\u200c\u200d\u2060\u00ad\u180e"
 ELIDING = ("en", "fr", "it")
 """Languages in which an apostrophe stays with one part of its word."""
 
-_MOST_WORDS, _LONGEST_WORD = 1 << 17, 32
+_MOST_WORDS = 1 << 17
+_LONGEST_WORD = 32
 _FALSE_CUT = regex.compile(
     rf" (?=[{ATTACHED}\p{{Emoji_Modifier}}\U000e0020-\U000e007f])"
     r"|(?<=\u200d) (?=\p{Extended_Pictographic})"
@@ -39,7 +40,8 @@ class Memory(dict[K, V]):
     """
 
     def __init__(self, function: Callable[[K], V], length: Callable[[K], int]) -> None:
-        self._function, self._length = function, length
+        self._function = function
+        self._length = length
 
     def __missing__(self, key: K) -> V:
         value = self._function(key)
@@ -54,5 +56,6 @@ def joined(parts: list[str]) -> str:
     """Escape and join a word's parts, undoing any cut before a mark or inside an emoji."""
     text = " ".join(parts)
     if not text.isascii():
-        text = _FLAG.sub(r"\1\2", _FALSE_CUT.sub("", text))
+        text = _FALSE_CUT.sub("", text)
+        text = _FLAG.sub(r"\1\2", text)
     return escape(text)

@@ -32,20 +32,26 @@ def _default(language: str) -> str:
 
 def full_name(name: str) -> str:
     """Return a tokeniser's name as models record it: ``en:moses``, ``zh:icu`` or ``none``."""
-    if not isinstance(name, str) or not (match := _NAME.fullmatch(name)):
+    match = _NAME.fullmatch(name) if isinstance(name, str) else None
+    if match is None:
         raise SettingsError(
             f"{name!r} is not a language code; write it like en, pt-BR, de:icu or zh:moses, "
             "or as none for text that is tokenised already"
         )
-    if not match[1]:
+    language, method = match.groups()
+    if language is None:
         return "none"
-    return f"{match[1]}:{match[2] or _default(match[1].lower())}".lower()
+    if method is None:
+        method = _default(language.lower())
+    return f"{language}:{method}".lower()
 
 
 def recorded_names(tokenization: str) -> list[str] | None:
     """Return the two names that a model records, unless they are another tokeniser's."""
     names = tokenization.split(" ")
-    return names if len(names) == 2 and all(map(_NAME.fullmatch, names)) else None
+    if len(names) == 2 and all(_NAME.fullmatch(name) for name in names):
+        return names
+    return None
 
 
 def _splitter(language: str, method: str) -> Splitter:
@@ -61,12 +67,19 @@ def _splitter(language: str, method: str) -> Splitter:
 class Tokenizer:
     """Splits raw text of one language, and escapes the tokens as Moses expects.
 
-    >>> Tokenizer("en")("It's here.").tokens
-    ('It', '&apos;s', 'here', '.')
+    Languages written without spaces are split by ICU, and the rest as by Moses. Inline tags and
+    placeholders stay single tokens. Threads can share a tokeniser.
 
-    ``language`` is an ISO 639 code. A region, as in ``pt-BR``, is ignored. Languages written
-    without spaces are split by ICU and the rest as by Moses, unless the code ends in ``:icu`` or
-    ``:moses``. ``none`` takes text that is tokenised already. Threads can share a tokeniser.
+    Args:
+        language: An ISO 639 code. A region, as in ``pt-BR``, is ignored. The ending ``:icu`` or
+            ``:moses`` chooses the way of splitting. ``none`` takes text that is tokenised already.
+
+    Raises:
+        SettingsError: If ``language`` does not have the form of a language code.
+
+    Example:
+        >>> Tokenizer("en")("It's here.").tokens
+        ('It', '&apos;s', 'here', '.')
     """
 
     def __init__(self, language: str) -> None:
@@ -76,7 +89,17 @@ class Tokenizer:
         self._placeholders = placeholders.pattern(self.language)
 
     def __call__(self, text: str) -> Sentence:
-        """Tokenise one sentence."""
+        """Tokenise one sentence.
+
+        Args:
+            text: The raw sentence.
+
+        Returns:
+            The tokens, with the place of each in the text.
+
+        Raises:
+            InputError: If ``text`` is not a string.
+        """
         _check(text)
         if self._split is None:
             return Sentence.split(text)
@@ -84,37 +107,65 @@ class Tokenizer:
         places = None if clean == text else origins(text)
         clean = self._straightened(clean)
         line = self._tokens(clean, self._split)
-        tokens, spans, stop = tuple(line.split(" ") if line else ()), [], 0
+        tokens = tuple(line.split(" ")) if line else ()
+        spans = []
+        stop = 0
         clean = _SPACE.sub(" ", clean)
         for token in tokens:
             plain = unescape(token) if "&" in token else token
             start = clean.index(plain, stop)
             stop = start + len(plain)
-            spans.append((places[start][0], places[stop - 1][1]) if places else (start, stop))
+            if places is None:
+                spans.append((start, stop))
+            else:
+                original_start, _ = places[start]
+                _, original_stop = places[stop - 1]
+                spans.append((original_start, original_stop))
         return Sentence(text, tokens, tuple(spans))
 
     def line(self, text: str) -> str:
-        """Return a sentence's tokens with spaces between them, which is quicker than a call."""
+        """Tokenise one sentence without finding the tokens' places, which is quicker than a call.
+
+        Args:
+            text: The raw sentence.
+
+        Returns:
+            The tokens, with spaces between them.
+
+        Raises:
+            InputError: If ``text`` is not a string.
+
+        Example:
+            >>> Tokenizer("en").line("Hello, world!")
+            'Hello , world !'
+        """
         _check(text)
         if self._split is None:
-            return " ".join(filter(None, text.replace("\t", " ").replace("\n", " ").split(" ")))
+            words = text.replace("\t", " ").replace("\n", " ").split(" ")
+            return " ".join(filter(None, words))
         return self._tokens(self._straightened(cleaned(text)), self._split)
 
     def _straightened(self, text: str) -> str:
-        curly = self.language in ELIDING and ("’" in text or "‘" in text)
-        return _CURLY.sub("'", text) if curly else text
+        """Return the text with straight apostrophes, in languages that split words at them."""
+        if self.language in ELIDING and ("’" in text or "‘" in text):
+            text = _CURLY.sub("'", text)
+        return text
 
     def _tokens(self, text: str, split: Splitter) -> str:
         if "<" not in text and "{" not in text and "%" not in text:
             return split(text, "", "")
         parts = self._placeholders.split(text)
         for at, part in enumerate(parts):
-            if at % 2:
+            is_placeholder = at % 2 == 1
+            if is_placeholder:
                 parts[at] = escape_token(part)
                 continue
             # A placeholder counts as a capitalised word, which only an apostrophe can touch.
-            before = "" if at == 0 else "A" if part.startswith("'") else "A "
-            after = "" if at == len(parts) - 1 else "A" if part.endswith("'") else " A"
+            before = after = ""
+            if at > 0:
+                before = "A" if part.startswith("'") else "A "
+            if at < len(parts) - 1:
+                after = "A" if part.endswith("'") else " A"
             parts[at] = split(part, before, after)
         return " ".join(filter(None, parts))
 
@@ -125,7 +176,8 @@ class Tokenizer:
         return self._name
 
     def __repr__(self) -> str:
-        return f"Tokenizer({self._name.removesuffix(':' + _default(self.language))!r})"
+        short_name = self._name.removesuffix(f":{_default(self.language)}")
+        return f"Tokenizer({short_name!r})"
 
 
 def _check(text: object) -> None:
@@ -136,32 +188,72 @@ def _check(text: object) -> None:
 class PairTokenizer:
     """A ``Tokenizer`` for each side, to give to ``ParallelText(..., tokenizer=...)``.
 
-    >>> str(PairTokenizer("en-GB", "ja"))
-    'en:moses ja:icu'
+    A model trained on that text records this object's ``str``, and ``of`` reads it back.
 
-    A model trained on that text records this string, and ``of`` reads it back.
+    Args:
+        source: The source's language, as for ``Tokenizer``.
+        target: The target's language.
+
+    Raises:
+        SettingsError: If either does not have the form of a language code.
+
+    Example:
+        >>> str(PairTokenizer("en-GB", "ja"))
+        'en:moses ja:icu'
     """
 
     def __init__(self, source: str, target: str) -> None:
-        self.source, self.target = Tokenizer(source), Tokenizer(target)
+        self.source = Tokenizer(source)
+        self.target = Tokenizer(target)
 
     @classmethod
     def of(cls, aligner: Aligner) -> Self | None:
-        """Return the tokeniser of an aligner's training text, or None if it records none."""
-        if (recorded := aligner.settings.tokenization) is None:
+        """Make the tokeniser of an aligner's training text.
+
+        Args:
+            aligner: The aligner, whose ``tokenization`` setting is read.
+
+        Returns:
+            The tokeniser, or ``None`` if the aligner records none.
+
+        Raises:
+            ModelError: If it records a tokeniser that is not built in.
+
+        Example:
+            >>> text = ParallelText("corpus.txt", tokenizer=PairTokenizer("en", "fr"))
+            >>> PairTokenizer.of(Aligner().fit(text))
+            PairTokenizer('en:moses', 'fr:moses')
+        """
+        recorded = aligner.settings.tokenization
+        if recorded is None:
             return None
-        if (names := recorded_names(recorded)) is None:
+        names = recorded_names(recorded)
+        if names is None:
             raise ModelError(
                 f"the model's text was tokenised by {recorded!r}, which is not built in; "
                 "tokenise new text with that"
             )
-        return cls(*names)
+        source, target = names
+        return cls(source, target)
 
     def __call__(self, texts: Iterable[str], side: int) -> list[str]:
-        """Return the ``line`` of each text, for side 0 (the source) or 1."""
+        """Tokenise sentences of one side.
+
+        Args:
+            texts: The raw sentences.
+            side: 0 for the source, or 1 for the target.
+
+        Returns:
+            Each sentence's tokens, with spaces between them.
+
+        Raises:
+            InputError: If ``texts`` is one string or holds anything but strings, or ``side`` is
+                neither 0 nor 1.
+        """
         if isinstance(texts, str) or side not in (0, 1):
             raise InputError("expected a list of sentences, and the side 0 or 1")
-        return list(map((self.target if side else self.source).line, texts))
+        tokenizer = self.source if side == 0 else self.target
+        return list(map(tokenizer.line, texts))
 
     @property
     def languages(self) -> tuple[str, str]:
