@@ -39,7 +39,7 @@ class DiskList(Generic[T]):
 
     def __init__(self, items: Iterable[T] = (), folder: str | None = None) -> None:
         self._folder = folder
-        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY, dir=folder)  # noqa: SIM115
+        self._file = tempfile.SpooledTemporaryFile(max_size=_IN_MEMORY, dir=folder)  # noqa: SIM115
         weakref.finalize(self, _close, self._file)
         self._batch_ends: list[int] = []
         self._unwritten: list[T] = []
@@ -54,8 +54,9 @@ class DiskList(Generic[T]):
             self._write()
 
     def _write(self) -> None:
+        end_of_file = self._batch_ends[-1] if self._batch_ends else 0
         try:
-            self._file.seek(self._batch_ends[-1] if self._batch_ends else 0)
+            self._file.seek(end_of_file)
             self._file.write(pickle.dumps(self._unwritten, pickle.HIGHEST_PROTOCOL))
             self._file.flush()
         except OSError as error:

@@ -24,12 +24,16 @@ class DaskBackend(Backend):
     Pass it as ``backend`` to ``Aligner.fit``, ``align_many`` and the like. A ``Corpus`` is sent
     once, and stays on the workers until it is deleted or this backend is closed.
 
-    address_or_client: a scheduler's address, a cluster, or a ``Client``, which is left open.
-    threads: for the work that stays on this machine; all cores by default.
-    timeout: seconds to wait for the scheduler and for a first worker; by default Dask's
-        ``distributed.comm.timeouts.connect``.
+    Args:
+        address_or_client: A scheduler's address, a cluster, or a ``Client``, which is left open.
+        threads: How many threads do the work that stays on this machine; all cores by default.
+        timeout: Seconds to wait for the scheduler and for a first worker; by default Dask's
+            ``distributed.comm.timeouts.connect``.
 
-    Raises ``AlignError`` if the cluster cannot be used.
+    Raises:
+        AlignError: If Dask is not installed, or the cluster cannot be reached, has no workers or
+            runs another version of this package.
+        SettingsError: If an argument has an impossible value.
     """
 
     def __init__(
@@ -56,7 +60,20 @@ class DaskBackend(Backend):
     def map(
         self, function: Callable[[S, Any], R], context: S, shards: Sequence[Any]
     ) -> Iterator[R]:
-        """Yield ``function(context, shard)`` for each shard, lazily and in order."""
+        """Apply a function to each shard, on the workers.
+
+        Args:
+            function: Is called as ``function(context, shard)``.
+            context: What all shards need, such as the model.
+            shards: The parts of a corpus. They stay on the workers for later calls with the same
+                object.
+
+        Returns:
+            An iterator of the results, in order. The workers compute only a limited number ahead.
+
+        Raises:
+            AlignError: If this backend is closed, or the cluster can no longer do the work.
+        """
         return self._job(partial(function, context), shards).map()
 
     def reduce(
@@ -67,17 +84,33 @@ class DaskBackend(Backend):
         shards: Sequence[Any],
         done: Callable[[], None],
     ) -> R:
-        """Return the ``fold`` of what ``map`` would yield, merging on the workers."""
+        """Apply a function to each shard and merge the results, all on the workers.
+
+        Args:
+            function: Is called as ``function(context, shard)``.
+            merge: Combines the results of two neighbouring stretches of shards.
+            context: What all shards need, such as the model.
+            shards: The parts of a corpus, as for ``map``.
+            done: Is called on this machine once for each shard, to report progress.
+
+        Returns:
+            The ``fold`` of what ``map`` would yield.
+
+        Raises:
+            AlignError: If this backend is closed, or the cluster can no longer do the work.
+        """
         from .jobs import Reduction
 
-        total: R = Reduction(self._job(partial(function, context), shards), merge, done).result()
+        job = self._job(partial(function, context), shards)
+        total: R = Reduction(job, merge, done).result()
         return total
 
     def close(self) -> None:
         """Free the workers' memory and disconnect. The cluster keeps running."""
         self._closed = True
         while self._placements:
-            self._placements.popitem()[1][0].release()
+            _, (placement, _) = self._placements.popitem()
+            placement.release()
         self._cluster.close()
 
     def __enter__(self) -> Self:
@@ -92,7 +125,8 @@ class DaskBackend(Backend):
 
         if self._closed:
             raise AlignError("this DaskBackend is closed; use its results inside the 'with' block")
-        key, placements = id(shards), self._placements
+        key = id(shards)
+        placements = self._placements  # the callback below must not keep this backend alive
         while key not in placements:
             try:
                 anchor: object = weakref.ref(shards, lambda _: placements.pop(key, None))
@@ -100,4 +134,5 @@ class DaskBackend(Backend):
                 anchor = shards
             with self._cluster.surviving():
                 placements[key] = Placement(self._cluster, len(shards)), anchor
-        return Job(self._cluster, placements[key][0], function, shards)
+        placement, _ = placements[key]
+        return Job(self._cluster, placement, function, shards)

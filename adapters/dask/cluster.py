@@ -50,11 +50,14 @@ async def _greet(address: str, timeout: float) -> None:
     untyped: Any = distributed
     security = untyped.Security().get_connection_args("client")
     greeting = untyped.comm.connect(address, timeout, **security)
-    await (await asyncio.wait_for(greeting, timeout)).close()
+    connection = await asyncio.wait_for(greeting, timeout)
+    await connection.close()
 
 
 def _connect(address: Any, timeout: float) -> Any:
-    if not (isinstance(address, str) and address) and not hasattr(address, "scheduler_address"):
+    is_address = isinstance(address, str) and address != ""
+    is_cluster = hasattr(address, "scheduler_address")
+    if not is_address and not is_cluster:
         raise SettingsError(
             "expected a scheduler's address, such as 'tcp://host:8786', or a Dask Client or "
             f"cluster, not {address!r:.60}"
@@ -62,12 +65,14 @@ def _connect(address: Any, timeout: float) -> Any:
     client: Any = distributed.Client
     try:
         if isinstance(address, str):
-            with ThreadPoolExecutor(1) as pool:  # in a notebook, this thread has an event loop
+            # In a notebook, this thread has an event loop already.
+            with ThreadPoolExecutor(max_workers=1) as pool:
                 pool.submit(asyncio.run, _greet(address, timeout)).result()
         return client(address, timeout=timeout, set_as_default=False)
     except Exception as error:  # whatever else listens there can cause any kind
+        cause = str(error) or "no answer"
         raise AlignError(
-            f"cannot reach a Dask scheduler at {address} ({str(error) or 'no answer'}); "
+            f"cannot reach a Dask scheduler at {address} ({cause}); "
             "check that 'dask scheduler' is running, and give the tcp:// address that it prints"
         ) from None
 
@@ -76,12 +81,13 @@ class Cluster:
     """A Dask client whose scheduler and workers are known to run this version of the package."""
 
     def __init__(self, address_or_client: Any, timeout: float | None) -> None:
-        configured = dask.config.get("distributed.comm.timeouts.connect")
-        self._timeout = float(dask.utils.parse_timedelta(timeout or configured))
+        if timeout is None:
+            timeout = dask.config.get("distributed.comm.timeouts.connect")
+        self._timeout = float(dask.utils.parse_timedelta(timeout))
         self._owned = not isinstance(address_or_client, distributed.Client)
-        self.client: Any = (
-            _connect(address_or_client, self._timeout) if self._owned else address_or_client
-        )
+        self.client: Any = address_or_client
+        if self._owned:
+            self.client = _connect(address_or_client, self._timeout)
         if self.client.status != "running" or self.client.asynchronous:
             raise AlignError("the Dask client is closed or asynchronous; pass an ordinary one")
         self._name = f"the Dask scheduler at {self.client.scheduler.address}"
@@ -101,24 +107,29 @@ class Cluster:
             return
         # A client that is still trying to reconnect logs a traceback when it is closed.
         logger = logging.getLogger("distributed.client")
-        disabled, logger.disabled = logger.disabled, True
+        was_disabled = logger.disabled
+        logger.disabled = True
         try:
             self.client.close()
         finally:
-            logger.disabled = disabled
+            logger.disabled = was_disabled
 
     def workers(self) -> dict[str, int]:
         """Wait for at least one worker, check new ones, and return each one's threads."""
         deadline = time.monotonic() + self._timeout
-        while not (threads := self._call("nthreads")):
+        threads = self._call("nthreads")
+        while not threads:
             if time.monotonic() > deadline:
                 raise AlignError(
                     f"{self._name} has had no workers for {self._timeout:g} s; "
                     f"start some with 'dask worker {self.client.scheduler.address}'"
                 )
             time.sleep(0.1)
-        if new := sorted(threads.keys() - self._checked):
-            for worker, found in self._call("run", _version_probe(), workers=new).items():
+            threads = self._call("nthreads")
+        new = sorted(threads.keys() - self._checked)
+        if new:
+            versions = self._call("run", _version_probe(), workers=new)
+            for worker, found in versions.items():
                 _check_version(f"the Dask worker at {worker}", found)
             self._checked.update(new)
         return dict(threads)
@@ -126,8 +137,14 @@ class Cluster:
     def holders(self, futures: list[Future]) -> dict[Future, str]:
         """Return a worker for each future whose value is still on the cluster."""
         finished = [future for future in futures if future.status == "finished"]
-        places = self._call("who_has", finished) if finished else {}
-        return {future: min(places[future.key]) for future in finished if places.get(future.key)}
+        if not finished:
+            return {}
+        workers_of = self._call("who_has", finished)
+        holders = {}
+        for future in finished:
+            if workers := workers_of.get(future.key):
+                holders[future] = min(workers)
+        return holders
 
     def send(self, value: Any, worker: str) -> Future:
         """Put a value in a worker's memory. The scheduler keeps no copy."""
@@ -141,12 +158,19 @@ class Cluster:
                 "align-plugin, NumPy and Python there as here, and restart it"
             ) from error
 
-    def submit(self, worker: str, priority: int, *call: Any) -> Future:
+    def submit(
+        self, function: Callable[..., Any], *arguments: Any, worker: str, priority: int
+    ) -> Future:
         """Run a task, on ``worker`` unless that is gone or others are idle."""
         return self._call(
-            "submit", *call, workers=[worker], allow_other_workers=True, pure=False,
+            "submit",
+            function,
+            *arguments,
+            workers=[worker],
+            allow_other_workers=True,
+            pure=False,
             priority=priority,
-        )  # fmt: skip
+        )
 
     def result(self, future: Future) -> Any:
         """Wait for a task's value. Raises what the task raised, or ``Lost``."""

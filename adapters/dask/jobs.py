@@ -33,19 +33,24 @@ class Job:
 
     def map(self) -> Iterator[Any]:
         """Yield each shard's result in order. Those made in advance wait on the workers."""
-        cluster, placement, given = self.cluster, self.placement, 0
+        cluster, placement = self.cluster, self.placement
+        given = 0
         while given < len(self.shards):
             with cluster.surviving(), ExitStack() as stack:
                 work = self.start(stack)
                 running: deque[Future] = deque()
                 stack.callback(running.clear)
                 while given < len(self.shards):
-                    stop = min(given + 2 * placement.threads * placement.size, len(self.shards))
+                    ahead = 2 * placement.threads * placement.size
+                    stop = min(given + ahead, len(self.shards))
                     for index in range(given + len(running), stop):
                         number, place = divmod(index, placement.size)
                         group, worker = placement.locate(number, self.shards)
-                        call = tasks.map_shard, work, group, place
-                        running.append(cluster.submit(worker, -index, *call))
+                        running.append(
+                            cluster.submit(
+                                tasks.map_shard, work, group, place, worker=worker, priority=-index
+                            )
+                        )
                     result = cluster.result(running.popleft())
                     cluster.progressed()
                     given += 1
@@ -71,15 +76,21 @@ class _Node:
             self.future = None
 
 
+def _parent_of(left: _Node, right: _Node) -> _Node:
+    return _Node(left.group, children=(left, right))
+
+
 class Reduction:
     """Merges a job's results on the workers. Only the total comes to the client."""
 
     def __init__(
         self, job: Job, merge: Callable[[Any, Any], Any], done: Callable[[], None]
     ) -> None:
-        self._job, self._merge, self._done = job, merge, done
-        leaves = map(_Node, range(len(job.placement.groups)))
-        self._root = Backend.fold(leaves, lambda left, right: _Node(left.group, (left, right)))
+        self._job = job
+        self._merge = merge
+        self._done = done
+        leaves = [_Node(group) for group in range(len(job.placement.groups))]
+        self._root = Backend.fold(leaves, _parent_of)
         self._unreported = dict(enumerate(job.placement.groups))
 
     def result(self) -> Any:
@@ -92,7 +103,8 @@ class Reduction:
                 node.drop()
 
     def _attempt(self, work: Future) -> Any:
-        job, nodes = self._job, list(self._root.walk())
+        job = self._job
+        nodes = list(self._root.walk())
         kept = job.cluster.holders([node.future for node in nodes if node.future is not None])
         for node in nodes:
             if node.future not in kept:
@@ -108,13 +120,16 @@ class Reduction:
             if node.future is None:  # its parent was announced first
                 continue
             if future.status != "finished":
-                job.cluster.result(future)
-            for each in node.children:
-                each.drop()
+                job.cluster.result(future)  # raises what went wrong
+            for child in node.children:
+                child.drop()
             if node is self._root:
                 break
-            for each in node.children or (node,):
-                self._report(each.group)
+            if node.children:
+                for child in node.children:
+                    self._report(child.group)
+            else:
+                self._report(node.group)
         total = job.cluster.result(self._root.future)
         for number in list(self._unreported):
             self._report(number)
@@ -125,16 +140,18 @@ class Reduction:
             job = self._job
             group, worker = job.placement.locate(node.group, job.shards)
             if node.children:  # merging comes first, since it frees memory
-                parts = [self._launch(child, work) for child in node.children]
+                left, right = [self._launch(child, work) for child in node.children]
                 node.future = job.cluster.submit(
-                    worker, 1, tasks.merge_results, *parts, self._merge
+                    tasks.merge_results, left, right, self._merge, worker=worker, priority=1
                 )
             else:
-                call = tasks.fold_group, work, group, self._merge
-                node.future = job.cluster.submit(worker, -node.group, *call)
+                node.future = job.cluster.submit(
+                    tasks.fold_group, work, group, self._merge, worker=worker, priority=-node.group
+                )
         return node.future
 
     def _report(self, group: int) -> None:
+        """Report each shard of a group as done, unless that has happened."""
         for _ in self._unreported.pop(group, ()):
             self._job.cluster.progressed()
             self._done()

@@ -6,11 +6,14 @@ from typing import Any
 
 from .cluster import Cluster, Future
 
-_LARGEST_GROUP, _GROUPS_PER_THREAD = 8, 8
+_LARGEST_GROUP = 8
+_GROUPS_PER_THREAD = 8
 
 
 def _power_of_two(most: int) -> int:
-    return 1 << max(most.bit_length() - 1, 0)
+    """Return the largest power of two up to ``most``, and at least 1."""
+    exponent = max(most.bit_length() - 1, 0)
+    return 1 << exponent
 
 
 class Placement:
@@ -51,9 +54,12 @@ class Placement:
         """Return a group and its worker, reading and sending it first if none has it."""
         if number not in self._held:
             # Neighbours share a worker, one for each thread, so most merges need no transfer.
-            follows = number % _power_of_two(min(self._threads.values())) > 0
-            before = self._held.get(number - 1)
-            worker = before[1] if follows and before else self.freest()
+            neighbours = _power_of_two(min(self._threads.values()))
+            joins_previous = number % neighbours > 0
+            if joins_previous and number - 1 in self._held:
+                _, worker = self._held[number - 1]
+            else:
+                worker = self.freest()
             group = [shards[index] for index in self.groups[number]]
             self._held[number] = self._cluster.send(group, worker), worker
             self._load[worker] += 1

@@ -18,12 +18,14 @@ class Parcel:
         self.value = value
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
-        data = pickle.dumps(self.value, 5)
-        return _unpack, (pickle.PickleBuffer(data) if int(protocol) >= 5 else data,)
+        data = pickle.dumps(self.value, protocol=5)
+        if int(protocol) >= 5:
+            return _unpack, (pickle.PickleBuffer(data),)
+        return _unpack, (data,)
 
     def __sizeof__(self) -> int:
         arrays: list[pickle.PickleBuffer] = []
-        rest = pickle.dumps(self.value, 5, buffer_callback=arrays.append)
+        rest = pickle.dumps(self.value, protocol=5, buffer_callback=arrays.append)
         return len(rest) + sum(memoryview(array).nbytes for array in arrays)
 
 
@@ -40,12 +42,14 @@ def _bound(work: Parcel) -> Callable[[Any], Any]:
 
 def map_shard(work: Parcel, group: Parcel, index: int) -> Parcel:
     """Process one shard of a group."""
-    return Parcel(_bound(work)(group.value[index]))
+    function = _bound(work)
+    return Parcel(function(group.value[index]))
 
 
 def fold_group(work: Parcel, group: Parcel, merge: Callable[[Any, Any], Any]) -> Parcel:
     """Process and merge all shards of a group."""
-    return Parcel(Backend.fold(map(_bound(work), group.value), merge))
+    results = map(_bound(work), group.value)
+    return Parcel(Backend.fold(results, merge))
 
 
 def merge_results(left: Parcel, right: Parcel, merge: Callable[[Any, Any], Any]) -> Parcel:

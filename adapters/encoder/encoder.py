@@ -1,5 +1,6 @@
 """Sentences to word vectors: pieces, windows, batches and means."""
 
+import math
 import os
 import threading
 from collections.abc import Iterator
@@ -34,20 +35,26 @@ def _windows(sentence: int, ids: list[int], words: list[int], longest: int) -> I
     if not inside:
         return
     first, last = inside[0], inside[-1] + 1
-    room, kept = max(longest - (len(ids) - (last - first)), 1), first
-    while kept < last:
-        start = max(min(kept - room // 4, last - room), first)
+    marks = len(ids) - (last - first)
+    room = max(longest - marks, 1)
+    margin = room // 4
+    # A window supplies the vectors of the pieces from own_start to own_stop. The rest is context.
+    own_start = first
+    while own_start < last:
+        start = max(min(own_start - margin, last - room), first)
         stop = min(start + room, last)
-        end = stop if stop == last else stop - room // 4
-        own = [words[n] if kept <= n < end else -1 for n in range(start, stop)]
+        own_stop = stop if stop == last else stop - margin
+        own_words = [words[n] if own_start <= n < own_stop else -1 for n in range(start, stop)]
         yield _Window(
-            sentence, ids[:first] + ids[start:stop] + ids[last:], words[:first] + own + words[last:]
+            sentence,
+            ids=ids[:first] + ids[start:stop] + ids[last:],
+            words=words[:first] + own_words + words[last:],
         )
-        kept = end
+        own_start = own_stop
 
 
 def _batches(windows: list[_Window]) -> Iterator[list[_Window]]:
-    windows = sorted(windows, key=lambda window: -len(window.ids))
+    windows = sorted(windows, key=lambda window: len(window.ids), reverse=True)
     start = 0
     while start < len(windows):
         size = max(_PIECES_AT_ONCE // _width(windows[start]), 1)
@@ -56,19 +63,23 @@ def _batches(windows: list[_Window]) -> Iterator[list[_Window]]:
 
 
 def _width(window: _Window) -> int:
-    return -(-len(window.ids) // _WIDTHS) * _WIDTHS
+    return math.ceil(len(window.ids) / _WIDTHS) * _WIDTHS
 
 
 class Encoder:
     """A pretrained encoder, to be given to ``Aligner(encoder=...)``. Needs the ``encoder`` extra.
 
-    name: a folder, or a name on the Hugging Face hub, which is downloaded if it is not cached.
-        A model's own code is never run.
-    layer: the layer to take vectors from, counting from 1. By default 7 of 12, or 14 of 24.
-    device: as torch names it.
-    exact: compute in float32 even where the processor is much quicker in bfloat16.
+    Args:
+        name: A folder, or a name on the Hugging Face hub, which is downloaded if it is not cached.
+            A model's own code is never run.
+        layer: The layer to take vectors from, counting from 1. By default 7 of 12, or 14 of 24.
+        device: Where to compute, as torch names it.
+        exact: Compute in float32 even where the processor is much quicker in bfloat16.
 
-    Raises ``AlignError`` if the encoder cannot be used.
+    Raises:
+        AlignError: If torch or transformers is not installed.
+        ModelError: If the encoder cannot be found or loaded.
+        SettingsError: If there is no such layer, or the device cannot be used.
     """
 
     def __init__(
@@ -79,28 +90,40 @@ class Encoder:
         device: str = "cpu",
         exact: bool = False,
     ) -> None:
-        place = Path(name).resolve() if Path(name).is_dir() else name  # a copy may load elsewhere
+        place = short_name = name
+        if Path(name).is_dir():
+            place = Path(name).resolve()  # a copy may load elsewhere
+            short_name = place.name
         self._arguments = os.fspath(place), layer, device, exact
         self._lock = threading.Lock()
-        short = Path(name).resolve().name if Path(name).is_dir() else name
-        self.name = f"{short} (layer {self._network.layer}, {self._network.checksum:08x})"
+        self.name = f"{short_name} (layer {self._network.layer}, {self._network.checksum:08x})"
         """What a model records: the name, the layer and a checksum of some weights."""
 
     @cached_property
     def _network(self) -> Network:
-        return load(*self._arguments)
+        name, layer, device, exact = self._arguments
+        return load(name, layer=layer, device=device, exact=exact)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_arguments": self._arguments, "name": self.name}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _lock=threading.Lock())
+        vars(self).update(state)
+        self._lock = threading.Lock()
 
     def __repr__(self) -> str:
         return f"<Encoder {self.name}>"
 
     def __call__(self, sentences: list[list[str]]) -> list[Floats]:
-        """Return each word's mean piece vector. That of a word with no pieces is zero."""
+        """Compute a vector for each word: the mean of its pieces' vectors.
+
+        Args:
+            sentences: Each is a list of words, of any length.
+
+        Returns:
+            A (words, dimensions) array of float32 for each sentence. The vector of a word with no
+            pieces is zero.
+        """
         with self._lock:
             size = self._network.model.config.hidden_size
             sums = [np.zeros((len(words), size), np.float32) for words in sentences]
@@ -109,7 +132,9 @@ class Encoder:
                 for window, states in zip(batch, self._run(batch), strict=True):
                     words = np.array(window.words)
                     places = np.flatnonzero(words >= 0)
-                    distinct, starts, sizes = np.unique(words[places], True, False, True)
+                    distinct, starts, sizes = np.unique(
+                        words[places], return_index=True, return_counts=True
+                    )
                     sums[window.sentence][distinct] += np.add.reduceat(states[places], starts)
                     counts[window.sentence][distinct, 0] += sizes
         for total, count in zip(sums, counts, strict=True):
@@ -121,7 +146,9 @@ class Encoder:
         if not filled:
             return []
         # Half a surrogate pair would stop the tokeniser.
-        texts = [[word.encode(errors="replace").decode() for word in sentences[n]] for n in filled]
+        texts = []
+        for number in filled:
+            texts.append([word.encode(errors="replace").decode() for word in sentences[number]])
         pieces = self._network.tokenizer(
             texts, is_split_into_words=True, truncation=False, padding=False, verbose=False
         )
@@ -134,12 +161,16 @@ class Encoder:
     def _run(self, batch: list[_Window]) -> Floats:
         import torch
 
-        tokenizer, model = self._network[:2]
+        tokenizer, model = self._network.tokenizer, self._network.model
         shape = len(batch), min(_width(batch[0]), self._network.longest)
-        ids, mask = np.full(shape, tokenizer.pad_token_id or 0), np.zeros(shape, np.int64)
+        padding = 0 if tokenizer.pad_token_id is None else tokenizer.pad_token_id
+        ids = np.full(shape, padding)
+        mask = np.zeros(shape, np.int64)
         for row, window in enumerate(batch):
-            ids[row, : len(window.ids)], mask[row, : len(window.ids)] = window.ids, 1
-        tensors = [torch.from_numpy(each).to(model.device) for each in (ids, mask)]
+            ids[row, : len(window.ids)] = window.ids
+            mask[row, : len(window.ids)] = 1
+        input_ids = torch.from_numpy(ids).to(model.device)
+        attention_mask = torch.from_numpy(mask).to(model.device)
         with torch.inference_mode():
-            states = model(input_ids=tensors[0], attention_mask=tensors[1]).last_hidden_state
+            states = model(input_ids=input_ids, attention_mask=attention_mask).last_hidden_state
         return np.asarray(states.float().cpu().numpy())

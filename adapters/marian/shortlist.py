@@ -25,8 +25,9 @@ def with_text(pairs: Iterable[tuple[list[str], list[str]]], path: str) -> Iterat
         if pair is None or links is None:
             ended = "the corpus" if pair is None else "this file"
             raise InputError(f"{ended} has ended; give one line of links for each pair", path, line)
-        check_links(links, (len(pair[0]), len(pair[1])), path, line, advice=advice)
-        yield Alignment(links, source=pair[0], target=pair[1])
+        source, target = pair
+        check_links(links, (len(source), len(target)), path, line, advice=advice)
+        yield Alignment(links, source=source, target=target)
 
 
 def count(alignments: Iterable[Alignment]) -> Rows:
@@ -40,7 +41,9 @@ def count(alignments: Iterable[Alignment]) -> Rows:
     rows: Rows = defaultdict(Counter, {piece: Counter() for piece in seen})
     for (piece, other), links_seen in linked.items():
         rows[piece][other] = links_seen
-    if unreadable := sorted(filter(_BLANK.search, seen.union(*rows.values()))):
+    all_pieces = seen | {other for _, other in linked}
+    unreadable = sorted(piece for piece in all_pieces if _BLANK.search(piece))
+    if unreadable:
         warnings.warn(
             f"Marian cannot read pieces with white space in them, so the shortlist leaves out "
             f"{len(unreadable)}, such as {unreadable[0]!r}",
@@ -55,8 +58,10 @@ def table(rows: Rows, best: int) -> Iterator[str]:
     for source, row in sorted(rows.items()):
         if _BLANK.search(source):
             continue
-        ranked = sorted((-links, other) for other, links in row.items() if not _BLANK.search(other))
+        readable = [target for target in row if not _BLANK.search(target)]
+        ranked = sorted(readable, key=lambda target: (-row[target], target))
         total = row.total()
-        yield from (f"{other} {source} {-links / total:.7g}\n" for links, other in ranked[:best])
+        for target in ranked[:best]:
+            yield f"{target} {source} {row[target] / total:.7g}\n"
         if not ranked:  # Marian sizes its index by the table, and reads past it for a later piece
             yield f"</s> {source} 0\n"

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib import import_module
-from itertools import chain, repeat
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -24,10 +24,17 @@ _UNALIGNABLE = 100.0
 
 def _tokenizer(specification: Any) -> Callable[[str], str]:
     if not specification:
-        return str
+        return str  # leaves the text as it is
     module = import_module("opusfilter.tokenization")
     tokenize: Callable[[str], str] = module.get_tokenize(specification)
     return tokenize
+
+
+def _log_ratios(aligner: Aligner, corpus: Corpus) -> Iterator[list[float]]:
+    """Yield the forward and the reverse log ratio of each pair."""
+    for batch in aligner.align_batches(corpus):
+        if batch.scores is not None:
+            yield from batch.scores.tolist()
 
 
 class WordAlignFilter:
@@ -37,8 +44,36 @@ class WordAlignFilter:
     ``tgt_threshold``. Each is minus the log ratio, per generated token, of the likelihood given the
     other side to that from word frequencies alone.
 
-    The model comes from eflomal's ``priors`` or from ``model_file``, both under ``workdir``. With
-    neither, it is trained on the pairs of each call. eflomal's ``model`` has no effect.
+    The model comes from ``priors`` or from ``model_file``. With neither, it is trained on the pairs
+    of each call.
+
+    Args:
+        src_threshold: The forward score must be below this.
+        tgt_threshold: The reverse score must be below this.
+        priors: A file of priors in eflomal's format.
+        model_file: A model that this aligner saved.
+        model: eflomal's number of a model, which has no effect.
+        src_tokenizer: OpusFilter's specification of a tokeniser for the source, such as
+            ``["moses", "en"]``. Without one, the text is split at white space.
+        tgt_tokenizer: The same for the target.
+        score_for_empty: Both scores of a pair whose two sides are empty.
+        name: The filter's name in OpusFilter's scores.
+        workdir: The folder that ``priors`` and ``model_file`` are relative to.
+
+    Raises:
+        InputError: If the priors cannot be read, or link no two words.
+        ModelError: If ``model_file`` cannot be loaded.
+        SettingsError: If both ``priors`` and ``model_file`` are given, or ``model`` is not a
+            whole number.
+
+    Example:
+        >>> Aligner().fit(ParallelText("corpus.txt")).save("en-fr.model")
+        >>> pairs = [
+        ...     ("the black cat drinks milk .", "le chat noir boit du lait ."),
+        ...     ("the black cat drinks milk .", ""),
+        ... ]
+        >>> list(WordAlignFilter(model_file="en-fr.model").decisions(pairs))
+        [True, False]
     """
 
     # OpusFilter asks for no base class, so this module can be imported without it.
@@ -64,7 +99,8 @@ class WordAlignFilter:
             raise SettingsError(f"model is eflomal's number; give {model!r:.60} as model_file")
         if priors and model_file:
             raise SettingsError("give either priors or model_file")
-        self.name, self._thresholds = name, (src_threshold, tgt_threshold)
+        self.name = name
+        self._thresholds = src_threshold, tgt_threshold
         self._empty = score_for_empty
         self._tokenizers = _tokenizer(src_tokenizer), _tokenizer(tgt_tokenizer)
         self._aligner: Aligner | None = None
@@ -72,51 +108,105 @@ class WordAlignFilter:
             self._aligner = Aligner.load(Path(workdir, model_file), threads=threads())
         elif priors:
             path = str(Path(workdir, priors))
-            self._aligner = model_of_priors(parse_priors(Named(path, read_lines(path))), threads())
+            parsed = parse_priors(Named(path, read_lines(path)))
+            self._aligner = model_of_priors(parsed, threads())
             if self._aligner is None:
                 raise InputError("these priors link no two words; make them again", path)
 
     def score(self, pairs: Iterable[Segments]) -> Iterator[list[float]]:
-        """Yield the forward and the reverse score of each pair. Lower is better."""
+        """Score pairs. All of them are read before the first is scored.
+
+        Args:
+            pairs: Each is a source and a target segment.
+
+        Yields:
+            The forward and the reverse score of each pair. Lower is better. Both are 100 if only
+            one side is empty, or a side has more than ``MAX_TOKENS`` tokens.
+
+        Raises:
+            InputError: If a pair does not have exactly two segments.
+        """
         corpus = Corpus(map(self._tokens, pairs), threads=threads())
-        found: Iterable[Any] = repeat(None)
+        # If no pair can be aligned, none of the log ratios is looked at.
+        log_ratios: Iterable[Any] = repeat(None)
         if can_train(corpus):
-            aligner = self._aligner or Aligner(threads=threads()).fit(corpus)
-            found = chain.from_iterable(
-                batch.scores.tolist()
-                for batch in aligner.align_batches(corpus)
-                if batch.scores is not None
-            )
-        for (source, target), logs in zip(corpus, found, strict=False):
+            aligner = self._aligner
+            if aligner is None:
+                aligner = Aligner(threads=threads()).fit(corpus)
+            log_ratios = _log_ratios(aligner, corpus)
+        for (source, target), ratios in zip(corpus, log_ratios, strict=False):
             if not source and not target:
-                yield [self._empty] * 2
-            elif all(0 < len(side) <= MAX_TOKENS for side in (source, target)):
-                yield [-logs[0] / len(target), -logs[1] / len(source)]
+                yield [self._empty, self._empty]
+            elif 0 < len(source) <= MAX_TOKENS and 0 < len(target) <= MAX_TOKENS:
+                forward, reverse = ratios
+                yield [-forward / len(target), -reverse / len(source)]
             else:
-                yield [_UNALIGNABLE] * 2
+                yield [_UNALIGNABLE, _UNALIGNABLE]
 
     def accept(self, score: Sequence[float]) -> bool:
-        """Whether a pair with these scores is kept."""
-        return all(each < most for each, most in zip(score, self._thresholds, strict=True))
+        """Decide on a pair by its scores.
+
+        Args:
+            score: The forward and the reverse score.
+
+        Returns:
+            Whether each is below its threshold, so that the pair is kept.
+        """
+        return all(
+            value < threshold for value, threshold in zip(score, self._thresholds, strict=True)
+        )
 
     def decisions(self, pairs: Iterable[Segments]) -> Iterator[bool]:
-        """Yield whether each pair is kept."""
+        """Score pairs and decide on each.
+
+        Args:
+            pairs: Each is a source and a target segment.
+
+        Returns:
+            An iterator that tells whether each pair is kept.
+
+        Raises:
+            InputError: If a pair does not have exactly two segments.
+        """
         return map(self.accept, self.score(pairs))
 
     def filter(self, pairs: Iterable[Segments]) -> Iterator[Segments]:
-        """Yield the pairs that are kept."""
-        return self._select(pairs, True)
+        """Select the pairs that are kept.
+
+        Args:
+            pairs: Each is a source and a target segment.
+
+        Returns:
+            An iterator of the accepted pairs, in order.
+
+        Raises:
+            InputError: If a pair does not have exactly two segments.
+            OutputError: If the temporary file for the pairs cannot be written.
+        """
+        return self._select(pairs, wanted=True)
 
     def filterfalse(self, pairs: Iterable[Segments]) -> Iterator[Segments]:
-        """Yield the pairs that are not kept."""
-        return self._select(pairs, False)
+        """Select the pairs that are not kept.
+
+        Args:
+            pairs: Each is a source and a target segment.
+
+        Returns:
+            An iterator of the rejected pairs, in order.
+
+        Raises:
+            InputError: If a pair does not have exactly two segments.
+            OutputError: If the temporary file for the pairs cannot be written.
+        """
+        return self._select(pairs, wanted=False)
 
     def _tokens(self, pair: Segments) -> tuple[list[str], list[str]]:
         if len(pair) != 2:
             raise InputError(f"WordAlignFilter takes two inputs, not {len(pair)}")
-        return self._tokenizers[0](pair[0]).split(), self._tokenizers[1](pair[1]).split()
+        tokenize_source, tokenize_target = self._tokenizers
+        return tokenize_source(pair[0]).split(), tokenize_target(pair[1]).split()
 
-    def _select(self, pairs: Iterable[Segments], wanted: bool) -> Iterator[Segments]:
+    def _select(self, pairs: Iterable[Segments], *, wanted: bool) -> Iterator[Segments]:
         """All pairs are read before the first is decided, so they wait in a file."""
         stored = DiskList(pairs)
         for kept, pair in zip(self.decisions(stored), stored, strict=True):
