@@ -17,7 +17,31 @@ Name = str | os.PathLike[str] | None
 
 @dataclass(eq=False)
 class Aligner:
-    """Takes eflomal's tuning arguments, none of which has an effect."""
+    """Stands in for ``eflomal.Aligner``.
+
+    It takes eflomal's tuning arguments so that existing code runs. None of them has an effect.
+
+    Args:
+        model: eflomal's choice of model.
+        score_model: eflomal's choice of model for scoring.
+        n_iterations: eflomal's number of iterations for each model.
+        n_samplers: eflomal's number of independent samplers.
+        rel_iterations: eflomal's factor on its default number of iterations.
+        null_prior: eflomal's prior probability of a link to null.
+        source_prefix_len: The length of the prefix that eflomal keeps of a source word.
+        source_suffix_len: The length of the suffix that eflomal keeps of a source word.
+        target_prefix_len: The length of the prefix that eflomal keeps of a target word.
+        target_suffix_len: The length of the suffix that eflomal keeps of a target word.
+
+    Example:
+        >>> from align_plugin.adapters import eflomal
+        >>> with open("corpus.en", encoding="utf-8") as source:
+        ...     with open("corpus.fr", encoding="utf-8") as target:
+        ...         eflomal.Aligner().align(source, target, links_filename_fwd="forward.align")
+        >>> with open("forward.align") as links:
+        ...     print(links.readline().strip())
+        0-0 1-1 2-2 3-3 4-4 5-5 6-6
+    """
 
     model: int = 3
     score_model: int = 0
@@ -45,16 +69,44 @@ class Aligner:
         """Train on lines of tokenised text, and write each direction's links and scores.
 
         The inputs are open files or any iterables of lines. An output that exists is written in
-        place. Unless ``quiet``, a terminal shows progress. ``use_gdb`` has no effect.
+        place, so a caller that holds it open sees the result. A pair that has an empty side, or
+        one of more than ``MAX_TOKENS`` tokens, gets no links and the score ``inf``.
+
+        Args:
+            src_input: The source sentences, with white space between the tokens.
+            trg_input: The target sentences, one for each source sentence.
+            links_filename_fwd: Where to write the forward ``i-j`` links, which link each target
+                token at most once.
+            links_filename_rev: Where to write the reverse links, which link each source token at
+                most once. The source index comes first here too.
+            scores_filename_fwd: Where to write each pair's -ln p(target | source), divided by
+                the number of target tokens. Lower is better.
+            scores_filename_rev: Where to write the same for the source, given the target.
+            priors_input: The lines of a file of priors. Training adds to their counts of words
+                and jumps; their fertilities are not used.
+            quiet: Whether to leave out the progress bar that a terminal otherwise shows.
+            use_gdb: It has no effect.
+
+        Raises:
+            InputError: If an input does not give lines of text, the two sides differ in length,
+                or a line of the priors is malformed.
+            OutputError: If an output cannot be written, is named twice, or is also an input.
         """
-        names = links_filename_fwd, links_filename_rev, scores_filename_fwd, scores_filename_rev
-        outputs = [None if name is None else os.fspath(name) for name in names]
-        source, target = lines(src_input, "src_input"), lines(trg_input, "trg_input")
-        opened = [getattr(file, "name", None) for file in (src_input, trg_input, priors_input)]
-        check_outputs(outputs, [name for name in opened if isinstance(name, str)])
-        priors = None if priors_input is None else parse_priors(lines(priors_input, "priors_input"))
+        links = [_path(links_filename_fwd), _path(links_filename_rev)]
+        scores = [_path(scores_filename_fwd), _path(scores_filename_rev)]
+        source = lines(src_input, "src_input")
+        target = lines(trg_input, "trg_input")
+        input_names = [getattr(file, "name", None) for file in (src_input, trg_input, priors_input)]
+        check_outputs(links + scores, [name for name in input_names if isinstance(name, str)])
+        priors = None
+        if priors_input is not None:
+            priors = parse_priors(lines(priors_input, "priors_input"))
         corpus = Corpus(pairs(source, target), threads=threads(), progress=not quiet)
         if eflomal_results.can_train(corpus):
-            eflomal_results.write(corpus, priors, outputs[:2], outputs[2:], progress=not quiet)
+            eflomal_results.write(corpus, priors, links, scores, progress=not quiet)
         else:  # a caller's chunk may hold nothing else
-            eflomal_results.write_nothing_found(len(corpus), outputs[:2], outputs[2:])
+            eflomal_results.write_nothing_found(len(corpus), links, scores)
+
+
+def _path(name: Name) -> str | None:
+    return None if name is None else os.fspath(name)

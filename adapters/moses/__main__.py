@@ -8,4 +8,6 @@ from .install import PROGRAMS
 
 if len(sys.argv) < 2 or sys.argv[1] not in PROGRAMS:
     sys.exit(f"name one of {', '.join(PROGRAMS)}, or use 'align-plugin moses install-bin'")
-run(import_module(f"{__package__}.{PROGRAMS[sys.argv[1]]}").command, sys.argv[2:], sys.argv[1])
+name, arguments = sys.argv[1], sys.argv[2:]
+module = import_module(f"{__package__}.{PROGRAMS[name]}")
+run(module.command, arguments, name)

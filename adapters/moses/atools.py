@@ -30,19 +30,20 @@ def _alternating() -> Batches:
 def _fmeasure(batches: Batches, name: str) -> bytes:
     found = wanted = shared = 0
     for links, reference in batches:
-        found, wanted = found + len(links.links), wanted + len(reference.links)
+        found += len(links.links)
+        wanted += len(reference.links)
         shared += len(symmetrize(links, reference, "intersect").links)
-    if not (found and wanted):
+    if found == 0 or wanted == 0:
         raise InputError("fmeasure needs at least one link in each file", name)
-    return b"P: %g\nR: %g\nF: %g\n" % (
-        shared / found,
-        shared / wanted,
-        2 * shared / (found + wanted),
-    )
+    precision = shared / found
+    recall = shared / wanted
+    f_measure = 2 * shared / (found + wanted)
+    return b"P: %g\nR: %g\nF: %g\n" % (precision, recall, f_measure)
 
 
 def _grid(links: Alignment) -> str:
-    rows, columns = (max((link[side] for link in links), default=0) + 1 for side in (0, 1))
+    rows = max((i for i, _ in links), default=0) + 1
+    columns = max((j for _, j in links), default=0) + 1
     if rows * columns > _MOST_CELLS:
         raise InputError(f"a grid of {rows} by {columns} is too large to display; check the links")
     cells = [["."] * columns for _ in range(rows)]
@@ -55,8 +56,12 @@ def _grid(links: Alignment) -> str:
 
 def _single(name: str, path: str) -> Iterator[bytes]:
     for links in read_links(path):
-        grid = _grid(links) if name == "display" else ""
-        yield f"{grid}{links.invert() if name == 'invert' else links}\n".encode()
+        if name == "display":
+            yield f"{_grid(links)}{links}\n".encode()
+        elif name == "invert":
+            yield f"{links.invert()}\n".encode()
+        else:
+            yield f"{links}\n".encode()
 
 
 @click.command(context_settings=flags.HELP, no_args_is_help=True)
@@ -74,8 +79,10 @@ def command(first: str, second: str | None, name: str) -> None:
     Example:
       atools -i forward.align -j reverse.align -c grow-diag-final-and
     """
-    if (name in _SINGLE) != (second is None):
-        raise click.UsageError(f"{name} takes {'only -i' if name in _SINGLE else '-i and -j'}")
+    if name in _SINGLE and second is not None:
+        raise click.UsageError(f"{name} takes only -i")
+    if name not in _SINGLE and second is None:
+        raise click.UsageError(f"{name} takes -i and -j")
     check_outputs(["-"], {first, second})  # both may be standard input
     results: Iterable[bytes]
     if second is None:
@@ -85,7 +92,10 @@ def command(first: str, second: str | None, name: str) -> None:
         if name == "fmeasure":
             results = [_fmeasure(batches, first)]
         else:
-            results = (symmetrize_to_pharaoh(*both, f"atools-{name}") for both in batches)
+            heuristic = f"atools-{name}"
+            results = (
+                symmetrize_to_pharaoh(forward, reverse, heuristic) for forward, reverse in batches
+            )
     with open_output("-") as file:
         for result in results:
             file.write(result)

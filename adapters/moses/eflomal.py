@@ -18,13 +18,14 @@ from . import flags
 
 def text_options(function: flags.F) -> flags.F:
     """``-i``, or ``-s`` and ``-t``; ``text_paths`` takes these."""
-    for spellings, purpose in (
-        ("-t --target", "The target text."),
-        ("-s --source", "The source text, with -t in place of -i."),
-        ("-i --input joint", "Lines of 'source ||| target'."),
-    ):
-        function = click.option(*spellings.split(), metavar="FILE", help=purpose)(function)
-    return function
+    joint = click.option(
+        "-i", "--input", "joint", metavar="FILE", help="Lines of 'source ||| target'."
+    )
+    source = click.option(
+        "-s", "--source", metavar="FILE", help="The source text, with -t in place of -i."
+    )
+    target = click.option("-t", "--target", metavar="FILE", help="The target text.")
+    return joint(source(target(function)))
 
 
 def text_paths(joint: str | None, source: str | None, target: str | None) -> list[str]:

@@ -20,11 +20,16 @@ def check_choice(choice: str, option: str) -> None:
         )
 
 
+def _factor_numbers(side: str) -> tuple[int, ...]:
+    """Read one side of a choice, such as ``0,1``, in ascending order."""
+    return tuple(sorted(int(number) for number in side.split(",")))
+
+
 def select(text: ParallelText, choice: str, delimiter: str) -> Iterator[tuple[Tokens, Tokens]]:
     """Yield the pairs with only the chosen factors of each token."""
-    source, target = (tuple(sorted(map(int, side.split(",")))) for side in choice.split("-"))
+    source_factors, target_factors = map(_factor_numbers, choice.split("-"))
 
-    @lru_cache(1 << 18)
+    @lru_cache(maxsize=1 << 18)
     def reduce(token: str, wanted: tuple[int, ...]) -> str:
         parts = token.split(delimiter)
         if not any(parts):  # the delimiter as a word
@@ -36,8 +41,11 @@ def select(text: ParallelText, choice: str, delimiter: str) -> Iterator[tuple[To
             )
         return delimiter.join(parts[index] for index in wanted)
 
-    for line, (left, right) in enumerate(text, 1):
+    for line, (source, target) in enumerate(text, 1):
         try:
-            yield [reduce(each, source) for each in left], [reduce(each, target) for each in right]
+            yield (
+                [reduce(token, source_factors) for token in source],
+                [reduce(token, target_factors) for token in target],
+            )
         except InputError as error:
             raise InputError(str(error), text.name, line) from None

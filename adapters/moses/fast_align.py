@@ -17,48 +17,66 @@ from ..stand_ins.threads import threads
 from . import flags, parameters
 from .lexical import Counts, count_links
 
+_NO_THRESHOLD = -1
+"""It is below every posterior, so that each generated token gets a link."""
 
-def _best_links(posteriors: Posteriors, reverse: bool, threshold: float) -> list[tuple[int, int]]:
+
+def _best_links(
+    posteriors: Posteriors, *, reverse: bool, threshold: float
+) -> list[tuple[int, int]]:
     """Link each generated token, in order, to its likeliest partner above the threshold."""
     matrix = posteriors.reverse if reverse else posteriors.forward.T
     if not any(posteriors.scores) and not matrix.any():  # the pair could not be aligned
         return []
-    generated = np.flatnonzero(matrix.max(axis=1) > threshold)
-    sides = generated.tolist(), matrix.argmax(axis=1)[generated].tolist()
-    return list(zip(*(sides if reverse else sides[::-1]), strict=True))
+    linked_rows = np.flatnonzero(matrix.max(axis=1) > threshold)
+    generated = linked_rows.tolist()
+    partners = matrix.argmax(axis=1)[linked_rows].tolist()
+    if reverse:
+        return list(zip(generated, partners, strict=True))
+    return list(zip(partners, generated, strict=True))
 
 
-def _without_null(aligner: Aligner, corpus: Corpus, reverse: bool) -> Iterator[AlignmentBatch]:
-    for each in aligner.posteriors_many(corpus):
-        batch = AlignmentBatch.of([Alignment(_best_links(each, reverse, -1))])
-        yield AlignmentBatch(batch.offsets, batch.links, batch.confidences, np.array([each.scores]))
+def _without_null(aligner: Aligner, corpus: Corpus, *, reverse: bool) -> Iterator[AlignmentBatch]:
+    for posteriors in aligner.posteriors_many(corpus):
+        links = _best_links(posteriors, reverse=reverse, threshold=_NO_THRESHOLD)
+        batch = AlignmentBatch.of([Alignment(links)])
+        scores = np.array([posteriors.scores])
+        yield AlignmentBatch(batch.offsets, batch.links, batch.confidences, scores)
 
 
 def _train(
-    text: ParallelText, reverse: bool, no_null: bool, scored: bool, table: str | None
+    text: ParallelText, table: str | None, *, reverse: bool, no_null: bool, scored: bool
 ) -> None:
     corpus = Corpus(text, threads=threads(), progress=True)
     aligner = Aligner(threads=threads(), progress=True).fit(corpus)
-    batches = (_without_null if no_null else directions.direction)(aligner, corpus, reverse)
-    if not (scored or table):
+    if no_null:
+        batches = _without_null(aligner, corpus, reverse=reverse)
+    else:
+        batches = directions.direction(aligner, corpus, reverse=reverse)
+    if not scored and not table:
         with open_output("-") as file:
-            file.writelines(directions.pharaoh(batch, reverse) for batch in batches)
+            file.writelines(directions.pharaoh(batch, reverse=reverse) for batch in batches)
         return
-    words, pairs, counts = directions.generated_frequencies(corpus, reverse), iter(corpus), Counts()
+    frequencies = directions.generated_frequencies(corpus, reverse=reverse)
+    pairs = iter(corpus)  # each batch takes its own pairs from here
+    counts = Counts()
     with open_output("-") as file:
         for batch in batches:
-            lines = directions.pharaoh(batch, reverse).splitlines()
-            scores = directions.scores(batch, reverse)
+            lines = directions.pharaoh(batch, reverse=reverse).splitlines()
+            scores = directions.scores(batch, reverse=reverse)
             for line, score, links, pair in zip(lines, scores, batch, pairs, strict=False):
                 if table:
-                    count_links(counts, *pair, links, parameters.NULL)
+                    source, target = pair
+                    count_links(counts, source, target, links, null=parameters.NULL)
                 if scored:
-                    log = words.log_probability(score, *directions.turned(pair, reverse))
-                    line += b" ||| %g" % log
+                    given, generated = directions.given_and_generated(pair, reverse=reverse)
+                    line += b" ||| %g" % frequencies.log_probability(score, given, generated)
                 file.write(line + b"\n")
     if table:
-        parameters.save(table, aligner, counts, reverse, words)
-        _log_for_force_align(directions.turned(pair, reverse) for pair in corpus)
+        parameters.save(table, aligner, counts, frequencies, reverse=reverse)
+        _log_for_force_align(
+            directions.given_and_generated(pair, reverse=reverse) for pair in corpus
+        )
 
 
 def _log_for_force_align(pairs: Iterable[tuple[Tokens, Tokens]]) -> None:
@@ -68,8 +86,9 @@ def _log_for_force_align(pairs: Iterable[tuple[Tokens, Tokens]]) -> None:
     click.echo("final tension (not used by align-plugin): 4", err=True)
 
 
-def _force(text: ParallelText, is_file: bool, reverse: bool, no_null: bool, table: str) -> None:
-    aligner, words = parameters.load(table, reverse, threads())
+def _force(text: ParallelText, table: str, *, is_file: bool, reverse: bool, no_null: bool) -> None:
+    aligner, frequencies = parameters.load(table, reverse=reverse, threads=threads())
+    threshold = _NO_THRESHOLD if no_null else aligner.settings.threshold
     results: Iterable[tuple[tuple[Tokens, Tokens], Posteriors]]
     if is_file:
         corpus = Corpus(text, threads=aligner.threads)
@@ -78,12 +97,14 @@ def _force(text: ParallelText, is_file: bool, reverse: bool, no_null: bool, tabl
         results = ((pair, aligner.posteriors(*pair)) for pair in text)
     with open_output("-") as file:
         for pair, posteriors in results:
-            links = _best_links(posteriors, reverse, -1 if no_null else aligner.settings.threshold)
-            log = words.log_probability(
-                posteriors.scores[reverse], *directions.turned(pair, reverse)
-            )
-            fields = *pair[0], "|||", *pair[1], "|||", *(f"{i}-{j}" for i, j in links)
-            file.write(f"{' '.join(fields)} ||| {log:g}\n".encode())
+            links = _best_links(posteriors, reverse=reverse, threshold=threshold)
+            score = directions.choose(posteriors.scores, reverse=reverse)
+            given, generated = directions.given_and_generated(pair, reverse=reverse)
+            log_probability = frequencies.log_probability(score, given, generated)
+            source, target = pair
+            link_fields = [f"{i}-{j}" for i, j in links]
+            line = " ".join([*source, "|||", *target, "|||", *link_fields])
+            file.write(f"{line} ||| {log_probability:g}\n".encode())
             if not is_file:
                 file.flush()
 
@@ -128,10 +149,12 @@ def command(
     """
     if save and load:
         raise click.UsageError("-f trains nothing for -p to save; give one of them")
-    check_outputs(["-", save, save and parameters.model_path(save)], [path, load])
+    model_path = parameters.model_path(save) if save else None
+    check_outputs(["-", save, model_path], [path, load])
     flags.note_given()
     text = ParallelText(path, encoding=encoding, format="text")
     if load:
-        _force(text, path != "-" and Path(path).is_file(), reverse, no_null, load)
+        is_file = path != "-" and Path(path).is_file()
+        _force(text, load, is_file=is_file, reverse=reverse, no_null=no_null)
     else:
-        _train(text, reverse, no_null, scored, save)
+        _train(text, save, reverse=reverse, no_null=no_null, scored=scored)

@@ -17,7 +17,8 @@ note = logging.getLogger("align_plugin").info
 
 def note_unused(flags: Iterable[str]) -> None:
     """Say in one line that these flags, if there are any, have no effect."""
-    if names := " ".join(flags):
+    names = " ".join(flags)
+    if names:
         note(f"note: these flags mean nothing to this aligner and have no effect: {names}")
 
 
@@ -29,12 +30,12 @@ def unused(*, switches: Iterable[str] = (), valued: Iterable[str] = ()) -> Calla
             context.meta.setdefault(__name__, []).append(option.opts[0])
 
     def apply(function: F) -> F:
-        kinds = dict.fromkeys(switches, True) | dict.fromkeys(valued, False)
-        for number, (spellings, is_flag) in enumerate(kinds.items()):
+        switch_spellings = list(switches)
+        for number, spellings in enumerate([*switch_spellings, *valued]):
             function = click.option(
                 *spellings.split(),
                 f"unused_{number}",
-                is_flag=is_flag or None,
+                is_flag=spellings in switch_spellings,
                 default=None,
                 hidden=True,
                 expose_value=False,

@@ -39,7 +39,10 @@ def _scripts() -> dict[str, str]:
     scripts = {"mkcls": _IDLE, "snt2cooc.out": _IDLE}
     for name, module in PROGRAMS.items():
         call = shlex.join([sys.executable, "-P", "-m", str(__package__), name]) + ' "$@"'
-        scripts[name] = _MERGE.format(call=call) if module == "merge" else f"exec {call}\n"
+        if module == "merge":
+            scripts[name] = _MERGE.format(call=call)
+        else:
+            scripts[name] = f"exec {call}\n"
     return scripts
 
 
@@ -51,21 +54,31 @@ def _is_foreign(path: Path) -> bool:
         return os.path.lexists(path)
 
 
-def install(folder: Path, overwrite: bool) -> list[str]:
+def _make_executable(path: Path) -> None:
+    """Let whoever may read a file also run it."""
+    mode = path.stat().st_mode
+    read_bits = mode & 0o444
+    execute_bits = read_bits >> 2
+    path.chmod(mode | execute_bits)
+
+
+def install(folder: Path, *, overwrite: bool) -> list[str]:
     """Write every stand-in, and return their names."""
     scripts = _scripts()
     paths = [folder / name for name in scripts]
-    if not overwrite and (foreign := [path.name for path in paths if _is_foreign(path)]):
-        raise OutputError(
-            f"{folder}: this folder already has {', '.join(foreign)}; "
-            "choose a new folder, or pass --overwrite to replace them"
-        )
+    if not overwrite:
+        foreign = [path.name for path in paths if _is_foreign(path)]
+        if foreign:
+            raise OutputError(
+                f"{folder}: this folder already has {', '.join(foreign)}; "
+                "choose a new folder, or pass --overwrite to replace them"
+            )
     make_folder(folder)
-    remove(filter(Path.is_symlink, paths))  # and not the real programs that they lead to
+    # Symbolic links are replaced, and not the real programs that they lead to.
+    remove(path for path in paths if path.is_symlink())
     check_outputs(paths)
     for path, script in zip(paths, scripts.values(), strict=True):
         with open_output(path) as file:
             file.write(_HEAD + os.fsencode(script))
-        mode = path.stat().st_mode
-        path.chmod(mode | (mode & 0o444) >> 2)
+        _make_executable(path)
     return list(scripts)

@@ -18,21 +18,29 @@ def count_links(
     counts: Counts, source: Tokens, target: Tokens, links: Alignment, null: str
 ) -> None:
     """Count each link once, and each unlinked token once against ``null``."""
-    rows, columns = {i for i, _ in links}, {j for _, j in links}
-    counts.update(
-        [(source[i], target[j]) for i, j in links]
-        + [(token, null) for i, token in enumerate(source) if i not in rows]
-        + [(null, token) for j, token in enumerate(target) if j not in columns]
-    )
+    linked_sources = {i for i, _ in links}
+    linked_targets = {j for _, j in links}
+    word_pairs = [(source[i], target[j]) for i, j in links]
+    word_pairs += [(token, null) for i, token in enumerate(source) if i not in linked_sources]
+    word_pairs += [(null, token) for j, token in enumerate(target) if j not in linked_targets]
+    counts.update(word_pairs)
 
 
-def conditional(counts: Counts, given: int) -> Iterator[tuple[str, str, float]]:
-    """Yield a word of side ``given``, a word of the other side and p(other | given), sorted."""
+def conditional(counts: Counts, *, reverse: bool) -> Iterator[tuple[str, str, float]]:
+    """Yield a given word, a generated word and p(generated | given).
+
+    The source is given, or with ``reverse`` the target. Rows are sorted by the given word, and
+    then have the likeliest first.
+    """
     totals: Counter[str] = Counter()
-    for words, count in counts.items():
-        totals[words[given]] += count
-    rows = sorted((words[given], -count, words[1 - given]) for words, count in counts.items())
-    return ((word, other, -count / totals[word]) for word, count, other in rows)
+    rows = []
+    for (source, target), count in counts.items():
+        given, generated = (target, source) if reverse else (source, target)
+        totals[given] += count
+        rows.append((given, -count, generated))
+    rows.sort()
+    for given, negated_count, generated in rows:
+        yield given, generated, -negated_count / totals[given]
 
 
 def table_paths(stem: str) -> list[str]:
@@ -47,9 +55,35 @@ def write_lexical_tables(
     *,
     encoding: str | None = None,
 ) -> None:
-    """Write Moses' STEM.f2e and STEM.e2f from pairs of token lists and their links.
+    """Write Moses' two lexical translation tables, as step 4 of ``train-model.perl`` does.
 
-    As in Moses, the token ``NULL`` is counted as null. Raises ``InputError`` on a misfit.
+    Each line of ``STEM.f2e`` has a target word, a source word and p(target | source).
+    ``STEM.e2f`` has the same with the sides exchanged. An unlinked token counts as linked to
+    ``NULL``. As in Moses, a token that is spelt ``NULL`` is counted as null too.
+
+    Args:
+        stem: The path of the tables without their endings, such as ``model/lex``.
+        pairs: The source tokens and the target tokens of each sentence pair.
+        alignments: The links of each pair.
+        encoding: The encoding of the corpus, which the tables then share. They are in UTF-8 by
+            default, and also if the corpus is in another UTF encoding.
+
+    Raises:
+        InputError: If the numbers of pairs and of alignments differ, or a link lies outside
+            its pair.
+        OutputError: If a table cannot be written.
+
+    Example:
+        >>> pairs = [(["the", "cat"], ["le", "chat"]), (["the", "house"], ["la", "maison"])]
+        >>> links = Alignment([(0, 0), (1, 1)])
+        >>> write_lexical_tables("lex", pairs, [links, links])
+        >>> with open("lex.f2e") as table:
+        ...     print(table.read())
+        chat cat 1.0000000
+        maison house 1.0000000
+        la the 0.5000000
+        le the 0.5000000
+        <BLANKLINE>
     """
     # Moses matches bytes, so a code page is kept; a byte-order mark must not start each line.
     if encoding is None or codecs.lookup(encoding).name.startswith("utf"):
@@ -60,8 +94,13 @@ def write_lexical_tables(
             raise InputError(f"pair {number} lacks its text or its links; give one for each other")
         source, target = pair
         check_links(links, (len(source), len(target)), name=f"pair {number}: link")
-        count_links(counts, source, target, links, "NULL")
-    for given, path in enumerate(table_paths(os.fspath(stem))):
-        with open_output(path) as file:
-            for word, other, probability in conditional(counts, given):
-                file.write(f"{other} {word} {probability:.7f}\n".encode(encoding))
+        count_links(counts, source, target, links, null="NULL")
+    forward_path, reverse_path = table_paths(os.fspath(stem))
+    _write_table(forward_path, conditional(counts, reverse=False), encoding)
+    _write_table(reverse_path, conditional(counts, reverse=True), encoding)
+
+
+def _write_table(path: str, rows: Iterable[tuple[str, str, float]], encoding: str) -> None:
+    with open_output(path) as file:
+        for given, generated, probability in rows:
+            file.write(f"{generated} {given} {probability:.7f}\n".encode(encoding))

@@ -44,11 +44,16 @@ def command(
       eflomal-makepriors -i corpus.txt -f forward.align -r reverse.align -p corpus.priors
     """
     inputs = text_paths(joint, source, target)
-    check_outputs([priors], [*inputs, *{forward, reverse}])
+    link_paths = {forward, reverse}  # both may be standard input
+    check_outputs([priors], [*inputs, *link_paths])
     flags.note_given()
     text = ParallelText(*inputs, encoding=encoding, format="text")
-    links = read_links(forward)
-    both = tee(links) if forward == reverse else (links, read_links(reverse))
-    counted = count_priors(Named(text.name, text), Named(forward, both[0]), Named(reverse, both[1]))
+    if forward == reverse:
+        forward_links, reverse_links = tee(read_links(forward))
+    else:
+        forward_links, reverse_links = read_links(forward), read_links(reverse)
+    counted = count_priors(
+        Named(text.name, text), Named(forward, forward_links), Named(reverse, reverse_links)
+    )
     with open_in_place([priors]) as (file,):
         file.writelines(line.encode() for line in format_priors(counted))

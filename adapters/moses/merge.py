@@ -16,12 +16,14 @@ _HEADER = re.compile(r"# Sentence pair \(([0-9]{1,18})\)")
 
 
 def _records(path: str) -> Iterator[tuple[int, str, str]]:
+    """Yield each pair's number, the path, and the pair's three lines."""
     lines = read_lines(path)
-    for index, record in enumerate(zip_longest(lines, lines, lines)):
-        if record[2] is None or not (match := _HEADER.match(record[0])):
+    for index, (header, generated, given) in enumerate(zip_longest(lines, lines, lines)):
+        match = _HEADER.match(header)
+        if match is None or given is None:
             problem = "expected '# Sentence pair (n)' and two more lines; run mgiza again"
             raise InputError(problem, path, 3 * index + 1)
-        yield int(match[1]), path, "\n".join(record) + "\n"
+        yield int(match[1]), path, f"{header}\n{generated}\n{given}\n"
 
 
 @click.command(context_settings=flags.HELP)
@@ -36,12 +38,15 @@ def command(parts: Sequence[str]) -> None:
     if parts[0].endswith(".part*"):
         raise InputError("mgiza wrote no parts; see its message above", parts[0])
     check_outputs(["-"], parts)
-    expected = 0
+    records = heapq.merge(*[_records(part) for part in parts])
+    written = 0
     with open_output("-") as file:
-        for expected, (number, path, record) in enumerate(heapq.merge(*map(_records, parts)), 1):
+        for number, path, record in records:
+            expected = written + 1
             if number != expected:
                 problem = f"found pair {number} where {expected} is due; give each part once"
                 raise InputError(problem, path)
             file.write(record.encode())
-    if not expected:
+            written += 1
+    if written == 0:
         raise InputError("there are no pairs; run mgiza again", parts[0])

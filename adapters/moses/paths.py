@@ -40,9 +40,8 @@ def set_aside(paths: Sequence[str]) -> Iterator[list[str]]:
 
     They get their own names back only on success, so not even a killed process leaves one.
     """
-    hidden = {
-        path: path.with_name(f".{path.name}.aside") for path in map(Path, paths) if path.is_file()
-    }
+    existing = [path for path in map(Path, paths) if path.is_file()]
+    hidden = {path: path.with_name(f".{path.name}.aside") for path in existing}
     try:
         for path, aside in hidden.items():
             with _replacing(path):

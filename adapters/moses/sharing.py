@@ -10,7 +10,7 @@ from .flags import note
 
 
 @contextmanager
-def _turn(folder: Path) -> Iterator[None]:
+def _locked(folder: Path) -> Iterator[None]:
     """Wait for the other process, where locks work. The lock ends with its holder."""
     with ExitStack() as stack:
         with suppress(ImportError, OSError):
@@ -27,7 +27,7 @@ def shared_model(folder: Path, key: str, aligner: Aligner, fit: Callable[[], obj
     Training is deterministic, so processes that cannot share still get the same model.
     """
     path = folder / f"align-plugin.{key}.model"
-    with _turn(folder):
+    with _locked(folder):
         with suppress(ModelError):
             loaded = Aligner.load(path, threads=aligner.threads, progress=aligner.progress)
             note(f"reusing the model of both directions in {path}")

@@ -21,12 +21,16 @@ from ..command_support.shared_options import SharedOptions
 from . import factors, flags, lexical
 from .paths import make_folder
 
+_LONG_OPTION_WITH_ONE_DASH = re.compile(r"-[a-z][a-z0-9-]+(=|$)|-[fe]=")
+_KINDS = ("union", "intersect", "grow", "srctotgt", "tgttosrc")
+"""What Moses looks for in the name of a heuristic. Of those that it finds, the last one counts."""
+
 
 class _PerlOptions(click.Command):
     """Takes a long option with one dash or two."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        doubled = [re.sub(r"^(?=-[a-z][a-z0-9-]+(=|$)|-[fe]=)", "-", each) for each in args]
+        doubled = [f"-{each}" if _LONG_OPTION_WITH_ONE_DASH.match(each) else each for each in args]
         try:
             return super().parse_args(ctx, doubled)
         except click.NoSuchOption as error:
@@ -41,7 +45,7 @@ def heuristic_of(name: str) -> str | None:
     """Return the heuristic that Moses would find in a name, if there is one."""
     if name in HEURISTICS:
         return name
-    kinds = [k for k in ("union", "intersect", "grow", "srctotgt", "tgttosrc") if k in name]
+    kinds = [kind for kind in _KINDS if kind in name]
     if not kinds or name in Settings.DECODINGS:
         return None
     if kinds[-1] != "grow":
@@ -49,10 +53,12 @@ def heuristic_of(name: str) -> str | None:
     heuristic = "grow-diag" if "diag" in name else "grow"
     if "final-and" in name:
         return f"{heuristic}-final-and"
-    return f"{heuristic}-final" if "final" in name else heuristic
+    if "final" in name:
+        return f"{heuristic}-final"
+    return heuristic
 
 
-def _side(stem: str, language: str) -> str:
+def _corpus_file(stem: str, language: str) -> str:
     path = f"{stem}.{language}"
     for ending in ("", ".gz", ".bz2"):
         if Path(path + ending).exists():
@@ -62,7 +68,7 @@ def _side(stem: str, language: str) -> str:
     )
 
 
-def _choices(
+def _factor_choices(
     aligned: str | None, translated: str, stem: str
 ) -> tuple[str | None, dict[str, str | None]]:
     """Return the factors to align, and those of each lexical table. None keeps tokens whole."""
@@ -71,12 +77,15 @@ def _choices(
         factors.check_choice(choice, "--translation-factors")
     if aligned in (None, "0-0") and translated == "0-0":  # Moses calls this not factored
         return aligned, {stem: None}
-    return aligned or "0-0", {f"{stem}.{choice}": choice for choice in translated.split("+")}
+    tables: dict[str, str | None] = {f"{stem}.{choice}": choice for choice in translated.split("+")}
+    return aligned or "0-0", tables
 
 
 def _warn_of_old_tables(stem: str, written: Iterable[str]) -> None:
     pattern = glob.escape(Path(stem).name) + ".*[fe]2[fe]"
-    if old := sorted(set(Path(stem).parent.glob(pattern)) - set(map(Path, written))):
+    existing = set(Path(stem).parent.glob(pattern))
+    old = sorted(existing - {Path(path) for path in written})
+    if old:
         warnings.warn(
             f"step 4 would reuse {', '.join(map(str, old))}, which these links did not make; "
             "remove such tables, or renew them with --write-lex",
@@ -148,27 +157,33 @@ def command(
     if alignment in Settings.DECODINGS and not shared.decode:
         shared = dataclasses.replace(shared, decode=alignment)
     folder = Path(model_dir) if model_dir else Path(root_dir or ".", "model")
-    output = f"{alignment_file or folder / 'aligned'}.{alignment}"
+    output_stem = alignment_file or str(folder / "aligned")
+    output = f"{output_stem}.{alignment}"
     lexicon = lexical_file or str(folder / "lex")
-    aligned, tables = _choices(alignment_factors, translation_factors or "0-0", lexicon)
+    aligned, tables = _factor_choices(alignment_factors, translation_factors or "0-0", lexicon)
     if not write_lex:
         tables = {}
     table_paths = [path for stem in tables for path in lexical.table_paths(stem)]
-    shared = dataclasses.replace(shared, corpus=_side(corpus, f), target=_side(corpus, e))
+    shared = dataclasses.replace(
+        shared, corpus=_corpus_file(corpus, f), target=_corpus_file(corpus, e)
+    )
     make_folder(folder)
     check_outputs([output, save_model, *table_paths], workflow.input_paths(shared))
     flags.note_given()
 
     def selected(choice: str | None, text: ParallelText) -> workflow.Pairs:
-        return factors.select(text, choice, factor_delimiter or "|") if choice else text
+        if not choice:
+            return text
+        return factors.select(text, choice, delimiter=factor_delimiter or "|")
 
     text = workflow.open_corpus(shared)
     prepare = partial(selected, aligned)
     aligner, pairs = workflow.trained(shared, prepare(text), prepare=prepare)
     if save_model:
         aligner.save(save_model)
+    heuristic = heuristic_of(alignment)
     with open_output(output, compress=False) as file:
-        if heuristic := heuristic_of(alignment):
+        if heuristic is not None:
             for forward, reverse in aligner.align_directions(pairs):
                 file.write(symmetrize_to_pharaoh(forward, reverse, heuristic))
         else:

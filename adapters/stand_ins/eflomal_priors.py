@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import align_plugin
@@ -23,7 +22,7 @@ Counted = tuple[
 Table = Mapping[Any, float] | Iterable[tuple[Any, ...]]
 
 _NULL = "<NULL>"
-_MOST = 1e9
+_MAX_COUNT = 1e9
 _KEYS: dict[str, tuple[type, ...]] = {
     "LEX": (str, str),
     "HMMF": (int,),
@@ -46,36 +45,71 @@ class Priors(NamedTuple):
 
 def _jumps(links: Iterable[Link], length: int) -> Iterator[int]:
     """Follow ``(given, generated)`` links from before the given side to just after it."""
-    path = [(-1, -1), *sorted(links, key=lambda link: link[1])]
-    yield from (to - at for (at, left), (to, right) in pairwise(path) if left != right)
-    yield length - path[-1][0]
+    last_given = last_generated = -1
+    for given, generated in sorted(links, key=lambda link: link[1]):
+        if generated != last_generated:
+            yield given - last_given
+        last_given, last_generated = given, generated
+    yield length - last_given
+
+
+def _fertilities(links: Iterable[Link], given_tokens: Sequence[str]) -> list[tuple[str, int]]:
+    """Return each given token that has ``(given, generated)`` links, with their number."""
+    link_counts = Counter(given for given, _ in links)
+    return [(given_tokens[index], count) for index, count in link_counts.items()]
 
 
 def count_priors(text: Named, forward: Named, reverse: Named) -> Counted:
     """Count pairs of token lists and the links of each direction."""
-    counted: Counted = Counter(), Counter(), Counter(), Counter(), Counter()
-    words, jumps, fertilities = counted[0], counted[1:3], counted[3:]
-    for number, (pair, ahead, back) in enumerate(in_step(text, forward, reverse), 1):
-        source, target = pair
-        for links, file in ((ahead, forward), (back, reverse)):
-            check_links(links, (len(source), len(target)), file.name, number)
-        words.update([(source[i], target[j]) for i, j in ahead])
-        for side, links in enumerate((ahead, [(j, i) for i, j in back])):
-            jumps[side].update(_jumps(links, len(pair[side])))
-            partners = Counter(given for given, _ in links)
-            fertilities[side].update([(pair[side][at], n) for at, n in partners.items()])
-    return counted
+    words: Counter[tuple[str, str]] = Counter()
+    forward_jumps: Counter[int] = Counter()
+    reverse_jumps: Counter[int] = Counter()
+    source_fertilities: Counter[tuple[str, int]] = Counter()
+    target_fertilities: Counter[tuple[str, int]] = Counter()
+    rows = in_step(text, forward, reverse)
+    for number, ((source, target), forward_links, reverse_links) in enumerate(rows, 1):
+        lengths = (len(source), len(target))
+        check_links(forward_links, lengths, forward.name, number)
+        check_links(reverse_links, lengths, reverse.name, number)
+        words.update([(source[i], target[j]) for i, j in forward_links])
+        forward_jumps.update(_jumps(forward_links, len(source)))
+        source_fertilities.update(_fertilities(forward_links, source))
+        target_first = [(j, i) for i, j in reverse_links]
+        reverse_jumps.update(_jumps(target_first, len(target)))
+        target_fertilities.update(_fertilities(target_first, target))
+    return words, forward_jumps, reverse_jumps, source_fertilities, target_fertilities
+
+
+def _rows(table: Table) -> Iterable[tuple[Any, ...]]:
+    """Return a table as flat rows, each of which ends in its count."""
+    if not isinstance(table, Mapping):
+        return table
+    rows = []
+    for key, count in table.items():
+        if isinstance(key, tuple):
+            rows.append((*key, count))
+        else:
+            rows.append((key, count))
+    return rows
 
 
 def format_priors(tables: Sequence[Table]) -> Iterator[str]:
     """Yield the lines of five tables in the order of ``Priors``."""
     named = dict(zip(_KEYS, tables, strict=True))
     for kind in ("LEX", "FERF", "FERR", "HMMF", "HMMR"):
-        rows = named[kind]
-        if isinstance(rows, Mapping):
-            rows = [(*k, n) if isinstance(k, tuple) else (k, n) for k, n in rows.items()]
-        for *key, count in sorted(rows):
-            yield "\t".join([kind, *map(str, key), f"{count:g}\n"])
+        for *key, count in sorted(_rows(named[kind])):
+            fields = [kind, *map(str, key), f"{count:g}"]
+            yield "\t".join(fields) + "\n"
+
+
+def _parse_row(kind: str, fields: list[str]) -> tuple[Any, ...]:
+    """Convert the fields that follow a line's kind. Raises ``KeyError`` or ``ValueError``."""
+    types = (*_KEYS[kind], float)
+    row = tuple(convert(text.strip(" ")) for convert, text in zip(types, fields, strict=True))
+    count = row[-1]
+    if not math.isfinite(count) or count < 0 or "" in row:
+        raise ValueError
+    return row
 
 
 def parse_priors(file: Named) -> Priors:
@@ -86,10 +120,7 @@ def parse_priors(file: Named) -> Priors:
             continue
         kind, *fields = line.strip().split("\t")
         try:
-            types = (*_KEYS[kind], float)
-            row = tuple(read(text.strip(" ")) for read, text in zip(types, fields, strict=True))
-            if not 0 <= row[-1] < math.inf or "" in row:
-                raise ValueError
+            row = _parse_row(kind, fields)
         except (KeyError, ValueError):
             problem = (
                 "expected LEX and two words, HMMF or HMMR and a jump, or FERF or FERR with a word "
@@ -98,16 +129,27 @@ def parse_priors(file: Named) -> Priors:
             )
             raise InputError(problem, file.name, number) from None
         rows[kind].append(row)
-    return Priors(rows["LEX"], dict(rows["HMMF"]), dict(rows["HMMR"]), rows["FERF"], rows["FERR"])
+    return Priors(
+        words=rows["LEX"],
+        forward_jumps=dict(rows["HMMF"]),
+        reverse_jumps=dict(rows["HMMR"]),
+        source_fertilities=rows["FERF"],
+        target_fertilities=rows["FERR"],
+    )
+
+
+def _table_word(word: str) -> str:
+    """Return a word as ``Aligner.from_table`` takes it, where null is the empty string."""
+    return "" if word == _NULL else word
 
 
 def model_of_priors(priors: Priors, threads: int | None) -> align_plugin.Aligner | None:
     """Return the model that has the priors' counts, unless they link no words."""
     table = [
-        ("" if source == _NULL else source, "" if target == _NULL else target, min(count, _MOST))
+        (_table_word(source), _table_word(target), min(count, _MAX_COUNT))
         for source, target, count in priors.words
     ]
-    if not any(map(all, table)):
+    if not any(source and target and count > 0 for source, target, count in table):
         return None
     jumps = priors.forward_jumps, priors.reverse_jumps
     return align_plugin.Aligner.from_table(table, jumps=jumps, threads=threads)

@@ -4,71 +4,107 @@ import warnings
 from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
+from typing import BinaryIO
 
-from align_plugin import MAX_TOKENS, Aligner, AlignWarning, Corpus
+from align_plugin import Aligner, AlignmentBatch, AlignWarning, Corpus
 
 from . import directions
 from .eflomal_priors import Priors, model_of_priors
-from .frequencies import Frequencies
+from .frequencies import Frequencies, can_align
 from .in_place import open_in_place
 from .threads import threads
 
 Paths = Sequence[str | None]
 
 
-def _trained(corpus: Corpus, priors: Priors | None, progress: bool) -> Aligner:
+def _trained(corpus: Corpus, priors: Priors | None, *, progress: bool) -> Aligner:
     """Train on a corpus, adding to the counts of any priors."""
-    aligner = priors and model_of_priors(priors, threads())
-    if priors and not aligner:
-        message = "the priors link no two words, so they are not used; check their LEX lines"
-        warnings.warn(message, AlignWarning, stacklevel=4)
-    aligner = aligner or Aligner(threads=threads())
+    aligner = None
+    if priors is not None:
+        aligner = model_of_priors(priors, threads())
+        if aligner is None:
+            message = "the priors link no two words, so they are not used; check their LEX lines"
+            warnings.warn(message, AlignWarning, stacklevel=4)
+    if aligner is None:
+        aligner = Aligner(threads=threads())
     aligner.progress = progress
     return aligner.fit(corpus, warm_start=aligner.is_trained)
 
 
 def can_train(corpus: Corpus) -> bool:
     """Whether any pair can be aligned."""
-    return any(all(0 < len(side) <= MAX_TOKENS for side in pair) for pair in corpus)
+    return any(can_align(source, target) for source, target in corpus)
 
 
 def write_nothing_found(size: int, links: Paths, scores: Paths) -> None:
     """Write the results for so many pairs that cannot be aligned."""
-    named = zip([*links, *scores], [b"\n", b"\n", b"inf\n", b"inf\n"], strict=True)
-    contents = {path: line * size for path, line in named if path}
+    contents = {path: b"\n" * size for path in links if path}
+    contents |= {path: b"inf\n" * size for path in scores if path}
     with open_in_place(list(contents)) as files:
         for file, content in zip(files, contents.values(), strict=True):
             file.write(content)
 
 
-def _generated(corpus: Corpus, priors: Priors | None, reverse: bool) -> Frequencies:
+def _generated_frequencies(corpus: Corpus, priors: Priors | None, *, reverse: bool) -> Frequencies:
     """The model's word frequencies, to which its scores are relative, include the priors'."""
-    counts: Counter[str] = Counter(chain.from_iterable(pair[not reverse] for pair in corpus))
-    for source, target, count in priors.words if priors else ():
-        counts.update({source if reverse else target: count})
-    return Frequencies.of_counts(+counts)
+    sentences = directions.generated_sentences(corpus, reverse=reverse)
+    counts: Counter[str] = Counter(chain.from_iterable(sentences))
+    if priors is not None:
+        for source, target, count in priors.words:
+            if count > 0:
+                word = source if reverse else target
+                counts.update({word: count})  # unlike +=, this is typed for fractional counts
+    return Frequencies.of_counts(counts)
+
+
+class _LinkWriter:
+    """Writes one direction's links."""
+
+    def __init__(self, file: BinaryIO, *, reverse: bool) -> None:
+        self._file = file
+        self.reverse = reverse
+
+    def write(self, batch: AlignmentBatch) -> None:
+        self._file.write(directions.pharaoh(batch, reverse=self.reverse))
+
+
+class _ScoreWriter:
+    """Writes one direction's -ln p for each generated token. Batches must come in order."""
+
+    def __init__(
+        self, file: BinaryIO, corpus: Corpus, priors: Priors | None, *, reverse: bool
+    ) -> None:
+        self._file = file
+        self._frequencies = _generated_frequencies(corpus, priors, reverse=reverse)
+        self._pairs = iter(corpus)
+        self.reverse = reverse
+
+    def write(self, batch: AlignmentBatch) -> None:
+        scores = directions.scores(batch, reverse=self.reverse)
+        for score, pair in zip(scores, self._pairs, strict=False):
+            given, generated = directions.given_and_generated(pair, reverse=self.reverse)
+            log_probability = self._frequencies.log_probability(score, given, generated)
+            self._file.write(b"%g\n" % (abs(log_probability) / max(len(generated), 1)))
 
 
 def write(
-    corpus: Corpus, priors: Priors | None, links: Paths, scores: Paths, progress: bool
+    corpus: Corpus, priors: Priors | None, links: Paths, scores: Paths, *, progress: bool
 ) -> None:
     """``links`` and ``scores`` each have the forward and the reverse file, or None."""
-    aligner = _trained(corpus, priors, progress)
+    aligner = _trained(corpus, priors, progress=progress)
+    forward_links, reverse_links = links
+    forward_scores, reverse_scores = scores
     with open_in_place([path for path in (*links, *scores) if path]) as opened:
-        files = iter(opened)
-        linked = {bool(reverse): next(files) for reverse, path in enumerate(links) if path}
-        scored = {
-            bool(reverse): (next(files), _generated(corpus, priors, bool(reverse)), iter(corpus))
-            for reverse, path in enumerate(scores)
-            if path
-        }
+        files = iter(opened)  # in the order of the paths
+        writers: list[_LinkWriter | _ScoreWriter] = []
+        if forward_links:
+            writers.append(_LinkWriter(next(files), reverse=False))
+        if reverse_links:
+            writers.append(_LinkWriter(next(files), reverse=True))
+        if forward_scores:
+            writers.append(_ScoreWriter(next(files), corpus, priors, reverse=False))
+        if reverse_scores:
+            writers.append(_ScoreWriter(next(files), corpus, priors, reverse=True))
         for both in aligner.align_directions(corpus):
-            for reverse, file in linked.items():
-                file.write(directions.pharaoh(both[reverse], reverse))
-            for reverse, (file, words, pairs) in scored.items():
-                for score, pair in zip(
-                    directions.scores(both[reverse], reverse), pairs, strict=False
-                ):
-                    given, generated = directions.turned(pair, reverse)
-                    log = words.log_probability(score, given, generated)
-                    file.write(b"%g\n" % (abs(log) / max(len(generated), 1)))
+            for writer in writers:
+                writer.write(directions.choose(both, reverse=writer.reverse))

@@ -10,6 +10,11 @@ from align_plugin import MAX_TOKENS
 Tokens = Sequence[str]
 
 
+def can_align(source: Tokens, target: Tokens) -> bool:
+    """Whether neither side of a pair is empty or too long."""
+    return 0 < len(source) <= MAX_TOKENS and 0 < len(target) <= MAX_TOKENS
+
+
 class Frequencies:
     """The natural logarithm of each token's share of a text."""
 
@@ -30,6 +35,8 @@ class Frequencies:
 
     def log_probability(self, score: float, given: Tokens, generated: Tokens) -> float:
         """Return ln p(generated | given) from a score, which is relative to the frequencies."""
-        if not (0 < len(given) <= MAX_TOKENS and 0 < len(generated) <= MAX_TOKENS):
+        if not can_align(given, generated):
             return -math.inf
-        return min(0.0, score + sum(map(self.logs.get, generated, repeat(self._rarest))))
+        # An unknown token counts as the rarest. This runs for every token, and map is fastest.
+        token_logs = map(self.logs.get, generated, repeat(self._rarest))
+        return min(0.0, score + sum(token_logs))

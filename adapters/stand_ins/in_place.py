@@ -50,14 +50,15 @@ def open_in_place(paths: Sequence[str]) -> Iterator[list[BinaryIO]]:
             name = f".{os.urandom(4).hex()}.{Path(path).name[-40:]}"  # the ending may compress
             drafts[path] = Path(path).resolve().with_name(name)
     try:
-        with ExitStack() as new:  # these take their names last
-            with ExitStack() as old:
-                yield [
-                    (old if path in drafts else new).enter_context(
-                        open_output(drafts.get(path, path))
-                    )
-                    for path in paths
-                ]
+        with ExitStack() as new_files:  # these take their names last
+            with ExitStack() as draft_files:
+                files = []
+                for path in paths:
+                    if path in drafts:
+                        files.append(draft_files.enter_context(open_output(drafts[path])))
+                    else:
+                        files.append(new_files.enter_context(open_output(path)))
+                yield files
             _copy(drafts)
     except OutputError as error:
         message = str(error)

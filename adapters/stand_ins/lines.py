@@ -19,7 +19,9 @@ def lines(file: Iterable[str], argument: str) -> Named:
     """Check that an argument gives lines. An open file goes by its own name."""
     if isinstance(file, str | bytes | os.PathLike) or not isinstance(file, Iterable):
         raise InputError(f"{argument} takes an open file or a list of lines, not {file!r:.60}")
-    name = known if isinstance(known := getattr(file, "name", None), str) else argument
+    name = getattr(file, "name", None)
+    if not isinstance(name, str):
+        name = argument
     return Named(name, _checked(file, name))
 
 
@@ -35,7 +37,12 @@ def _checked(file: Iterable[object], name: str) -> Iterator[str]:
 
 
 def _is_blank(item: Any) -> bool:
-    return not (item.strip() if isinstance(item, str) else any(item or ()))
+    """Whether a line, a pair or a list of links is empty. None stands for a file that has ended."""
+    if item is None:
+        return True
+    if isinstance(item, str):
+        return not item.strip()
+    return not any(item)
 
 
 def in_step(*files: Named) -> Iterator[tuple[Any, ...]]:

@@ -39,5 +39,5 @@ def install_bin(shared: SharedOptions, folder: Path, overwrite: bool) -> None:
       align-plugin moses install-bin tools
       train-model.perl -external-bin-dir tools ...
     """
-    names = install(folder, overwrite)
+    names = install(folder, overwrite=overwrite)
     note(f"wrote {', '.join(names)}; give Moses -external-bin-dir {folder.resolve()}")

@@ -12,8 +12,8 @@ import pytest
 
 from align_plugin import AlignWarning, InputError, OutputError, ParallelText
 from align_plugin.adapters import eflomal
-from align_plugin.adapters.eflomal import directions
-from align_plugin.adapters.eflomal.priors import model_of_priors
+from align_plugin.adapters.stand_ins import directions
+from align_plugin.adapters.stand_ins.eflomal_priors import model_of_priors
 from align_plugin.evaluation import evaluate, read_gold
 from align_plugin.files import read_links
 
@@ -145,7 +145,7 @@ def test_open_files_are_filled_and_compressed_by_their_name(sides):
 
 
 def test_a_failure_while_aligning_changes_no_file(sides, monkeypatch):
-    def fail(*_):
+    def fail(*_, **__):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(directions, "scores", fail)  # by now the links are written
