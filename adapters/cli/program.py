@@ -40,5 +40,19 @@ def program() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    """Run ``align-plugin``."""
+    """Run ``align-plugin`` as the whole process.
+
+    It sets the process's logging, warnings and signal handlers, and after a failure it may end the
+    process at once. To run a command from another program, start a subprocess.
+
+    Args:
+        arguments: The command line without the program's name; ``sys.argv[1:]`` by default.
+
+    Returns:
+        It never returns. The process exits with status 0 on success, 1 after an error and 2 after
+        wrong usage.
+
+    Raises:
+        SystemExit: With the exit status, unless the process is ended at once.
+    """
     run(program, arguments, "align-plugin")

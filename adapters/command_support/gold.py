@@ -21,11 +21,12 @@ def reading(function: F) -> F:
 
 def blank_lines(*, skipped: bool) -> Decorator:
     """``--skip-blank`` and its opposite. ``skipped`` is what the command does without either."""
+    default = "skip" if skipped else "count"
     return click.option(
         "--skip-blank/--count-blank",
         default=None,
         help="A blank line of gold is a pair that is not labelled, or one without links "
-        f"[{'skip' if skipped else 'count'}].",
+        f"[{default}].",
     )
 
 
@@ -53,10 +54,13 @@ def open_fitting(shared: SharedOptions, gold: list[Gold], path: str, *, whole: b
 
     With ``whole`` the corpus is read and kept; otherwise it can be gone through once.
     """
-    pairs = read_once(shared, open_pairs(shared)) if whole else iter(open_pairs(shared))
+    opened = open_pairs(shared)
+    pairs = read_once(shared, opened) if whole else iter(opened)
     first = list(islice(pairs, len(gold)))
     try:
         gold_pairs(first, gold)
     except InputError as error:
         raise InputError(str(error), path) from None
-    return pairs if isinstance(pairs, Corpus) else chain(first, pairs)
+    if isinstance(pairs, Corpus):
+        return pairs
+    return chain(first, pairs)  # puts back the pairs that the check took

@@ -16,7 +16,9 @@ T = TypeVar("T")
 def once(key: object, make: Callable[[], T]) -> T:
     """Make something only once while a command runs."""
     context = click.get_current_context(silent=True)
-    made: dict[object, T] = {} if context is None else context.meta.setdefault(__name__, {})
+    if context is None:
+        return make()
+    made: dict[object, T] = context.meta.setdefault(__name__, {})
     if key not in made:
         made[key] = make()
     return made[key]
@@ -40,8 +42,9 @@ def load_model(shared: SharedOptions) -> Aligner:
 def open_encoder(shared: SharedOptions) -> Encoder | None:
     """Return the encoder that ``--encoder`` names, if it is given."""
     if shared.encoder is None:
-        for name in shared.given(["encoder_layer", "encoder_device", "encoder_sample"]):
-            raise click.UsageError(f"{flag(name)} needs --encoder")
+        refused = shared.given(["encoder_layer", "encoder_device", "encoder_sample"])
+        if refused:
+            raise click.UsageError(f"{flag(refused[0])} needs --encoder")
         return None
     encoder = Encoder(
         shared.encoder, layer=shared.encoder_layer, device=shared.encoder_device or "cpu"

@@ -47,13 +47,14 @@ def shared(function: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(function)
     def collect(**values: Any) -> None:
         names = [name for name in NAMES if name in values and name not in own_names]
-        given = SharedOptions(**{name: values.pop(name) for name in names})
+        shared_values = {name: values.pop(name) for name in names}
+        shared_options = SharedOptions(**shared_values)
         log = logging.getLogger("align_plugin")
         level = log.level
-        if given.quiet:
+        if shared_options.quiet:
             log.setLevel(logging.WARNING)
         try:
-            function(shared=given, **values)
+            function(shared=shared_options, **values)
         finally:
             log.setLevel(level)
 

@@ -10,10 +10,15 @@ import click
 
 from align_plugin import AlignWarning
 
-EVERYDAY, OUTPUT, READING, PRIORS, ENCODER, TRAINING, DECODING, SCALE = _SECTIONS = (
-    "Options", "Output", "Reading files", "Prior knowledge", "Pretrained encoder", "Training",
-    "Decoding", "Large corpora",
-)  # fmt: skip
+EVERYDAY = "Options"
+OUTPUT = "Output"
+READING = "Reading files"
+PRIORS = "Prior knowledge"
+ENCODER = "Pretrained encoder"
+TRAINING = "Training"
+DECODING = "Decoding"
+SCALE = "Large corpora"
+_SECTIONS = (EVERYDAY, OUTPUT, READING, PRIORS, ENCODER, TRAINING, DECODING, SCALE)
 
 
 def counted(number: int, noun: str) -> str:
@@ -33,21 +38,32 @@ def _format_options(
     command: click.Command, context: click.Context, formatter: click.HelpFormatter
 ) -> None:
     sections: dict[str, list[tuple[str, str]]] = {title: [] for title in _SECTIONS}
-    for each in command.get_params(context):
-        if isinstance(each, click.Option) and (row := each.get_help_record(context)):
-            sections[each.section if isinstance(each, Option) else EVERYDAY].append(row)
+    for parameter in command.get_params(context):
+        if not isinstance(parameter, click.Option):
+            continue
+        row = parameter.get_help_record(context)
+        if row is not None:
+            title = parameter.section if isinstance(parameter, Option) else EVERYDAY
+            sections[title].append(row)
     for title, rows in sections.items():
         if rows:
             with formatter.section(title):
                 formatter.write_dl(rows, col_max=26)
 
 
+def _may_repeat(option: click.Option) -> bool:
+    """Whether nothing is lost if an option is given several times."""
+    if option.multiple or option.count or not option.expose_value:
+        return True
+    has_opposite = bool(option.secondary_opts)
+    return option.is_flag and not has_opposite
+
+
 def _warn_of_repeats(given: list[click.Parameter]) -> None:
-    for each, times in Counter(given).items():
-        if times == 1 or not isinstance(each, click.Option) or not each.expose_value:
-            continue
-        if not (each.multiple or each.count or (each.is_flag and not each.secondary_opts)):
-            name = "/".join([max(each.opts, key=len), *each.secondary_opts])
+    for parameter, times in Counter(given).items():
+        if times > 1 and isinstance(parameter, click.Option) and not _may_repeat(parameter):
+            long_name = max(parameter.opts, key=len)
+            name = "/".join([long_name, *parameter.secondary_opts])
             message = f"{name} is given {times} times, and only the last counts; give it once"
             warnings.warn(message, AlignWarning, stacklevel=1)
 
@@ -68,7 +84,10 @@ def _make_parser(command: click.Command, context: click.Context) -> Any:
 def adopt(command: click.Command) -> click.Command:
     """Give this behaviour to a command of any class, and to its subcommands."""
     # Given a summary, click wraps it. Otherwise it cuts the first line to fit.
-    command.short_help = command.short_help or inspect.cleandoc(command.help or "").split("\n\n")[0]
+    if not command.short_help:
+        paragraphs = inspect.cleandoc(command.help or "").split("\n\n")
+        command.short_help = paragraphs[0]
+    # Methods are replaced on the instance, so that the command keeps its own class.
     vars(command)["make_parser"] = partial(_make_parser, command)
     if isinstance(command, click.Group):
         for each in command.commands.values():

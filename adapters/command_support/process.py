@@ -19,7 +19,7 @@ from align_plugin import AlignError, AlignWarning
 from .presentation import adopt
 
 
-@lru_cache(1024)  # a file that is read twice warns twice
+@lru_cache(maxsize=1024)  # a file that is read twice warns twice
 def _say_once(line: str) -> None:
     click.echo(line, err=True)
 
@@ -78,7 +78,8 @@ def run(command: click.Command, arguments: Sequence[str] | None, name: str) -> N
 
 def _leave(status: int) -> NoReturn:
     """Exit without waiting for worker threads, or retrying a write that has failed."""
-    for stream in filter(None, (sys.stdout, sys.stderr)):
-        with suppress(OSError):
-            stream.flush()
+    for stream in (sys.stdout, sys.stderr):
+        if stream is not None:
+            with suppress(OSError):
+                stream.flush()
     os._exit(status)

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 def tokenizer(shared: SharedOptions) -> "PairTokenizer | None":
     """Return the tokeniser of ``--tokenize`` or else of ``--model``; None for tokenised text."""
-    if names := shared.tokenize:
+    names = shared.tokenize
+    if names:
         if shared.no_tokenize:
             raise click.UsageError("give either --tokenize or --no-tokenize")
         from ..text import PairTokenizer
@@ -45,17 +46,23 @@ def dictionary(shared: SharedOptions) -> list[tuple[str, str, float]]:
     entries: list[tuple[str, str, float]] = []
     for path in shared.dictionary:
         entries.extend(read_dictionary(path, shared.encoding))
-    used = tokenizer(shared) if entries else None
+    if not entries:
+        return entries
+    used = tokenizer(shared)
     if used is None:
         return entries
     found = []
     for source, target, weight in entries:
+        escaped_source = _escaped(source, used.source)
+        escaped_target = _escaped(target, used.target)
+        split = (_tokenised(escaped_source, used.source), _tokenised(escaped_target, used.target))
         # As written, too: a token such as l' may split further when it stands alone.
-        written = _escaped(source, used.source), _escaped(target, used.target)
-        split = _tokenised(written[0], used.source), _tokenised(written[1], used.target)
-        for form in dict.fromkeys([written, split]):
-            if all(form):
-                found.append((*form, weight))
+        forms = [(escaped_source, escaped_target)]
+        if split not in forms:
+            forms.append(split)
+        for source_form, target_form in forms:
+            if source_form and target_form:
+                found.append((source_form, target_form, weight))
     return found
 
 
@@ -74,9 +81,13 @@ def _tokenised(escaped: str, side: "Tokenizer") -> str:
 def spelling(tokenization: str | None) -> list[Callable[[str], str]]:
     """Return for each side a function that undoes the escapes of a recorded tokenisation."""
     if tokenization is None:
-        return [str, str]
+        return [_unchanged, _unchanged]
     from ..text.escaping import unescape
     from ..text.tokenizer import recorded_names
 
     names = recorded_names(tokenization) or ["none", "none"]
-    return [str if name == "none" else unescape for name in names]
+    return [_unchanged if name == "none" else unescape for name in names]
+
+
+def _unchanged(word: str) -> str:
+    return word

@@ -64,7 +64,9 @@ def open_corpus(shared: SharedOptions) -> ParallelText:
 
 def is_piped(path: str) -> bool:
     """Return whether an input arrives bit by bit."""
-    return not Path("/dev/stdin" if path == "-" else path).is_file()
+    if path == "-":
+        path = "/dev/stdin"
+    return not Path(path).is_file()
 
 
 def open_for_rereading(shared: SharedOptions, *, streaming: bool) -> "RereadText":
@@ -87,7 +89,9 @@ def open_pairs(shared: SharedOptions, pairs: Pairs | None = None) -> Pairs:
     text = open_corpus(shared) if pairs is None else pairs
     named = {"known": shared.known_links, "forbidden": shared.forbidden_links}
     paths = {kind: path for kind, path in named.items() if path is not None}
-    return _with_hints(text, paths, shared.encoding) if paths else text
+    if not paths:
+        return text
+    return _with_hints(text, paths, shared.encoding)
 
 
 def _with_hints(text: Pairs, paths: dict[str, str], encoding: str | None) -> Iterator[Pair]:
@@ -98,13 +102,14 @@ def _with_hints(text: Pairs, paths: dict[str, str], encoding: str | None) -> Ite
         for kind, path in paths.items():
             check_links(links[kind], (len(source), len(target)), path, line)
         known, forbidden = links.get("known", ()), links.get("forbidden", ())
-        if both := set(known) & set(forbidden):
-            i, j = min(both)
+        conflicts = set(known) & set(forbidden)
+        if conflicts:
+            i, j = min(conflicts)
             problem = f"link {i}-{j} is also in {paths['known']}; remove it from one of the files"
             raise InputError(problem, paths["forbidden"], line)
         yield Pair(source, target, known=known, forbidden=forbidden)
     for kind, file in files.items():
-        if any(file):
+        if any(file):  # a remaining line has links
             problem = f"the corpus has only {line} lines; give at most one line for each pair"
             raise InputError(problem, paths[kind], line + 1)
 
@@ -124,7 +129,7 @@ def make_aligner(shared: SharedOptions) -> Aligner:
     aligner = load_model(shared)
     recorded = aligner.settings.tokenization
     used = settings.get("tokenization", recorded)
-    if recorded not in (None, used):
+    if recorded is not None and recorded != used:
         warnings.warn(
             f"{shared.model}: the model's text was tokenised as {recorded!r}, but --tokenize "
             f"asks for {used!r}, so links will be worse; leave it out to use the model's",
@@ -162,7 +167,8 @@ def extra_corpora(shared: SharedOptions, prepare: Prepare = None) -> list[tuple[
     corpora: list[tuple[Pairs, float]] = []
     for path, weight in map(_path_and_weight, shared.extra_corpus):
         text = open_text(shared, path)
-        corpora.append((prepare(text) if prepare else text, weight))
+        pairs = text if prepare is None else prepare(text)
+        corpora.append((pairs, weight))
     return corpora
 
 
@@ -198,9 +204,10 @@ def trained(
     aligner = make_aligner(shared)
     if not aligner.is_trained:
         return aligner, fit(aligner, pairs, shared, backend, prepare)
-    for name in shared.given(TRAINING_ONLY):
+    refused = shared.given(TRAINING_ONLY)
+    if refused:
         raise click.UsageError(
-            f"{flag(name)} is for training, which --model skips; "
+            f"{flag(refused[0])} is for training, which --model skips; "
             "to train a model further, use 'align-plugin train --model'"
         )
     if backend is not None:

@@ -41,7 +41,8 @@ def _align(
 
 def _write(chunks: Iterable[bytes], output: str, link_mark: bytes) -> tuple[int, int]:
     """Write lines of links, and count the pairs and the links, which have one mark each."""
-    pairs = links = 0
+    pairs = 0
+    links = 0
     with open_output(output) as file:
         for chunk in chunks:
             file.write(chunk)
@@ -121,9 +122,9 @@ def command(
     start = time.perf_counter()
     if pieces and links_over:
         raise click.UsageError("--pieces gives links over pieces; leave out --links-over")
-    check_outputs(
-        [output, save_model, *(save_tokens or ())], [*workflow.input_paths(shared), *(pieces or ())]
-    )
+    token_paths = save_tokens or ()
+    piece_paths = pieces or ()
+    check_outputs([output, save_model, *token_paths], [*workflow.input_paths(shared), *piece_paths])
     streaming = shared.model is not None and shared.scheduler is None
     # Whoever reads our answer may wait for it before sending the next pair.
     serving = streaming and output == "-" and workflow.is_piped(shared.corpus_paths()[0])
@@ -136,14 +137,15 @@ def command(
             text = workflow.open_for_rereading(shared, streaming=streaming)
             piece_files = PieceFiles(pieces, shared.encoding) if pieces else None
             batches = align(text.pairs, read_ahead=not serving)
-            token_files = [stack.enter_context(open_output(path)) for path in save_tokens or ()]
+            token_files = [stack.enter_context(open_output(path)) for path in token_paths]
             unit = links_over or "tokens"
             chunks = lines(batches, text, unit, piece_files, token_files, fill=no_blank_lines)
         else:
-            chunks = (batch.pharaoh() for batch in align(None, read_ahead=True))
+            batches = align(text=None, read_ahead=True)
+            chunks = (batch.pharaoh() for batch in batches)
         link_mark = b'"confidence":' if links_over == "characters" else b"-"
         pairs, links = _write(chunks, output, link_mark)
     # A program that we serve may take any other output for trouble.
-    if not serving or (sys.stderr and sys.stderr.isatty()):
+    if not serving or (sys.stderr is not None and sys.stderr.isatty()):
         seconds = time.perf_counter() - start
         _log.info("%s, %s, %.1f s", counted(pairs, "pair"), counted(links, "link"), seconds)

@@ -14,9 +14,16 @@ from ...command_support.shared_options import SharedOptions, flag
 
 # Each option, and the one without which it means nothing.
 _NEEDS = {
-    **dict.fromkeys(("model", "target", "format", "columns", "header", "languages"), "corpus"),
-    **dict.fromkeys(("tokenize", "no_tokenize"), "corpus"),
-    **dict.fromkeys(("encoder", *Settings.DECODING_FIELDS), "model"),
+    "model": "corpus",
+    "target": "corpus",
+    "format": "corpus",
+    "columns": "corpus",
+    "header": "corpus",
+    "languages": "corpus",
+    "tokenize": "corpus",
+    "no_tokenize": "corpus",
+    "encoder": "model",
+    **dict.fromkeys(Settings.DECODING_FIELDS, "model"),
 }
 
 
@@ -68,8 +75,9 @@ def command(
     if links is None and shared.model is None:
         raise click.UsageError("give LINKS, or --model and --corpus")
     for name in shared.given(_NEEDS):
-        if not shared.given([_NEEDS[name]]):
-            raise click.UsageError(f"{flag(name)} needs {flag(_NEEDS[name])}")
+        needed = _NEEDS[name]
+        if not shared.given([needed]):
+            raise click.UsageError(f"{flag(name)} needs {flag(needed)}")
     if plot is not None and shared.model is None:
         raise click.UsageError("--plot needs --model")
     check_outputs([output, plot], [gold_path, links, *workflow.input_paths(shared)])
@@ -78,20 +86,19 @@ def command(
     pairs = None
     if shared.corpus:
         pairs = gold.open_fitting(shared, references, gold_path, whole=aligner is None)
+    alignments = None
+    if links is not None:
+        alignments = _first_links(links, len(references), shared.encoding)
     result = report(
-        references,
-        None if links is None else _first_links(links, len(references), shared.encoding),
-        pairs=pairs,
-        aligner=aligner,
-        alpha=alpha,
-        rare_below=rare_below,
+        references, alignments, pairs=pairs, aligner=aligner, alpha=alpha, rare_below=rare_below
     )
     if plot:
         plot_curves(result.curves, plot)
     signed = signature(result.score, aligner, one_based=shared.one_based, swapped=shared.swapped)
-    text = f"{result}\nsignature: {signed}"
     if as_json:
         text = json.dumps(result.to_dict() | {"signature": signed})
+    else:
+        text = f"{result}\nsignature: {signed}"
     with open_output(output) as file:
         file.write(f"{text}\n".encode())
 

@@ -60,11 +60,14 @@ def command(
         raise click.UsageError("--terms finds phrases in a text; give CORPUS")
     if max_words and not terms:
         raise click.UsageError("--max-words needs --terms")
-    if not terms and (shared.corpus is None) == (shared.model is None):
+    has_corpus = shared.corpus is not None
+    has_model = shared.model is not None
+    if not terms and has_corpus == has_model:
         raise click.UsageError("give either --model or a CORPUS to train on")
     check_outputs([output], workflow.input_paths(shared))
-    aligner, pairs = workflow.trained(shared, workflow.open_pairs(shared) if shared.corpus else ())
-    left, right = workflow.spelling(aligner.settings.tokenization)
+    pairs = workflow.open_pairs(shared) if shared.corpus else ()
+    aligner, pairs = workflow.trained(shared, pairs)
+    spell_source, spell_target = workflow.spelling(aligner.settings.tokenization)
     if terms:
         found = aligner.terms(
             pairs,
@@ -79,7 +82,8 @@ def command(
             min_probability=min_probability,
             keep_case=keep_case,
         )
-    write_dictionary(
-        (each._replace(source=left(each.source), target=right(each.target)) for each in found),
-        output,
+    entries = (
+        entry._replace(source=spell_source(entry.source), target=spell_target(entry.target))
+        for entry in found
     )
+    write_dictionary(entries, output)

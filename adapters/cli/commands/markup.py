@@ -21,16 +21,22 @@ from ...markup.lines import Line, case_of, tagged
 _ID = re.compile(r"([^\s<]+)\t")
 
 
-def _cases(source: str, target: str, escape: bool, shared: SharedOptions) -> Iterator[Case[Line]]:
-    tokenizer, warned = tokenizer_of(shared), False
+def _cases(
+    source: str, target: str, shared: SharedOptions, *, escape: bool
+) -> Iterator[Case[Line]]:
+    tokenizer = tokenizer_of(shared)
+    warned_of_ids = False
     texts = ParallelText(source, target, format="text", encoding=shared.encoding).texts()
     for number, (marked, plain) in enumerate(texts, 1):
-        if not warned and (first := _ID.match(marked)) and (second := _ID.match(plain)):
-            warned = ids_differ(first[1], second[1], target, number)
-        line, words, _ = case = case_of(marked, plain, tokenizer, escape)
+        if not warned_of_ids:
+            source_id, target_id = _ID.match(marked), _ID.match(plain)
+            if source_id and target_id:
+                warned_of_ids = ids_differ(source_id[1], target_id[1], target, number)
+        case = case_of(marked, plain, tokenizer, escape=escape)
+        line, (_, target_words), _ = case
         if line.problem:
             _warn(f"{line.problem} (its translation is written without tags)", source, number)
-        if not escape and words[1].text != plain:
+        if not escape and target_words.text != plain:
             _warn("a < would start a tag, so it is written as &lt;; see --escape", target, number)
         yield case
 
@@ -78,7 +84,7 @@ def command(
     with ExitStack() as stack:
         file = stack.enter_context(open_output(output))
         review = None if confidence is None else stack.enter_context(open_output(confidence))
-        cases = _cases(source, target, escape, shared)
+        cases = _cases(source, target, shared, escape=escape)
         for result in map(tagged, link(cases, shared, entities=True)):
             file.write(f"{result.text}\n".encode())
             if review:

@@ -16,16 +16,19 @@ def _files() -> dict[str, bytes]:
     examples = resources.files("align_plugin.examples")
     corpus = (examples / "sample.en-fr.txt").read_bytes()
     pairs = [line.split(b" ||| ") for line in corpus.splitlines()]
-    return {
+    files = {
         "corpus.txt": corpus,
         "corpus.en": b"".join(source + b"\n" for source, _ in pairs),
         "corpus.fr": b"".join(target + b"\n" for _, target in pairs),
         "gold.txt": (examples / "sample.gold.txt").read_bytes(),
-        **{
-            f"projection/{name}": (examples / "projection" / name).read_bytes()
-            for name in ("en.conllu", "fr.txt", "fr.gold.conllu")
-        },
     }
+    for name in ("en.conllu", "fr.txt", "fr.gold.conllu"):
+        files[f"projection/{name}"] = (examples / "projection" / name).read_bytes()
+    return files
+
+
+def _has_content(path: Path, content: bytes) -> bool:
+    return path.stat().st_size == len(content) and path.read_bytes() == content
 
 
 @click.command()
@@ -44,9 +47,7 @@ def command(shared: SharedOptions, folder: Path) -> None:
     files = {folder / name: content for name, content in _files().items()}
     try:
         for path, content in files.items():
-            if path.exists() and not (
-                path.stat().st_size == len(content) and path.read_bytes() == content
-            ):
+            if path.exists() and not _has_content(path, content):
                 raise OutputError(f"{path}: exists, and is not the sample's; name another folder")
         (folder / "projection").mkdir(parents=True, exist_ok=True)
     except OSError as error:

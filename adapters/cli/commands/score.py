@@ -51,18 +51,19 @@ def command(output: str, min_score: float | None, shared: SharedOptions) -> None
     check_outputs([output], workflow.input_paths(shared))
     with workflow.open_backend(shared) as backend, ExitStack() as stack:
         if min_score is not None:
-            first, *second = (
+            paths = [
                 stack.enter_context(_rereadable(path, shared.temp_dir))
                 for path in shared.corpus_paths()
-            )
-            shared = dataclasses.replace(shared, corpus=first, target=second[0] if second else None)
+            ]
+            target = paths[1] if len(paths) == 2 else None
+            shared = dataclasses.replace(shared, corpus=paths[0], target=target)
         aligner, pairs = workflow.trained(shared, workflow.open_pairs(shared), backend)
         scores = score_pairs(aligner, pairs, backend=backend)
         if min_score is None:
             with open_output(output) as file:
-                file.writelines(
-                    "{:.3f}\t{:.3f}\t{:.3f}\n".format(*each).encode() for each in scores
-                )
+                for score, source_coverage, target_coverage in scores:
+                    line = f"{score:.3f}\t{source_coverage:.3f}\t{target_coverage:.3f}\n"
+                    file.write(line.encode())
             return
         keep = [each.score >= min_score for each in scores]
         kept = copy_pairs(workflow.open_corpus(shared), keep, output)

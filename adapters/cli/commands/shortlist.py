@@ -21,8 +21,9 @@ def _alignments(shared: SharedOptions, links: str | None) -> Iterable[Alignment]
 
 
 def _refuse_aligning_options(shared: SharedOptions) -> None:
-    for name in shared.given([*ALIGNING_ONLY, "temp_dir"]):
-        raise click.UsageError(f"--links skips aligning, so leave out {flag(name)}")
+    refused = shared.given([*ALIGNING_ONLY, "temp_dir"])
+    if refused:
+        raise click.UsageError(f"--links skips aligning, so leave out {flag(refused[0])}")
 
 
 @click.command()
@@ -63,12 +64,14 @@ def command(
     """
     if links is not None:
         _refuse_aligning_options(shared)
-    check_outputs([output], [*workflow.input_paths(shared), links, *(pieces or ())])
-    files = PieceFiles(pieces, shared.encoding) if pieces else None
-    alignments = _alignments(shared, links)
-    rows = shortlist.count(map(files.link, alignments) if files else alignments)
-    if files:
-        files.finish()
+    piece_paths = pieces or ()
+    check_outputs([output], [*workflow.input_paths(shared), links, *piece_paths])
+    if pieces:
+        piece_files = PieceFiles(pieces, shared.encoding)
+        rows = shortlist.count(map(piece_files.link, _alignments(shared, links)))
+        piece_files.finish()
+    else:
+        rows = shortlist.count(_alignments(shared, links))
     if not any(rows.values()):
         problem = "there are no links to count; check that this is the right input"
         raise InputError(problem, links or shared.corpus)

@@ -26,26 +26,33 @@ from ...command_support.shared_options import SharedOptions
 
 T = TypeVar("T")
 
-_IN_TEXT, _ON_PAGE = 20, 1000
+_IN_TEXT = 20
+_ON_PAGE = 1000
 _TO_THE_END = sys.maxsize
 _log = logging.getLogger(__name__)
 
 
-def _ranges(_context: click.Context, _option: click.Parameter, text: str | None) -> list[range]:
-    ranges = []
-    for part in [] if text is None else text.split(","):
-        match = re.fullmatch(r"\s*([0-9]{1,15})(-([0-9]{1,15})?)?\s*", part)
-        if match is None:
-            first = last = 0
-        elif match[2] is None:
-            first = last = int(match[1])
+def _range(part: str) -> range:
+    """Read ``7``, ``1-20`` or ``100-``."""
+    match = re.fullmatch(r"\s*([0-9]{1,15})(-([0-9]{1,15})?)?\s*", part)
+    if match is not None:
+        first_digits, from_dash, last_digits = match.groups()
+        first = int(first_digits)
+        if from_dash is None:
+            last = first
+        elif last_digits is None:
+            last = _TO_THE_END - 1
         else:
-            first = int(match[1])
-            last = int(match[3]) if match[3] else _TO_THE_END - 1
-        if not 1 <= first <= last:
-            raise click.BadParameter(f"{part!r} is not like 7, 1-20 or 100-; pairs count from 1")
-        ranges.append(range(first, last + 1))
-    return ranges
+            last = int(last_digits)
+        if 1 <= first <= last:
+            return range(first, last + 1)
+    raise click.BadParameter(f"{part!r} is not like 7, 1-20 or 100-; pairs count from 1")
+
+
+def _ranges(_context: click.Context, _option: click.Parameter, text: str | None) -> list[range]:
+    if text is None:
+        return []
+    return [_range(part) for part in text.split(",")]
 
 
 def _numbers(ranges: list[range]) -> Iterator[int]:
@@ -56,7 +63,8 @@ def _numbers(ranges: list[range]) -> Iterator[int]:
 def _with_links(pairs: workflow.Pairs, path: str, encoding: str | None) -> Iterator[Alignment]:
     lines = read_links(path, encoding)
     for number, (source, target) in enumerate(pairs, 1):
-        if (line := next(lines, None)) is None:
+        line = next(lines, None)
+        if line is None:
             problem = f"there is no line for pair {number}; give the links of this corpus"
             raise InputError(f"{problem}, or choose earlier pairs with --pairs", path)
         advice = "give the corpus as it was aligned, with the source first"
@@ -66,8 +74,9 @@ def _with_links(pairs: workflow.Pairs, path: str, encoding: str | None) -> Itera
 
 def _chosen(items: Iterable[T], ranges: list[range], needed: int) -> Iterator[T]:
     """Yield the items in the ranges, and insist that there are ``needed`` in all."""
+    last_wanted = max(each.stop for each in ranges) - 1
     number = 0
-    for number, item in enumerate(islice(items, max(each.stop for each in ranges) - 1), 1):
+    for number, item in enumerate(islice(items, last_wanted), 1):
         if any(number in each for each in ranges):
             yield item
     if number < needed:
@@ -76,24 +85,25 @@ def _chosen(items: Iterable[T], ranges: list[range], needed: int) -> Iterator[T]
 
 def _as_spelt(shared: SharedOptions, alignments: Iterable[Alignment]) -> Iterable[Alignment]:
     """Undo the tokeniser's escapes."""
-    if (tokenizer := workflow.tokenizer(shared)) is None:
+    tokenizer = workflow.tokenizer(shared)
+    if tokenizer is None:
         return alignments
-    left, right = workflow.spelling(str(tokenizer))
+    spell_source, spell_target = workflow.spelling(str(tokenizer))
     return (
         Alignment(
             each,
             each.confidences,
-            source=map(left, each.source or ()),
-            target=map(right, each.target or ()),
+            source=map(spell_source, each.source or ()),
+            target=map(spell_target, each.target or ()),
         )
         for each in alignments
     )
 
 
 def _refuse_model_options(shared: SharedOptions) -> None:
-    files = shared.dictionary or shared.extra_corpus or shared.checkpoint or shared.encoder
+    names_files = any([shared.dictionary, shared.extra_corpus, shared.checkpoint, shared.encoder])
     tokenised = dataclasses.replace(shared, tokenize=None)
-    if files or workflow.make_aligner(tokenised).settings != Settings():
+    if names_files or workflow.make_aligner(tokenised).settings != Settings():
         raise click.UsageError("--links shows links as they are; leave out the model's options")
 
 
@@ -108,7 +118,8 @@ def _viewer(
     worst: int | None,
 ) -> Viewer:
     """Go through the chosen pairs once, so that --worst works on a corpus of any size."""
-    view = partial(Viewer, gold=_chosen(gold, ranges, 0), numbers=_numbers(ranges), worst=worst)
+    chosen_gold = _chosen(gold, ranges, needed=0)
+    view = partial(Viewer, gold=chosen_gold, numbers=_numbers(ranges), worst=worst)
     if links and not shared.model:
         _refuse_model_options(shared)
         linked = _with_links(pairs, links, shared.encoding)
@@ -119,8 +130,8 @@ def _viewer(
         warnings.filterwarnings("ignore", ".*left unaligned", AlignWarning)
         if links:
             linked = _with_links(pairs, links, shared.encoding)
-            shown, weighed = tee(_chosen(linked, ranges, needed))
-            pairs = ((each.source or (), each.target or ()) for each in weighed)
+            shown, for_posteriors = tee(_chosen(linked, ranges, needed))
+            pairs = ((each.source or (), each.target or ()) for each in for_posteriors)
         else:
             pairs = Corpus(_chosen(pairs, ranges, needed), temp_dir=shared.temp_dir)
             shown = aligner.align_many(pairs)
@@ -131,7 +142,7 @@ def _viewer(
         )
 
 
-def _default_limit(gold: list[Gold], worst: int | None, html: bool) -> int:
+def _default_limit(gold: list[Gold], worst: int | None, *, html: bool) -> int:
     """Return how many pairs are looked at without --pairs."""
     if gold:
         return len(gold)
@@ -183,7 +194,8 @@ def command(
       align-plugin show corpus.txt --model en-fr.model --gold gold.txt -o page.html
     """
     check_outputs([output], [*workflow.input_paths(shared), links, gold_path])
-    if {".html", ".htm"} & set(Path(output.lower()).suffixes[-2:]):
+    endings = Path(output.lower()).suffixes[-2:]  # the last may be that of a compression
+    if ".html" in endings or ".htm" in endings:
         html = True
     gold = gold_options.read(shared, gold_path)
     if gold_path is None:
@@ -191,7 +203,7 @@ def command(
     else:
         trains = not (links or shared.model)
         pairs = gold_options.open_fitting(shared, gold, gold_path, whole=trains)
-    limit = _default_limit(gold, worst, html)
+    limit = _default_limit(gold, worst, html=html)
     viewer = _viewer(
         shared,
         pairs,

@@ -13,19 +13,22 @@ from ...command_support import options
 from ...command_support.shared_options import SharedOptions
 
 _TELLING_REPEATS = 10
+_COLUMNS = {"source": 0, "target": 1}
 
 
-def _repeats(batch: AlignmentBatch, side: int) -> int:
+def _repeats(batch: AlignmentBatch, side: str) -> int:
     """Count the links whose token on one side has an earlier link."""
-    pairs = np.arange(len(batch), dtype=np.int64).repeat(np.diff(batch.offsets))
-    return len(pairs) - len(np.unique(pairs << 32 | batch.links[:, side]))
+    pair_of_link = np.arange(len(batch), dtype=np.int64).repeat(np.diff(batch.offsets))
+    token_of_link = batch.links[:, _COLUMNS[side]]
+    token_keys = (pair_of_link << 32) | token_of_link  # one number for each token of the batch
+    return len(token_keys) - len(np.unique(token_keys))
 
 
-def _warn_if_turned(batch: AlignmentBatch, name: str, generated: int) -> None:
+def _warn_if_turned(batch: AlignmentBatch, name: str, *, given: str, generated: str) -> None:
     """Point out links that have the shape of the other direction."""
-    if _repeats(batch, generated) >= _TELLING_REPEATS and not _repeats(batch, 1 - generated):
+    if _repeats(batch, generated) >= _TELLING_REPEATS and _repeats(batch, given) == 0:
         warnings.warn(
-            f"{name} links {('source', 'target')[generated]} tokens several times but never "
+            f"{name} links {generated} tokens several times but never "
             "those of the other side; check the order of the files, or if this one has the target "
             "index first, mend it with 'align-plugin convert --swapped --to pharaoh'",
             AlignWarning,
@@ -59,8 +62,13 @@ def command(shared: SharedOptions, forward: str, reverse: str, heuristic: str, o
     """
     check_outputs([output], [forward, reverse])
     with open_output(output) as file:
-        for number, both in enumerate(read_directions(forward, reverse, shared.encoding)):
+        batches = read_directions(forward, reverse, shared.encoding)
+        for number, (forward_links, reverse_links) in enumerate(batches):
             if number == 0:
-                _warn_if_turned(both[0], f"FORWARD ({forward})", 1)
-                _warn_if_turned(both[1], f"REVERSE ({reverse})", 0)
-            file.write(symmetrize_to_pharaoh(*both, heuristic))
+                _warn_if_turned(
+                    forward_links, f"FORWARD ({forward})", given="source", generated="target"
+                )
+                _warn_if_turned(
+                    reverse_links, f"REVERSE ({reverse})", given="target", generated="source"
+                )
+            file.write(symmetrize_to_pharaoh(forward_links, reverse_links, heuristic))

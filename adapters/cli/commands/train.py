@@ -46,31 +46,34 @@ def command(output: str, gold_path: str | None, shared: SharedOptions) -> None:
     """
     check_outputs([output], [gold_path, *workflow.input_paths(shared)])
     references = gold.read(shared, gold_path)
-    aligner, pairs = workflow.make_aligner(shared), workflow.open_pairs(shared)
+    aligner = workflow.make_aligner(shared)
+    pairs = workflow.open_pairs(shared)
     # A model's sample size was chosen for its own corpus, not for this one.
     aligner = aligner.with_options(train_sample=shared.train_sample)
-    watch = None
+    validator = None
     if gold_path is not None:
         pairs = workflow.read_once(shared, pairs)
-        watch = _Watch(pairs, references)
+        validator = _Validator(pairs, references)
     with workflow.open_backend(shared) as backend:
-        workflow.fit(aligner, pairs, shared, backend, validate=watch)
+        workflow.fit(aligner, pairs, shared, backend, validate=validator)
     aligner.save(output)
-    if watch and watch.areas:
-        watch.conclude()
+    if validator is not None and validator.areas:
+        validator.conclude()
 
 
-class _Watch:
+class _Validator:
     """Measures and logs the area under the curve of the gold pairs after each pass."""
 
     def __init__(self, corpus: Corpus, references: list[Gold]) -> None:
-        self._pairs, self._gold = gold_pairs(corpus, references), references
+        self._pairs = gold_pairs(corpus, references)
+        self._gold = references
         self.areas: list[float] = []
 
     def __call__(self, aligner: Aligner) -> float:
-        self.areas.append(curve_area(aligner, self._pairs, self._gold))
-        _log.info("curve area %.2f", 100 * self.areas[-1])
-        return self.areas[-1]
+        area = curve_area(aligner, self._pairs, self._gold)
+        self.areas.append(area)
+        _log.info("curve area %.2f", 100 * area)
+        return area
 
     def conclude(self) -> None:
         if len(self.areas) > 1 and self.areas[-1] <= self.areas[-2]:

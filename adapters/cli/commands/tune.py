@@ -38,12 +38,14 @@ def command(files: tuple[str, ...], output: str, classifier: bool, shared: Share
         raise click.UsageError("give CORPUS and GOLD, or CORPUS, TARGET and GOLD")
     target = files[1] if len(files) == 3 else None
     shared = dataclasses.replace(shared, corpus=files[0], target=target)
-    check_outputs([output], [files[-1], *workflow.input_paths(shared)])
-    references = gold.read(shared, files[-1])
-    pairs = gold.open_fitting(shared, references, files[-1], whole=shared.model is None)
+    gold_path = files[-1]
+    check_outputs([output], [gold_path, *workflow.input_paths(shared)])
+    references = gold.read(shared, gold_path)
+    pairs = gold.open_fitting(shared, references, gold_path, whole=shared.model is None)
     aligner, pairs = workflow.trained(shared, pairs)
     skip_blank = True if shared.skip_blank is None else shared.skip_blank
     result = tune(aligner, pairs, references, classifier=classifier, skip_blank=skip_blank)
     result.aligner.save(output)
     if not shared.quiet:
-        click.echo(result, err=output == "-")
+        model_is_on_stdout = output == "-"
+        click.echo(result, err=model_is_on_stdout)
