@@ -16,18 +16,28 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import distributed
 from measure import ALIGN_PLUGIN, machine, print_header, print_row, run, unpack, warm_up
 
 from align_plugin import Aligner, Backend, Corpus, ParallelText
 
-PAIRS, WORKERS, THREADS = 200_000_000, 8, 16
+PAIRS = 200_000_000
+WORKERS = 8
+THREADS = 16
 BYTES_A_SECOND = 1e9
 """What the network is assumed to carry to and from each machine."""
 SHARD_CELLS, SHARDS_A_GROUP = 1 << 24, 8
 """Their sizes in a large corpus."""
+
+
+class Step(NamedTuple):
+    """What one step of the estimated run costs."""
+
+    seconds: float
+    traffic: float
+    """In bytes."""
 
 
 class Meter(Backend):
@@ -50,19 +60,23 @@ class Meter(Backend):
         wall, cpu = time.perf_counter(), time.process_time()
         total = super().reduce(function, merge, context, shards, done)
         self.cpu += time.process_time() - cpu
-        self.passes, self.shards, self.entries = self.passes + 1, shards, len(total.counts.keys)
-        self.model_bytes, self.count_bytes = _size(context), _size(total)
+        self.passes += 1
+        self.shards = shards
+        self.entries = len(total.counts.keys)
+        self.model_bytes = _size(context)
+        self.count_bytes = _size(total)
         self.wall += time.perf_counter() - wall
         return total
 
 
 def _size(value: object) -> int:
-    return len(pickle.dumps(value, 5))
+    return len(pickle.dumps(value, protocol=5))
 
 
 def _peak_mib() -> int:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak >> (20 if sys.platform == "darwin" else 10)
+    units_in_a_mib = 2**20 if sys.platform == "darwin" else 2**10  # bytes or KiB
+    return peak // units_in_a_mib
 
 
 def _repeated(corpus: Path, scratch: Path) -> Iterator[tuple[int, Path]]:
@@ -92,57 +106,79 @@ def compare(corpus: Path, scratch: Path) -> None:
         run([*command, scratch / "warm.txt"])
         for times, path in _repeated(corpus, scratch):
             cost = run([*command, path], remote)
-            same = "yes" if times == 1 and filecmp.cmp(local, remote, False) else "NO"
-            name = "2 workers of 1 thread" + f", corpus {times} times" * (times > 1)
+            name = "2 workers of 1 thread"
+            if times == 1:
+                same = "yes" if filecmp.cmp(local, remote, shallow=False) else "NO"
+            else:
+                name += f", corpus {times} times"
+                same = ""
             peak = max(client.run(_peak_mib).values())
-            print_row([name, cost.wall, round(cost.memory), peak, same if times == 1 else ""])
+            print_row([name, cost.wall, round(cost.memory), peak, same])
 
 
 def estimate(path: Path, scratch: Path) -> None:
     warm = ParallelText(scratch / "warm.txt")  # loads the kernels into this process
     next(Aligner().fit(warm).align_batches(warm)).pharaoh()
-    meter, start = Meter(), time.perf_counter()
+    meter = Meter()
+
+    start = time.perf_counter()
     corpus = Corpus(ParallelText(path))
-    read = time.perf_counter()
+    reading_seconds = time.perf_counter() - start
+
+    start = time.perf_counter()
     aligner = Aligner().fit(corpus, backend=meter)
-    updating = time.perf_counter() - read - meter.wall
+    updating_seconds = time.perf_counter() - start - meter.wall
+
     aligner.align(["a"], ["b"])  # builds the tables
-    cpu = time.process_time()
+    start = time.process_time()
     batches = list(aligner.align_batches(corpus))
-    aligning, writing = time.process_time() - cpu, time.perf_counter()
+    aligning_cpu_seconds = time.process_time() - start
+
+    start = time.perf_counter()
     for batch in batches:
         batch.pharaoh()
-    writing = time.perf_counter() - writing
+    writing_seconds = time.perf_counter() - start
 
-    scale, growth = PAIRS / len(corpus), aligner.settings.max_table / meter.entries
-    shards, links = scale * sum(map(_size, meter.shards)), scale * sum(map(_size, batches))
-    model, counts = growth * meter.model_bytes, growth * meter.count_bytes
+    # The text grows with the number of pairs, and the model until its table is full.
+    scale = PAIRS / len(corpus)
+    growth = aligner.settings.max_table / meter.entries
+    shard_bytes = scale * sum(map(_size, meter.shards))
+    link_bytes = scale * sum(map(_size, batches))
+    model_bytes = growth * meter.model_bytes
+    count_bytes = growth * meter.count_bytes
     cells = scale * sum(int(shard.cells.sum()) for shard in meter.shards)
-    crossing = math.ceil(cells / SHARD_CELLS / SHARDS_A_GROUP / THREADS)
-    each_pass = WORKERS * model + crossing * counts
-    waiting = (2 * model + counts + each_pass / WORKERS) / BYTES_A_SECOND
+    count_transfers = math.ceil(cells / SHARD_CELLS / SHARDS_A_GROUP / THREADS)
+    pass_traffic = WORKERS * model_bytes + count_transfers * count_bytes
+    pass_waiting = (2 * model_bytes + count_bytes + pass_traffic / WORKERS) / BYTES_A_SECOND
+    all_threads = WORKERS * THREADS
+    output_seconds = scale * (aligning_cpu_seconds / all_threads + writing_seconds)
     steps = {
-        "read and encode (client)": (scale * (read - start), 0.0),
-        "send the shards, once": (shards / BYTES_A_SECOND, shards),
-        f"count, {meter.passes} passes (workers)": (
-            scale * meter.cpu / (WORKERS * THREADS) + meter.passes * waiting,
-            meter.passes * each_pass,
+        "read and encode (client)": Step(seconds=scale * reading_seconds, traffic=0.0),
+        "send the shards, once": Step(seconds=shard_bytes / BYTES_A_SECOND, traffic=shard_bytes),
+        f"count, {meter.passes} passes (workers)": Step(
+            seconds=scale * meter.cpu / all_threads + meter.passes * pass_waiting,
+            traffic=meter.passes * pass_traffic,
         ),
-        f"update the model, {meter.passes} times (client)": (growth * updating, 0.0),
-        "align (workers) and write (client)": (
-            scale * (aligning / (WORKERS * THREADS) + writing) + links / BYTES_A_SECOND,
-            WORKERS * model + links,
+        f"update the model, {meter.passes} times (client)": Step(
+            seconds=growth * updating_seconds, traffic=0.0
+        ),
+        "align (workers) and write (client)": Step(
+            seconds=output_seconds + link_bytes / BYTES_A_SECOND,
+            traffic=WORKERS * model_bytes + link_bytes,
         ),
     }
-    steps["in all"] = sum(s for s, _ in steps.values()), sum(b for _, b in steps.values())
+    steps["in all"] = Step(
+        seconds=sum(step.seconds for step in steps.values()),
+        traffic=sum(step.traffic for step in steps.values()),
+    )
     title = f"Estimate: {PAIRS // 10**6}M pairs, {WORKERS} workers of {THREADS} threads"
     print_header(title, "Minutes", "Traffic, GB")
-    for name, (seconds, size) in steps.items():
-        print_row([name, seconds / 60, round(size / 1e9)])
+    for name, step in steps.items():
+        print_row([name, step.seconds / 60, round(step.traffic / 1e9)])
     print_header("Estimate: space", "GB")
-    print_row(["client's temporary file", shards / 1e9])
-    print_row(["each worker's shards", shards / WORKERS / 1e9])
-    print_row(["each worker's model and counts", (model + 3 * THREADS * counts) / 1e9])
+    print_row(["client's temporary file", shard_bytes / 1e9])
+    print_row(["each worker's shards", shard_bytes / WORKERS / 1e9])
+    print_row(["each worker's model and counts", (model_bytes + 3 * THREADS * count_bytes) / 1e9])
 
 
 def main() -> None:

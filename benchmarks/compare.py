@@ -19,7 +19,17 @@ from itertools import islice
 from pathlib import Path
 
 import wide
-from measure import ALIGN_PLUGIN, Cost, machine, print_header, print_row, run, unpack, warm_up
+from measure import (
+    ALIGN_PLUGIN,
+    Cost,
+    machine,
+    median_cost,
+    print_header,
+    print_row,
+    run,
+    unpack,
+    warm_up,
+)
 
 from align_plugin.evaluation import Gold, evaluate, read_gold
 from align_plugin.files import read_links
@@ -34,11 +44,13 @@ def _find(name: str) -> str | None:
 
 
 def _best_aer(gold: list[Gold], forward: Path, reverse: Path) -> float:
-    both = list(islice(zip(read_links(forward), read_links(reverse), strict=True), len(gold)))
-    return min(
-        evaluate(gold, (symmetrize(*directions, f"atools-{name}") for directions in both)).aer
-        for name in _HEURISTICS
-    )
+    directions = zip(read_links(forward), read_links(reverse), strict=True)
+    with_gold = list(islice(directions, len(gold)))
+    rates = []
+    for name in _HEURISTICS:
+        merged = (symmetrize(*both, f"atools-{name}") for both in with_gold)
+        rates.append(evaluate(gold, merged).aer)
+    return min(rates)
 
 
 def _peers(
@@ -46,7 +58,8 @@ def _peers(
 ) -> Iterator[tuple[str, float, Cost]]:
     lowered, forward, reverse = (scratch / name for name in ("lowered", "forward", "reverse"))
     lowered.write_bytes(corpus.read_bytes().decode().lower().encode())
-    if eflomal := _find("eflomal-align"):
+    eflomal = _find("eflomal-align")
+    if eflomal:
         for name, flags in (("eflomal", ()), ("eflomal tuned", _TUNED)):
             if name in skipped:
                 continue
@@ -54,7 +67,8 @@ def _peers(
                 [eflomal, "-i", lowered, "-f", forward, "-r", reverse, "--overwrite", *flags]
             )
             yield name, _best_aer(gold, forward, reverse), cost
-    if "fast_align" not in skipped and (fast_align := _find("fast_align")):
+    fast_align = _find("fast_align")
+    if fast_align and "fast_align" not in skipped:
         command = [fast_align, "-i", lowered, "-d", "-o", "-v"]
         cost = run(command, forward).then(run([*command, "-r"], reverse))
         yield "fast_align", _best_aer(gold, forward, reverse), cost
@@ -69,10 +83,10 @@ def main() -> None:
     parser.add_argument("--no-peers", action="store_true")
     parser.add_argument("--skip", action="append", default=[], metavar="PEER")
     arguments = parser.parse_intermixed_args()
-    names = arguments.sets or [
-        *sorted(p.parent.name for p in arguments.data.glob("*/gold.txt")),
-        "wide",
-    ]
+    names = arguments.sets
+    if not names:
+        names = sorted(path.parent.name for path in arguments.data.glob("*/gold.txt"))
+        names.append("wide")
     print(machine())
     for peer in ("eflomal-align", "fast_align"):
         if not arguments.no_peers and not _find(peer):
@@ -82,30 +96,28 @@ def main() -> None:
         scratch = Path(folder)
         warm_up(scratch)
         for name in names:
-            corpus, links, gold = scratch / "wide.txt", scratch / "links", []
+            links = scratch / "links"
             if name == "wide":
+                corpus = scratch / "wide.txt"
                 wide.write(corpus, 100_000)
+                gold = []
             else:
                 corpus = unpack(arguments.data / name, scratch)
                 gold = read_gold(arguments.data / name / "gold.txt")
             command = [*ALIGN_PLUGIN, "align", corpus, "-o", links]
-            costs, rows = [run(command), run(command)], []
-            for row in () if arguments.no_peers else _peers(corpus, gold, scratch, arguments.skip):
-                rows.append(row)
-                costs.append(run(command))
-            ours = sorted(costs)[len(costs) // 2]
+            our_costs = [run(command), run(command)]
+            rows = []
+            if not arguments.no_peers:
+                for row in _peers(corpus, gold, scratch, arguments.skip):
+                    rows.append(row)
+                    our_costs.append(run(command))
+            ours = median_cost(our_costs)
             rows.insert(0, ("align-plugin", evaluate(gold, read_links(links)).aer, ours))
             for aligner, aer, cost in rows:
-                print_row(
-                    [
-                        name,
-                        aligner,
-                        100 * aer if gold else "",
-                        *cost[:2],
-                        round(cost.memory),
-                        cost.wall / ours.wall,
-                    ]
-                )
+                shown_aer = 100 * aer if gold else ""
+                memory = round(cost.memory)
+                ratio = cost.wall / ours.wall
+                print_row([name, aligner, shown_aer, cost.wall, cost.cpu, memory, ratio])
 
 
 if __name__ == "__main__":

@@ -21,15 +21,18 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("set", nargs="?", default="en-cs", help="a folder of DATA [en-cs]")
     arguments = parser.parse_args()
-    if not (real := shutil.which("eflomal-align")):
+    real = shutil.which("eflomal-align")
+    if real is None:
         parser.error("eflomal-align is not on PATH; install eflomal")
     gold = read_gold(arguments.data / arguments.set / "gold.txt")
     print(machine())
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         warm_up(scratch)
-        lines = unpack(arguments.data / arguments.set, scratch).read_bytes().splitlines(True)
-        new, old, forward, reverse, both = (scratch / n for n in ("new", "old", "f", "r", "both"))
+        corpus = unpack(arguments.data / arguments.set, scratch)
+        lines = corpus.read_bytes().splitlines(keepends=True)
+        new, old = scratch / "new", scratch / "old"
+        forward, reverse, both = scratch / "f", scratch / "r", scratch / "both"
         new.write_bytes(b"".join(lines[: len(gold)]))
         old.write_bytes(b"".join(lines[len(gold) :]))
         run([*ALIGN_PLUGIN, "moses", "install-bin", scratch / "bin"])

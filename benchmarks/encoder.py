@@ -21,10 +21,18 @@ from align_plugin.evaluation import evaluate, read_gold, tune
 from align_plugin.files import read_links
 
 SETS = {
-    **{f"xlwa-{code}": None for code in ("bg", "es", "et", "nl", "ru")},
-    "zh-en": None, "en-cs": 2500, "hansards": 3000,
-}  # fmt: skip
-LAYER, ALONE = 7, 120
+    "xlwa-bg": None,
+    "xlwa-es": None,
+    "xlwa-et": None,
+    "xlwa-nl": None,
+    "xlwa-ru": None,
+    "zh-en": None,
+    "en-cs": 2500,
+    "hansards": 3000,
+}
+"""How many of each set's pairs are used. None stands for all."""
+LAYER = 7
+ALONE = 120
 
 _SIMALIGN = f"""
 import sys, simalign
@@ -44,41 +52,47 @@ def accuracy(data: Path, folder: str) -> None:
     for name, size in SETS.items():
         pairs = list(islice(ParallelText(data / name / "corpus.txt.gz"), size))
         gold = read_gold(data / name / "gold.txt")
-        aligner, third = Aligner(encoder=encoder).fit(pairs), len(gold) // 3
-        runs = [
+        aligner = Aligner(encoder=encoder).fit(pairs)
+        third = len(gold) // 3
+        runs = [  # each aligner, and the start and stop of the pairs that judge it
             (Aligner().fit(pairs), 0, len(gold)),
             (aligner, 0, len(gold)),
             (Aligner.from_bytes(aligner.to_bytes()), 0, len(gold)),
             (Aligner(encoder=encoder), 0, ALONE),
             (tune(aligner, pairs, gold[:third]).aligner, third, len(gold)),
         ]
-        scores = (evaluate(gold[a:b], each.align_many(pairs[a:b])) for each, a, b in runs)
-        size_note = f", first {size:,}" if size else ""
-        print_row([name + size_note, *(f"{100 * score.aer:.2f}" for score in scores)])
+        row = [f"{name}, first {size:,}" if size else name]
+        for judged, start, stop in runs:
+            score = evaluate(gold[start:stop], judged.align_many(pairs[start:stop]))
+            row.append(f"{100 * score.aer:.2f}")
+        print_row(row)
 
 
 def speed(data: Path, folder: str) -> None:
     print_header("xlwa-es, whole process", "AER", "Wall s", "Pairs a second", "Peak MiB")
     with tempfile.TemporaryDirectory() as name:
-        warm_up(scratch := Path(name))
+        scratch = Path(name)
+        warm_up(scratch)
         corpus, links = unpack(data / "xlwa-es", scratch), scratch / "links"
         ours = [*ALIGN_PLUGIN, "align", corpus]
         commands = {"align-plugin": ours, "align-plugin `--encoder`": [*ours, "--encoder", folder]}
         if find_spec("simalign"):
             commands["SimAlign"] = [sys.executable, "-c", _SIMALIGN, folder, corpus]
         for label, command in commands.items():
-            cost, found = run(command, links), list(read_links(links))
+            cost = run(command, links)
+            found = list(read_links(links))
             aer = 100 * evaluate(read_gold(data / "xlwa-es" / "gold.txt"), found).aer
             print_row([label, aer, cost.wall, round(len(found) / cost.wall), round(cost.memory)])
     print_header("Set", "AER as by default", "AER in float32")
     for name in ("xlwa-es", "zh-en"):
-        pairs, gold = (
-            list(ParallelText(data / name / "corpus.txt.gz")),
-            read_gold(data / name / "gold.txt"),
-        )
-        aligners = (Aligner(encoder=Encoder(folder, exact=exact)) for exact in (False, True))
-        scores = (evaluate(gold, each.fit(pairs).align_many(pairs)) for each in aligners)
-        print_row([name, *(f"{100 * score.aer:.2f}" for score in scores)])
+        pairs = list(ParallelText(data / name / "corpus.txt.gz"))
+        gold = read_gold(data / name / "gold.txt")
+        row = [name]
+        for exact in (False, True):
+            aligner = Aligner(encoder=Encoder(folder, exact=exact)).fit(pairs)
+            score = evaluate(gold, aligner.align_many(pairs))
+            row.append(f"{100 * score.aer:.2f}")
+        print_row(row)
 
 
 def main() -> None:
@@ -89,8 +103,9 @@ def main() -> None:
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", AlignWarning)
     print(machine())
-    for part in arguments.parts:
-        {"accuracy": accuracy, "speed": speed}[part](arguments.data, arguments.encoder)
+    parts = {"accuracy": accuracy, "speed": speed}
+    for name in arguments.parts:
+        parts[name](arguments.data, arguments.encoder)
 
 
 if __name__ == "__main__":

@@ -21,20 +21,25 @@ CUTOFFS = (-1, 0, 0.5, 1, 1.5, 2)
 
 def roc_area(true: NDArray[np.float64], false: NDArray[np.float64]) -> float:
     """Return the chance that a true pair outscores a false one; ties count half."""
-    below, up_to = (np.searchsorted(np.sort(false), true, side) for side in ("left", "right"))
+    ordered = np.sort(false)
+    below = np.searchsorted(ordered, true, side="left")
+    up_to = np.searchsorted(ordered, true, side="right")
     return float((below + up_to).mean() / 2 / len(false))
 
 
 def print_results(name: str, aligner: Aligner, corpus: Corpus, true: NDArray[np.bool_]) -> None:
     """Print the row of one corpus."""
     table = np.array(list(score_pairs(aligner, corpus)))
-    scores, coverage = table[:, 0], table[:, 1:].min(1)
-    areas = (f"{roc_area(each[true], each[~true]):.3f}" for each in (scores, coverage))
-    shares = (
-        f"{100 * np.mean(scores[true] >= cut):.0f} / {100 * np.mean(scores[~true] < cut):.0f}"
-        for cut in CUTOFFS
-    )
-    print_row([name, f"{len(corpus):,}", *areas, *shares])
+    scores = table[:, 0]
+    lower_coverage = table[:, 1:].min(axis=1)
+    row = [name, f"{len(corpus):,}"]
+    for values in (scores, lower_coverage):
+        row.append(f"{roc_area(values[true], values[~true]):.3f}")
+    for cutoff in CUTOFFS:
+        true_kept = np.mean(scores[true] >= cutoff)
+        false_removed = np.mean(scores[~true] < cutoff)
+        row.append(f"{100 * true_kept:.0f} / {100 * false_removed:.0f}")
+    print_row(row)
 
 
 def main() -> None:
@@ -50,7 +55,10 @@ def main() -> None:
         partners = np.arange(len(pairs))
         partners[moved] = np.roll(moved, 1)
         true = partners == np.arange(len(pairs))
-        noisy = [(pairs[n][0], pairs[other][1]) for n, other in enumerate(partners.tolist())]
+        sources = [source for source, _ in pairs]
+        targets = [target for _, target in pairs]
+        shuffled_targets = [targets[partner] for partner in partners.tolist()]
+        noisy = list(zip(sources, shuffled_targets, strict=True))
         corpus = Corpus(noisy)
         print_results(name, Aligner().fit(corpus), corpus, true)
         if name in UNSEEN:

@@ -8,6 +8,7 @@ import argparse
 import json
 import re
 import tempfile
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -23,9 +24,14 @@ from align_plugin.adapters.text import PairTokenizer
 from align_plugin.files import read_lines
 
 SETS = {
-    **{f"eurlex-{x}": ("markup/eurlex.en", f"markup/eurlex.{x}") for x in ("de", "fr", "hu")},
-    **{f"help-{x}": (f"markup/help-{x}.en", f"markup/help-{x}.{x}") for x in ("de", "zh")},
-    **{f"xquad-{x}": ("xquad/en.jsonl", f"xquad/{x}.jsonl") for x in ("es", "zh", "th")},
+    "eurlex-de": ("markup/eurlex.en", "markup/eurlex.de"),
+    "eurlex-fr": ("markup/eurlex.en", "markup/eurlex.fr"),
+    "eurlex-hu": ("markup/eurlex.en", "markup/eurlex.hu"),
+    "help-de": ("markup/help-de.en", "markup/help-de.de"),
+    "help-zh": ("markup/help-zh.en", "markup/help-zh.zh"),
+    "xquad-es": ("xquad/en.jsonl", "xquad/es.jsonl"),
+    "xquad-zh": ("xquad/en.jsonl", "xquad/zh.jsonl"),
+    "xquad-th": ("xquad/en.jsonl", "xquad/th.jsonl"),
 }
 BANDS = (0.5, 0.9)
 _IGNORED = re.compile(r"[\s\"“”„«»「」《》\[\]()（）]")
@@ -42,57 +48,85 @@ class Text(NamedTuple):
         return Counter(map(self.place, self.spans))
 
     def place(self, span: tuple[int, int, str]) -> tuple[int, int, str]:
-        start, end = (len(_IGNORED.sub("", self.text[:at])) for at in span[:2])
-        return start, end, span[2]
+        start, end, label = span
+        return self._offset(start), self._offset(end), label
+
+    def _offset(self, at: int) -> int:
+        return len(_IGNORED.sub("", self.text[:at]))
+
+
+class Verdict(NamedTuple):
+    """Whether something was put in the right place."""
+
+    kind: str
+    """``spans``, ``lone`` for a lone tag, or ``unit`` for a line or span that has a confidence."""
+    right: bool
+    confidence: float = 0
 
 
 def text_of(line: str, name: str) -> Text:
     """Read a line of a set."""
     if name.startswith("xquad"):
         record = json.loads(line)
-        return Text(record["text"], [(s["start"], s["end"], s["label"]) for s in record["spans"]])
+        spans = [(span["start"], span["end"], span["label"]) for span in record["spans"]]
+        return Text(record["text"], spans)
     text, elements, _ = parse(line)
-    spans = [(e.start, e.start if e.is_range else e.stop, e.opening) for e in elements[1:]]
-    return Text(text, spans + [(e.stop, e.stop, e.closing) for e in elements if e.is_range])
+    spans = []
+    range_ends = []
+    for element in elements[1:]:  # the first stands for the line itself
+        if element.is_range:  # each of its ends is a lone tag
+            spans.append((element.start, element.start, element.opening))
+            range_ends.append((element.stop, element.stop, element.closing))
+        else:
+            spans.append((element.start, element.stop, element.opening))
+    return Text(text, spans + range_ends)
 
 
 def read(data: Path, name: str) -> list[tuple[str, str]]:
     """Return a set's pairs of lines."""
-    return list(zip(*(read_lines(data / f"{file}.gz") for file in SETS[name]), strict=True))
+    source_file, target_file = SETS[name]
+    sources = read_lines(data / f"{source_file}.gz")
+    targets = read_lines(data / f"{target_file}.gz")
+    return list(zip(sources, targets, strict=True))
 
 
 def _markup(
     name: str, pairs: Sequence[tuple[str, str]], aligner: Aligner, tokenizer: PairTokenizer
-) -> Iterator[tuple[str, float, bool]]:
+) -> Iterator[Verdict]:
     inputs = [(source, strip_tags(gold)) for source, gold in pairs]
     results = project_markup_many(inputs, aligner, tokenizer=tokenizer)
     for (_, line), result in zip(pairs, results, strict=True):
         gold, found = text_of(line, name), text_of(result.text, name)
         assert found.text == gold.text, result.text
-        right = gold.places() & found.places()
-        for place, times in gold.places().items():
-            kind = "lone" if place[2].endswith("/>") else "spans"
-            yield from ((kind, 0, n < right[place]) for n in range(times))
+        wanted = gold.places()
+        matched = wanted & found.places()
+        for place, times in wanted.items():
+            _, _, label = place
+            kind = "lone" if label.endswith("/>") else "spans"
+            for occurrence in range(times):
+                yield Verdict(kind, right=occurrence < matched[place])
         if gold.spans:
-            yield "unit", result.confidence, right == gold.places()
+            yield Verdict("unit", right=matched == wanted, confidence=result.confidence)
 
 
 def _spans(
     name: str, pairs: Sequence[tuple[str, str]], aligner: Aligner, tokenizer: PairTokenizer
-) -> Iterator[tuple[str, float, bool]]:
+) -> Iterator[Verdict]:
     texts = [(text_of(source, name), text_of(gold, name)) for source, gold in pairs]
     inputs = [(source.text, gold.text, source.spans) for source, gold in texts]
     results = project_spans_many(inputs, aligner, tokenizer=tokenizer)
     for (source, gold), places in zip(texts, results, strict=True):
         wanted = gold.places()
-        for span, place in zip(source.spans, places, strict=True):
-            right = place is not None and gold.place((place.start, place.end, span[2])) in wanted
-            yield "spans", 0, right
-            yield "unit", place.confidence if place else 0, right
+        for (_, _, label), place in zip(source.spans, places, strict=True):
+            right = place is not None and gold.place((place.start, place.end, label)) in wanted
+            yield Verdict("spans", right=right)
+            yield Verdict("unit", right=right, confidence=place.confidence if place else 0)
 
 
-def _share(right: Sequence[bool]) -> float | str:
-    return 100 * sum(right) / len(right) if right else ""
+def _percent_right(verdicts: Sequence[Verdict]) -> float:
+    if not verdicts:
+        return 0.0
+    return 100 * sum(1 for verdict in verdicts if verdict.right) / len(verdicts)
 
 
 def accuracy(data: Path, names: Sequence[str], encoder: Encoder | None) -> None:
@@ -101,12 +135,16 @@ def accuracy(data: Path, names: Sequence[str], encoder: Encoder | None) -> None:
     for name in names:
         judge = _spans if name.startswith("xquad") else _markup
         tokenizer = PairTokenizer("en", name[-2:])
-        found = list(judge(name, read(data, name), Aligner(encoder=encoder), tokenizer))
-        shares = [_share([r for k, _, r in found if k == kind]) for kind in ("spans", "lone")]
-        units = [(sum(c >= b for b in BANDS), right) for kind, c, right in found if kind == "unit"]
-        bands = [[right for band, right in units if band == n] for n in range(len(BANDS) + 1)]
-        cells = (f"{100 * len(b) / len(units):.0f}: {_share(b) or 0:.0f}" for b in bands)
-        print_row([name, *shares, *cells])
+        verdicts = list(judge(name, read(data, name), Aligner(encoder=encoder), tokenizer))
+        row: list[object] = [name]
+        for kind in ("spans", "lone"):
+            of_kind = [verdict for verdict in verdicts if verdict.kind == kind]
+            row.append(_percent_right(of_kind) if of_kind else "")
+        units = [verdict for verdict in verdicts if verdict.kind == "unit"]
+        for band in range(len(BANDS) + 1):
+            in_band = [unit for unit in units if bisect_right(BANDS, unit.confidence) == band]
+            row.append(f"{100 * len(in_band) / len(units):.0f}: {_percent_right(in_band):.0f}")
+        print_row(row)
 
 
 def speed(data: Path, scratch: Path) -> None:
@@ -124,8 +162,10 @@ def speed(data: Path, scratch: Path) -> None:
             run([*ALIGN_PLUGIN, "train", bare, target, "--tokenize", "en", "de", "-o", model])
         ours = run([*ALIGN_PLUGIN, "markup", source, target, "--model", model])
         align = run([*ALIGN_PLUGIN, "align", bare, target, "--model", model])
-        rates = [f"{len(lines) / seconds:,.0f}" for seconds in (ours.wall, ours.cpu, align.wall)]
-        print_row([name, *rates[:2], f"{ours.memory:.0f}", rates[2]])
+        wall_rate = f"{len(lines) / ours.wall:,.0f}"
+        cpu_rate = f"{len(lines) / ours.cpu:,.0f}"
+        align_rate = f"{len(lines) / align.wall:,.0f}"
+        print_row([name, wall_rate, cpu_rate, f"{ours.memory:.0f}", align_rate])
 
 
 def main() -> None:
@@ -135,8 +175,9 @@ def main() -> None:
     parser.add_argument("--encoder", help="use this encoder, and do not measure speed")
     arguments = parser.parse_args()
     print(machine())
-    accuracy(arguments.data, arguments.sets, arguments.encoder and Encoder(arguments.encoder))
-    if not arguments.encoder:
+    encoder = Encoder(arguments.encoder) if arguments.encoder else None
+    accuracy(arguments.data, arguments.sets, encoder)
+    if encoder is None:
         with tempfile.TemporaryDirectory() as scratch:
             speed(arguments.data, Path(scratch))
 

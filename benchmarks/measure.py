@@ -38,6 +38,12 @@ class Cost(NamedTuple):
         return Cost(self.wall + other.wall, self.cpu + other.cpu, max(self.memory, other.memory))
 
 
+def median_cost(costs: Iterable[Cost]) -> Cost:
+    """Return the cost with the median wall time, or the slower of the two in the middle."""
+    ordered = sorted(costs)
+    return ordered[len(ordered) // 2]
+
+
 def run(command: Sequence[object], output: Path | None = None) -> Cost:
     """Run a command, with its standard output going to a file."""
     with tempfile.NamedTemporaryFile("r") as report, Path(output or os.devnull).open("wb") as file:
@@ -45,7 +51,8 @@ def run(command: Sequence[object], output: Path | None = None) -> Cost:
         done = subprocess.run(launch, stdout=file, stderr=subprocess.PIPE, check=False)
         if done.returncode:
             sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stderr.decode()[-2000:]}")
-        return Cost(*map(float, report.read().split()))
+        wall, cpu, memory = map(float, report.read().split())
+        return Cost(wall, cpu, memory)
 
 
 def unpack(folder: Path, scratch: Path) -> Path:
@@ -75,7 +82,9 @@ def machine() -> str:
 
 def print_header(*names: str) -> None:
     """Start a Markdown table."""
-    print(f"\n| {' | '.join(names)} |\n|{'---|' * len(names)}", flush=True)
+    titles = " | ".join(names)
+    rule = "---|" * len(names)
+    print(f"\n| {titles} |\n|{rule}", flush=True)
 
 
 def print_row(cells: Iterable[object]) -> None:

@@ -27,29 +27,28 @@ COLUMNS = {
 }
 
 
+def _corpus(data: Path, name: str) -> Corpus:
+    size = 10_137 if name == "hansards" else None
+    return Corpus(islice(ParallelText(data / name / "corpus.txt.gz"), size))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("data", type=Path)
     data = parser.parse_args().data
     warnings.simplefilter("ignore", AlignWarning)
-    corpora = {
-        name: Corpus(
-            islice(
-                ParallelText(data / name / "corpus.txt.gz"), 10_137 if name == "hansards" else None
-            )
-        )
-        for names in COLUMNS.values()
-        for name in names
-    }
+    corpora = {name: _corpus(data, name) for names in COLUMNS.values() for name in names}
 
     def measure(label: str, aligners: dict[str, Aligner]) -> None:
         """Print a row. Untrained aligners are trained; the time is that of the last set."""
-        rates, seconds = {}, 0.0
+        rates = {}
+        seconds = 0.0
         for name, corpus in corpora.items():
-            start, aligner = time.perf_counter(), aligners[name]
-            batches = list(
-                (aligner if aligner.is_trained else aligner.fit(corpus)).align_batches(corpus)
-            )
+            aligner = aligners[name]
+            start = time.perf_counter()
+            if not aligner.is_trained:
+                aligner.fit(corpus)
+            batches = list(aligner.align_batches(corpus))
             seconds = time.perf_counter() - start
             links = (alignment for batch in batches for alignment in batch)
             rates[name] = 100 * evaluate(read_gold(data / name / "gold.txt"), links).aer
@@ -72,9 +71,8 @@ def main() -> None:
     measure("agreement, `--classic`", {name: Aligner(classic=True) for name in corpora})
     print_header("`--decode`", *COLUMNS, "en-cs, s")
     for rule in Settings.DECODINGS:
-        measure(
-            rule, {name: a.with_options(decode=rule) for name, a in trained["agreement"].items()}
-        )
+        models = trained["agreement"]
+        measure(rule, {name: model.with_options(decode=rule) for name, model in models.items()})
 
 
 if __name__ == "__main__":

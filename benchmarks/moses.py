@@ -30,16 +30,19 @@ _PAIRS = 1_000_000
 def _prepare(corpus: Path, scratch: Path) -> None:
     """Write the two languages' files, and what step 1 of train-model.perl makes of them."""
     numbered = {}
-    for name, side in zip("fe", zip(*ParallelText(corpus), strict=True), strict=True):
+    sources, targets = zip(*ParallelText(corpus), strict=True)
+    for name, side in (("f", sources), ("e", targets)):
         counts = Counter(chain.from_iterable(side)).most_common()
         ids = {word: str(number) for number, (word, _) in enumerate(counts, 2)}
         rows = "".join(f"{ids[word]}\t{word}\t{count}\n" for word, count in counts)
         (scratch / f"{name}.vcb").write_text(f"1\tUNK\t0\n{rows}", "utf-8")
-        (scratch / f"text.{name}").write_text("".join(f"{' '.join(s)}\n" for s in side), "utf-8")
-        numbered[name] = [" ".join(map(ids.__getitem__, tokens)) for tokens in side]
-    for given, generated in ("fe", "ef"):
+        text = "".join(" ".join(tokens) + "\n" for tokens in side)
+        (scratch / f"text.{name}").write_text(text, "utf-8")
+        numbered[name] = [" ".join(ids[token] for token in tokens) for tokens in side]
+    for given, generated in (("f", "e"), ("e", "f")):
         pairs = zip(numbered[given], numbered[generated], strict=True)
-        (scratch / f"{given}.snt").write_text("".join(f"1\n{s}\n{t}\n" for s, t in pairs))
+        records = "".join(f"1\n{first}\n{second}\n" for first, second in pairs)
+        (scratch / f"{given}.snt").write_text(records)
 
 
 def _symmetrize(forward: Path, reverse: Path) -> tuple[Path, Cost]:
@@ -47,25 +50,37 @@ def _symmetrize(forward: Path, reverse: Path) -> tuple[Path, Cost]:
     return links, run([*ALIGN_PLUGIN, "symmetrize", forward, reverse, "-o", links])
 
 
+def _giza(scratch: Path, *, given: str, generated: str) -> Cost:
+    return run([
+        scratch / "bin/GIZA++",
+        "-s", scratch / f"{given}.vcb",
+        "-t", scratch / f"{generated}.vcb",
+        "-c", scratch / f"{given}.snt",
+        "-o", scratch / given,
+    ])  # fmt: skip
+
+
 def _routes(corpus: Path, scratch: Path) -> Iterator[tuple[str, Path, Cost]]:
     run([*ALIGN_PLUGIN, "moses", "install-bin", scratch / "bin"])
-    forward, reverse = (
-        run([
-            scratch / "bin/GIZA++", "-s", scratch / f"{s}.vcb", "-t", scratch / f"{t}.vcb",
-            "-c", scratch / f"{s}.snt", "-o", scratch / s,
-        ])
-        for s, t in ("fe", "ef")
-    )  # fmt: skip
+    forward_cost = _giza(scratch, given="f", generated="e")
+    reverse_cost = _giza(scratch, given="e", generated="f")
     links, _ = _symmetrize(scratch / "f.A3.final", scratch / "e.A3.final")
-    yield f"GIZA++ stand-in, {_HEURISTIC}", links, forward.then(reverse)
+    yield f"GIZA++ stand-in, {_HEURISTIC}", links, forward_cost.then(reverse_cost)
     for name in (_HEURISTIC, "grow-diag-final", "soft-union"):
         flags = ["-corpus", scratch / "text", "-f", "f", "-e", "e", "-root-dir", scratch]
         cost = run([*ALIGN_PLUGIN, "moses", "align", *flags, "-alignment", name])
         yield f"moses align, {name}", scratch / f"model/aligned.{name}", cost
-    if eflomal := shutil.which("eflomal-align"):
-        outputs = scratch / "eflomal.forward", scratch / "eflomal.reverse"
-        cost = run([eflomal, "-i", corpus, "-f", outputs[0], "-r", outputs[1]])
-        yield f"eflomal, {_HEURISTIC}", _symmetrize(*outputs)[0], cost
+    eflomal = shutil.which("eflomal-align")
+    if eflomal:
+        forward, reverse = scratch / "eflomal.forward", scratch / "eflomal.reverse"
+        cost = run([eflomal, "-i", corpus, "-f", forward, "-r", reverse])
+        links, _ = _symmetrize(forward, reverse)
+        yield f"eflomal, {_HEURISTIC}", links, cost
+
+
+def _last_logged(log: bytes, words: bytes) -> float:
+    """Return the number at the end of the last line that has these words."""
+    return float(re.findall(words + rb".* (\S+)", log)[-1])
 
 
 def _forced(corpus: Path, size: int, scratch: Path) -> Iterator[tuple[str, str, Path]]:
@@ -74,29 +89,35 @@ def _forced(corpus: Path, size: int, scratch: Path) -> Iterator[tuple[str, str, 
     new, old = scratch / "new", scratch / "old"
     new.write_bytes(b"".join(lines[:size]))
     old.write_bytes(b"".join(lines[size:]))
-    ours, real = scratch / "bin/fast_align", shutil.which("fast_align")
-    flags: dict[Path, list[object]] = {scratch / "fwd": [], scratch / "rev": ["-r"]}
+    ours = scratch / "bin/fast_align"
+    real = shutil.which("fast_align")
+    forward_table, reverse_table = scratch / "fwd", scratch / "rev"
+    direction_flags = {forward_table: [], reverse_table: ["-r"]}
+    learned_flags: dict[Path, list[object]] = {}  # from the log of each table's last training
 
     def train(program: Path | str) -> None:
-        for table, more in flags.items():
-            command = [program, "-i", old, "-d", "-o", "-v", "-p", table, *more]
+        for table, direction in direction_flags.items():
+            command = [program, "-i", old, "-d", "-o", "-v", "-p", table, *direction]
             log = subprocess.run(list(map(str, command)), capture_output=True, check=True).stderr
-            for flag, words in (("-m", b"expected target length"), ("-T", b"final tension")):
-                more += [flag, float(re.findall(words + rb".* (\S+)", log)[-1])]
+            length_ratio = _last_logged(log, b"expected target length")
+            tension = _last_logged(log, b"final tension")
+            learned_flags[table] = ["-m", length_ratio, "-T", tension]
 
     def force(program: Path | str) -> Path:
-        for table, more in flags.items():
-            run([program, "-i", new, "-d", "-f", table, *more], table.with_suffix(".links"))
-        return _symmetrize(*(table.with_suffix(".links") for table in flags))[0]
+        for table, direction in direction_flags.items():
+            command = [program, "-i", new, "-d", "-f", table, *direction, *learned_flags[table]]
+            run(command, table.with_suffix(".links"))
+        links, _ = _symmetrize(
+            forward_table.with_suffix(".links"), reverse_table.with_suffix(".links")
+        )
+        return links
 
     train(ours)
     yield "our table and model", "the stand-in", force(ours)
-    for table in flags:
+    for table in (forward_table, reverse_table):
         table.with_suffix(".model").unlink()
     yield "our table alone", "the stand-in", force(ours)
     if real:
-        for more in flags.values():
-            del more[-4:]
         train(real)
         yield "fast_align's table", "the stand-in", force(ours)
         yield "fast_align's table", "fast_align", force(real)
@@ -105,18 +126,19 @@ def _forced(corpus: Path, size: int, scratch: Path) -> Iterator[tuple[str, str, 
 def _million(scratch: Path) -> None:
     """Repeat the stand-in's output, and merge it from each format."""
     print_header("Symmetrising", "Pairs", "Wall s", "Peak MiB")
-    for form, size in (("pharaoh", 1), ("a3", 3)):
-        files = scratch / "forward", scratch / "reverse"
-        for file, name, flags in zip(files, "fe", ([], ["--reverse"]), strict=True):
+    forward, reverse = scratch / "forward", scratch / "reverse"
+    for form, lines_a_pair in (("pharaoh", 1), ("a3", 3)):
+        line_count = lines_a_pair * _PAIRS
+        for file, name, flags in ((forward, "f", []), (reverse, "e", ["--reverse"])):
             small = scratch / f"{name}.A3.final"
             if form == "pharaoh":
                 run([*ALIGN_PLUGIN, "convert", small, "--to", form, *flags], file)
                 small = file
             lines = [f"{line}\n" for line in read_lines(small)]
             with file.open("w", encoding="utf-8") as output:
-                for start in range(0, size * _PAIRS, len(lines)):
-                    output.writelines(lines[: size * _PAIRS - start])
-        cost = _symmetrize(*files)[1]
+                for written in range(0, line_count, len(lines)):
+                    output.writelines(lines[: line_count - written])
+        _, cost = _symmetrize(forward, reverse)
         print_row([f"align-plugin, {form}", _PAIRS, cost.wall, round(cost.memory)])
 
 
@@ -139,8 +161,8 @@ def main() -> None:
             aer = 100 * evaluate(gold, read_links(links)).aer
             print_row([name, aer, cost.wall, cost.cpu, round(cost.memory)])
         print_header("Parameters", "Aligned by", "AER")
-        for *names, links in _forced(corpus, len(gold), scratch):
-            print_row([*names, 100 * evaluate(gold, read_links(links)).aer])
+        for parameters, aligner, links in _forced(corpus, len(gold), scratch):
+            print_row([parameters, aligner, 100 * evaluate(gold, read_links(links)).aer])
         _million(scratch)
 
 

@@ -38,7 +38,8 @@ class Experiment:
     """The gold pairs, and that many more to train on."""
 
     def __init__(self, folder: Path, size: int) -> None:
-        self.gold, self.size = read_gold(folder / "gold.txt"), size
+        self.gold = read_gold(folder / "gold.txt")
+        self.size = size
         self.corpus = Corpus(islice(ParallelText(folder / "corpus.txt.gz"), len(self.gold) + size))
         self.pairs = list(islice(self.corpus, len(self.gold)))
         self._models: dict[tuple[str, str], tuple[Aligner, float]] = {}
@@ -49,7 +50,9 @@ class Experiment:
             aligner = Aligner(classic=True, training=training, stages=stages)
             aligner.fit(self.pairs)  # loads the kernels
             start = time.perf_counter()
-            self._models[training, stages] = aligner.fit(self.corpus), time.perf_counter() - start
+            aligner.fit(self.corpus)
+            seconds = time.perf_counter() - start
+            self._models[training, stages] = (aligner, seconds)
         return self._models[training, stages]
 
     def links(self, aligner: Aligner, decode: str, threshold: float = 0.5) -> list[Alignment]:
@@ -65,10 +68,27 @@ class Experiment:
     def best_aer(self, aligner: Aligner, decode: str) -> float:
         """Return the AER at the best threshold, which is how Liang et al. report it."""
         found = list(aligner.with_options(decode=decode).posteriors_many(self.pairs))
-        return 100 * min(
-            evaluate(self.gold, (Alignment(np.argwhere(p.matrix > t).tolist()) for p in found)).aer
-            for t in np.arange(0.05, 1, 0.05)
-        )
+        rates = []
+        for threshold in np.arange(0.05, 1, 0.05):
+            links = (Alignment(np.argwhere(each.matrix > threshold).tolist()) for each in found)
+            rates.append(evaluate(self.gold, links).aer)
+        return 100 * min(rates)
+
+
+def _reduction(rates: list[float]) -> float:
+    """Return by how many percent agreement lowers the AER of posterior decoding."""
+    _, independent, _, agreement = rates
+    return 100 * (1 - agreement / independent)
+
+
+def _symmetry(forward: list[Alignment], reverse: list[Alignment]) -> float:
+    """Return the percentage of either direction's links that both have."""
+    in_both = 0
+    in_either = 0
+    for forward_links, reverse_links in zip(forward, reverse, strict=True):
+        in_both += len(set(forward_links) & set(reverse_links))
+        in_either += len(set(forward_links) | set(reverse_links))
+    return 100 * in_both / in_either
 
 
 def liang(experiments: list[Experiment]) -> None:
@@ -79,16 +99,15 @@ def liang(experiments: list[Experiment]) -> None:
     )  # fmt: skip
     for experiment in experiments:
         for name, stages in STAGES.items():
-            ours, theirs = [], list(LIANG.get((experiment.size, name), [np.nan] * 4))
+            ours = []
+            theirs = list(LIANG.get((experiment.size, name), [np.nan] * 4))
             for training in ("independent", "agreement"):
                 aligner, _ = experiment.train(training, stages)
-                ours += [
-                    experiment.aer(aligner, "viterbi"),
-                    experiment.best_aer(aligner, "product"),
-                ]
-            for row in (ours, theirs):
-                row.append(100 * (1 - row[3] / row[1]))
-            cells = (f"{a:.1f} ({b:.1f})" for a, b in zip(ours, theirs, strict=True))
+                ours.append(experiment.aer(aligner, "viterbi"))
+                ours.append(experiment.best_aer(aligner, "product"))
+            ours.append(_reduction(ours))
+            theirs.append(_reduction(theirs))
+            cells = (f"{our:.1f} ({their:.1f})" for our, their in zip(ours, theirs, strict=True))
             print_row([experiment.size, name, *cells])
 
 
@@ -99,19 +118,24 @@ def graca(experiments: list[Experiment]) -> None:
         "One-to-one, %", "Symmetry, %", "Time against independent", "Capped in training, %",
     )  # fmt: skip
     for experiment in experiments:
-        for training, published in GRACA.items():
+        for training, (published_one_to_one, published_symmetry) in GRACA.items():
             aligner, seconds = experiment.train(training)
-            forward, reverse = (experiment.links(aligner, rule) for rule in ("forward", "reverse"))
-            sets = [(set(a), set(b)) for a, b in zip(forward, reverse, strict=True)]
-            symmetry = 100 * sum(len(a & b) for a, b in sets) / sum(len(a | b) for a, b in sets)
-            print_row([
-                experiment.size, training,
-                *(experiment.aer(aligner, rule) for rule in ("forward", "reverse", "soft-union")),
-                f"{experiment.one_to_one(forward, reverse):.1f} ({published[0]})",
-                f"{symmetry:.1f} ({published[1]})",
-                seconds / experiment.train("independent")[1],
-                f"{100 * sum(p.capped for p in aligner.history) / (5 * experiment.size):.2f}",
-            ])  # fmt: skip
+            _, independent_seconds = experiment.train("independent")
+            forward = experiment.links(aligner, "forward")
+            reverse = experiment.links(aligner, "reverse")
+            rates = [experiment.aer(aligner, rule) for rule in ("forward", "reverse", "soft-union")]
+            capped = sum(each_pass.capped for each_pass in aligner.history)
+            print_row(
+                [
+                    experiment.size,
+                    training,
+                    *rates,
+                    f"{experiment.one_to_one(forward, reverse):.1f} ({published_one_to_one})",
+                    f"{_symmetry(forward, reverse):.1f} ({published_symmetry})",
+                    seconds / independent_seconds,
+                    f"{100 * capped / (5 * experiment.size):.2f}",  # there are 5 HMM passes
+                ]
+            )
 
 
 def liu(experiments: list[Experiment]) -> None:
@@ -121,12 +145,15 @@ def liu(experiments: list[Experiment]) -> None:
     for experiment in experiments:
         for training in ("independent", "hard-matching", "soft-matching", "segmentation"):
             aligner, _ = experiment.train(training)
-            paths = [experiment.links(aligner, f"viterbi-{way}") for way in ("forward", "reverse")]
-            merged = [
-                [symmetrize(a, b, rule) for a, b in zip(*paths, strict=True)] for rule in rules
-            ]
-            rates = (100 * evaluate(experiment.gold, links).aer for links in merged)
-            print_row([experiment.size, training, *rates, 100 - experiment.one_to_one(merged[-1])])
+            forward = experiment.links(aligner, "viterbi-forward")
+            reverse = experiment.links(aligner, "viterbi-reverse")
+            paths = list(zip(forward, reverse, strict=True))
+            merged = {}
+            for rule in rules:
+                merged[rule] = [symmetrize(*both, rule) for both in paths]
+            rates = [100 * evaluate(experiment.gold, merged[rule]).aer for rule in rules]
+            not_one_to_one = 100 - experiment.one_to_one(merged["union"])
+            print_row([experiment.size, training, *rates, not_one_to_one])
 
 
 def main() -> None:

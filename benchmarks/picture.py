@@ -23,13 +23,19 @@ MARKS = {
 }
 
 
+def _leading_numbers(row: str) -> list[float]:
+    """Return the number that starts each cell of a table's row."""
+    return [float(number) for number in re.findall(r"\| ([\d.]+)", row)]
+
+
 def main() -> None:
     page = (DOCS / "results" / "benchmarks.md").read_text("utf-8")
     figure = Figure(figsize=(10, 3), layout="constrained")
     for plot, (name, title) in zip(figure.subplots(1, len(SETS)), SETS.items(), strict=True):
         # The set's first row holds AER, and the cells of its second start with the wall time.
-        rows = re.findall(rf"^\| {name} (\|.*)", page, re.MULTILINE)[:2]
-        rates, times = ([float(x) for x in re.findall(r"\| ([\d.]+)", row)] for row in rows)
+        rows = re.findall(rf"^\| {name} (\|.*)", page, re.MULTILINE)
+        rates = _leading_numbers(rows[0])
+        times = _leading_numbers(rows[1])
         for (label, (color, marker)), seconds, aer in zip(MARKS.items(), times, rates, strict=True):
             plot.scatter(seconds, aer, s=60, color=color, marker=marker, label=label)
         plot.set(title=title, xlabel="Seconds", xscale="log", ylim=(0, 1.15 * max(rates)))

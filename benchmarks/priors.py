@@ -43,23 +43,30 @@ def _edges(
     def tokens(tree: Tree) -> Sequence[tuple[str, ...]]:
         return [(word["form"], word["lemma"], word["upos"]) for word in tree]
 
-    pairs = [(tokens(s), tokens(t)) for s, t in zip(sources, targets, strict=True)]
+    pairs = list(zip(map(tokens, sources), map(tokens, targets), strict=True))
     edges = right = 0
     found = Aligner(**options).fit(pairs).align_many(pairs)
     for source, target, alignment in zip(sources, targets, found, strict=True):
-        image = {i: j for _, (i, j) in sorted(zip(alignment.confidences, alignment, strict=True))}
-        for i, j in image.items():
-            if (head := source[i]["head"] - 1) in image:
+        # The surest link of each source word comes last, and so it is the one that stays.
+        by_confidence = sorted(zip(alignment.confidences, alignment, strict=True))
+        partner = {i: j for _, (i, j) in by_confidence}
+        for i, j in partner.items():
+            source_head = source[i]["head"] - 1  # CoNLL-U counts from 1
+            if source_head in partner:
                 edges += 1
-                right += target[j]["head"] - 1 == image[head]
+                target_head = target[j]["head"] - 1
+                if target_head == partner[source_head]:
+                    right += 1
     return edges / len(pairs), 100 * right / edges
 
 
 def factors(data: Path) -> None:
-    english, *others = (_trees(data / "pud" / f"{code}.conllu.gz") for code in ("en", "es", "fr"))
+    trees = {code: _trees(data / "pud" / f"{code}.conllu.gz") for code in ("en", "es", "fr")}
     print_header("Prior", "es: edges", "es: % correct", "fr: edges", "fr: % correct")
     for name, options in FACTORS.items():
-        print_row([name, *(value for trees in others for value in _edges(options, english, trees))])
+        spanish = _edges(options, trees["en"], trees["es"])
+        french = _edges(options, trees["en"], trees["fr"])
+        print_row([name, *spanish, *french])
 
 
 def knowledge(data: Path) -> None:
@@ -68,26 +75,25 @@ def knowledge(data: Path) -> None:
     )
     related = [(ParallelText(data / "xlwa-bg" / "corpus.txt.gz"), 0.5)]
     for name in ("xlwa-ru", "xlwa-et"):
-        pairs, gold = (
-            list(ParallelText(data / name / "corpus.txt.gz")),
-            read_gold(data / name / "gold.txt"),
-        )
+        pairs = list(ParallelText(data / name / "corpus.txt.gz"))
+        gold = read_gold(data / name / "gold.txt")
         half = len(gold) // 2
-        taught = list(zip(pairs, gold[:half], strict=False))
-        entries = sorted({(s[i], t[j]) for (s, t), each in taught for i, j in each.sure})
-        hinted: list[Any] = [
-            *(Pair(*pair, known=each.sure) for pair, each in taught),
-            *pairs[half:],
-        ]
+        linked_words: set[tuple[str, str]] = set()
+        hinted: list[Any] = []
+        for (source, target), reference in zip(pairs, gold[:half], strict=False):
+            linked_words.update((source[i], target[j]) for i, j in reference.sure)
+            hinted.append(Pair(source, target, known=reference.sure))
+        hinted.extend(pairs[half:])
+        entries = sorted(linked_words)
         aligners = [
             Aligner().fit(pairs),
             Aligner().fit(pairs, dictionary=entries),
             Aligner().fit(hinted),
             Aligner().fit(pairs, extra=related),
         ]
-        print_row(
-            [name, *(100 * evaluate(gold[half:], a.align_many(pairs[half:])).aer for a in aligners)]
-        )
+        scores = [evaluate(gold[half:], aligner.align_many(pairs[half:])) for aligner in aligners]
+        rates = [100 * score.aer for score in scores]
+        print_row([name, *rates])
 
 
 def main() -> None:

@@ -15,7 +15,7 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +44,8 @@ EDGES = (13, 15)
 def translations(folder: Path, ending: str) -> Iterator[tuple[str, Path, Path]]:
     """Yield each language with the English file and its own."""
     for path in sorted(folder.glob(f"*.{ending}.gz")):
-        if (language := path.name.partition(".")[0]) != "en":
+        language = path.name.partition(".")[0]
+        if language != "en":
             yield language, folder / f"en.{ending}.gz", path
 
 
@@ -56,20 +57,22 @@ def load(english: Path, other: Path) -> tuple[list[Sentence], list[Sentence], li
 
 def percent(*shares: float | None) -> list[float]:
     """Return shares as percentages."""
-    return [100 * (share or 0.0) for share in shares]
+    return [0.0 if share is None else 100.0 * share for share in shares]
 
 
 def invalid(projections: list[Projection]) -> float:
     """Return the share of sentences in which the UD validator finds an error up to level 3."""
     with tempfile.TemporaryDirectory() as name:
-        write_projections(path := Path(name, "out.conllu"), projections)
+        path = Path(name, "out.conllu")
+        write_projections(path, projections)
         command = [sys.executable, "-c", "from udtools.cli import main; main()", path]
         options = ["--lang", "ud", "--level", "3", "--max-err", "0"]
         done = subprocess.run([*map(str, command), *options], capture_output=True, text=True)
     report = done.stdout + done.stderr
     if not re.search("PASSED|FAILED", report):
         sys.exit(f"the validator did not run:\n{report[-2000:]}")
-    return len(set(re.findall(r"Sent (\d+).*\[L\d (?!WARNING)", report))) / len(projections)
+    with_errors = set(re.findall(r"Sent (\d+).*\[L\d (?!WARNING)", report))
+    return len(with_errors) / len(projections)
 
 
 def train(sources: list[Sentence], targets: list[Sentence], **options: Any) -> list[Alignment]:
@@ -77,24 +80,29 @@ def train(sources: list[Sentence], targets: list[Sentence], **options: Any) -> l
     factors = default_factors(layers_of(sources[0]))
     aligner = Aligner(factors=factors, **options)
     pairs = list(token_pairs(zip(sources, targets, strict=True), aligner.settings))
-    found = soft_links(aligner.fit(pairs), pairs)
-    return [Alignment([cell[:2] for cell in cells], [cell[2] for cell in cells]) for cells in found]
+    alignments = []
+    for cells in soft_links(aligner.fit(pairs), pairs):
+        links = [(i, j) for i, j, _ in cells]
+        posteriors = [posterior for _, _, posterior in cells]
+        alignments.append(Alignment(links, posteriors))
+    return alignments
 
 
 def accuracy(folder: Path, encoder: Encoder | None) -> None:
     """Score the default settings."""
     names = ("Edges a sentence", "% correct", "Complete: UAS", "LAS", "UPOS", "% invalid")
     print_header("Target", *names)
-    for language, *paths in translations(folder, "conllu"):
-        sources, targets, gold = load(*paths)
+    for language, english, other in translations(folder, "conllu"):
+        sources, targets, gold = load(english, other)
         links = train(sources, targets, encoder=encoder)
         partial = evaluate(project(sources, targets, links=links), gold)
-        whole = evaluate(trees := project(sources, targets, links=links, complete=True), gold)
+        trees = project(sources, targets, links=links, complete=True)
+        whole = evaluate(trees, gold)
         shares = (partial.edge_precision, whole.uas, whole.las, whole.tag_accuracy, invalid(trees))
         print_row([language, partial.edges_per_sentence, *percent(*shares)])
     print_header("Target", "Entity precision", "Recall", "F1")
-    for language, *paths in translations(folder, "iob2"):
-        sources, targets, gold = load(*paths)
+    for language, english, other in translations(folder, "iob2"):
+        sources, targets, gold = load(english, other)
         scores = evaluate(project(sources, targets, aligner=Aligner(encoder=encoder)), gold)
         print_row([language, *percent(scores.span_precision, scores.span_recall, scores.span_f1)])
 
@@ -103,20 +111,27 @@ def methods(folder: Path) -> None:
     """Compare training methods at the default threshold, and at equal numbers of edges."""
     fixed = (f"% correct at {edges} edges" for edges in EDGES)
     print_header("Target", "Training", "Edges a sentence", "% correct", *fixed)
-    for language, *paths in translations(folder, "conllu"):
-        sources, targets, gold = load(*paths)
+    for language, english, other in translations(folder, "conllu"):
+        sources, targets, gold = load(english, other)
         for method in METHODS:
-            links, curve = train(sources, targets, training=method), {}
+            links = train(sources, targets, training=method)
+            curve = {}
             for threshold in THRESHOLDS:
                 edges = project(
                     sources, targets, links=links, layers=["edges"], threshold=threshold
                 )
                 scores = evaluate(edges, gold)
-                curve[threshold] = scores.edges_per_sentence, *percent(scores.edge_precision)
+                precision = percent(scores.edge_precision)[0]
+                curve[threshold] = (scores.edges_per_sentence, precision)
             counts, correct = np.array(sorted(curve.values()), np.float64).T
             between = np.interp(EDGES, counts, correct, left=np.nan, right=np.nan).tolist()
             shown = ("-" if np.isnan(value) else value for value in between)
             print_row([language, method, *curve[0.5], *shown])
+
+
+def _token_line(words: Sequence[str]) -> str:
+    """Join words into a line, in which one that has spaces must stay a single token."""
+    return " ".join(word.replace(" ", "") for word in words) + "\n"
 
 
 def speed(folder: Path, earlier: str | None) -> None:
@@ -129,11 +144,12 @@ def speed(folder: Path, earlier: str | None) -> None:
         warm_up(scratch)
         _, english, other = next(translations(folder, "conllu"))
         sources, targets, _ = load(english, other)
-        pairs = [(s.words, t.words) for s, t in zip(sources, targets, strict=True)]
-        (aligner := Aligner().fit(pairs)).save(model)
+        pairs = [(left.words, right.words) for left, right in zip(sources, targets, strict=True)]
+        aligner = Aligner().fit(pairs)
+        aligner.save(model)
         texts = {
             source: gzip.decompress(english.read_bytes()).decode(),
-            target: "".join(f"{' '.join(w.replace(' ', '') for w in t)}\n" for _, t in pairs),
+            target: "".join(_token_line(sentence.words) for sentence in targets),
             links: "".join(f"{each}\n" for each in aligner.align_many(pairs)),
         }
         arguments = ["project", source, target, "-o", scratch / "out.conllu", "--complete"]
@@ -144,10 +160,11 @@ def speed(folder: Path, earlier: str | None) -> None:
         }
         if earlier:
             commands["training, earlier release"] = [earlier, *arguments]
-        for copies, names in (10, list(commands)), (40, ["`--model`"]):
+        labels_by_copies = {10: list(commands), 40: ["`--model`"]}
+        for copies, labels in labels_by_copies.items():
             for path, text in texts.items():
                 path.write_text(text * copies, "utf-8")
-            for label in names:
+            for label in labels:
                 cost = run(commands[label])
                 print_row([copies * len(pairs), label, cost.wall, cost.cpu, round(cost.memory)])
 
@@ -162,13 +179,14 @@ def main() -> None:
     parser.add_argument("--speed", action="store_true")
     parser.add_argument("--encoder", metavar="NAME", help="a pretrained encoder, for accuracy")
     parser.add_argument("--earlier", metavar="COMMAND", help="another align-plugin, for --speed")
-    given = parser.parse_args()
-    if given.speed:
-        speed(given.folder, given.earlier)
-    elif given.methods:
-        methods(given.folder)
+    arguments = parser.parse_args()
+    if arguments.speed:
+        speed(arguments.folder, arguments.earlier)
+    elif arguments.methods:
+        methods(arguments.folder)
     else:
-        accuracy(given.folder, Encoder(given.encoder) if given.encoder else None)
+        encoder = Encoder(arguments.encoder) if arguments.encoder else None
+        accuracy(arguments.folder, encoder)
 
 
 if __name__ == "__main__":

@@ -32,7 +32,8 @@ def _seconds(action: Callable[[], object], repeats: int = 5) -> float:
 
 
 def _model(data: Path, scratch: Path) -> Path:
-    if not (path := scratch / "hansards.model").exists():
+    path = scratch / "hansards.model"
+    if not path.exists():
         run([*ALIGN_PLUGIN, "train", unpack(data / "hansards", scratch), "-o", path])
     return path
 
@@ -40,14 +41,16 @@ def _model(data: Path, scratch: Path) -> Path:
 def threads(data: Path, scratch: Path) -> None:
     command = [*ALIGN_PLUGIN, "align", unpack(data / "hansards-long", scratch), "--threads"]
     rounds = [[run([*command, count]).wall for count in (1, 2)] for _ in range(3)]
-    one, two = np.median(rounds, 0)
+    one, two = np.median(rounds, axis=0)
     print_header("hansards-long", "1 thread, s", "2 threads, s", "Speed-up")
     print_row(["whole process, median of 3", one, two, f"{one / two:.2f}"])
 
 
 def latency(data: Path, scratch: Path) -> None:
-    path, text = _model(data, scratch), ParallelText(unpack(data / "hansards-long", scratch))
-    pairs = list(islice((pair for pair in text if len(pair[0]) == len(pair[1]) == 25), 200))
+    path = _model(data, scratch)
+    text = ParallelText(unpack(data / "hansards-long", scratch))
+    of_25_tokens = ((source, target) for source, target in text if len(source) == len(target) == 25)
+    pairs = list(islice(of_25_tokens, 200))
     aligner = Aligner.load(path)
     aligner.align(*pairs[0])
     print_header("With the hansards model", "ms")
@@ -61,17 +64,18 @@ def latency(data: Path, scratch: Path) -> None:
 def length(data: Path, scratch: Path) -> None:
     aligner = Aligner.load(_model(data, scratch), threads=1)
     lines = list(islice(ParallelText(unpack(data / "hansards", scratch)), 100_000))
-    source, target = (list(chain.from_iterable(side)) for side in zip(*lines, strict=True))
+    source = list(chain.from_iterable(tokens for tokens, _ in lines))
+    target = list(chain.from_iterable(tokens for _, tokens in lines))
     print_header("Tokens a side", "Aligning, ns a cell", "One HMM pass of training, ns a cell")
     for size in (30, 1000):
-        starts = range(0, size * (25_000_000 // size**2), size)
+        pair_count = 25_000_000 // size**2  # each size gets about as many cells
+        starts = range(0, size * pair_count, size)
         corpus = Corpus((source[at : at + size], target[at : at + size]) for at in starts)
         trainer = Aligner(threads=1, stages="hmm:1")
-        times = [
-            _seconds(lambda: list(aligner.align_batches(corpus)), 3),  # noqa: B023
-            _seconds(lambda: trainer.fit(corpus), 1),  # noqa: B023
-        ]
-        print_row([size, *(1e9 * seconds / (len(corpus) * size**2) for seconds in times)])
+        aligning = _seconds(lambda: list(aligner.align_batches(corpus)), repeats=3)  # noqa: B023
+        training = _seconds(lambda: trainer.fit(corpus), repeats=1)  # noqa: B023
+        cells = len(corpus) * size**2
+        print_row([size, 1e9 * aligning / cells, 1e9 * training / cells])
     longest = scratch / "longest.txt"
     longest.write_text(f"{' '.join(source[:MAX_TOKENS])} ||| {' '.join(target[:MAX_TOKENS])}\n")
     print_header(f"One pair of {MAX_TOKENS:,} tokens a side", "Peak MiB")
@@ -87,7 +91,8 @@ def repeat(data: Path, scratch: Path) -> None:
         "hansards", "Once, s", "Ten times, s", "Ratio", "Once, MiB", "Ten times, MiB", "Ratio"
     )
     for name, flags in (("train and align", []), ("`--model`", ["--model", _model(data, scratch)])):
-        small, large = (run([*ALIGN_PLUGIN, "align", path, *flags]) for path in (once, tenfold))
+        small = run([*ALIGN_PLUGIN, "align", once, *flags])
+        large = run([*ALIGN_PLUGIN, "align", tenfold, *flags])
         memory = round(small.memory), round(large.memory), f"{large.memory / small.memory:.2f}"
         print_row([name, small.wall, large.wall, large.wall / small.wall, *memory])
 
@@ -97,7 +102,7 @@ def _wide(scratch: Path, *sizes: int) -> None:
     for pairs in sizes:
         wide.write(scratch / "wide.txt", pairs)
         cost = run([*ALIGN_PLUGIN, "align", scratch / "wide.txt"])
-        print_row([f"{pairs:,}", *cost[:2], round(cost.memory)])
+        print_row([f"{pairs:,}", cost.wall, cost.cpu, round(cost.memory)])
 
 
 def vocabulary(data: Path, scratch: Path) -> None:
@@ -107,7 +112,8 @@ def vocabulary(data: Path, scratch: Path) -> None:
     print_header("`--max-vocabulary` on en-cs", "AER")
     for most in (None, 20_000, 10_000, 5000):
         links = Aligner(max_vocabulary=most).fit(corpus).align_many(corpus)
-        print_row([most or "all", 100 * evaluate(gold, links).aer])
+        label = "all" if most is None else most
+        print_row([label, 100 * evaluate(gold, links).aer])
 
 
 def huge(_data: Path, scratch: Path) -> None:
@@ -120,10 +126,11 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", help=f"{', '.join(parts)} [all but huge]")
     arguments = parser.parse_args()
+    default_parts = [name for name in parts if name != "huge"]
     print(machine())
     with tempfile.TemporaryDirectory() as folder:
         warm_up(Path(folder))
-        for name in arguments.parts or list(parts)[:-1]:
+        for name in arguments.parts or default_parts:
             parts[name](arguments.data, Path(folder))
 
 

@@ -19,18 +19,24 @@ from measure import ALIGN_PLUGIN, print_header, print_row, run, unpack
 from align_plugin import ParallelText
 from align_plugin.files import read_lines
 
-_HELD_OUT, _FIRST = 800, 100
+_HELD_OUT = 800
+_COMMONEST = 100
 
 
 def _measure(table: Path, best: int, common: set[str], pairs: list[list[list[str]]]) -> list[float]:
     rows: dict[str, list[str]] = defaultdict(list)
-    for target, source, probability in (line.split(" ") for line in read_lines(table)):
-        rows[source] += [target] * (float(probability) > 0)
+    for line in read_lines(table):
+        target, source, probability = line.split(" ")
+        if float(probability) > 0:
+            rows[source].append(target)
     found = wanted = listed = 0
     for sources, targets in pairs:
-        allowed = common.union(*(rows[piece][:best] for piece in sources))
-        found += sum(piece in allowed for piece in targets)
-        wanted, listed = wanted + len(targets), listed + len(allowed)
+        allowed = set(common)
+        for piece in sources:
+            allowed.update(rows[piece][:best])
+        found += sum(1 for piece in targets if piece in allowed)
+        wanted += len(targets)
+        listed += len(allowed)
     return [100 * found / wanted, round(listed / len(pairs))]
 
 
@@ -40,27 +46,35 @@ def main() -> None:
     parser.add_argument("set", nargs="?", default="en-cs", help="a folder of DATA [en-cs]")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        scratch, model = Path(folder), io.BytesIO()
+        scratch = Path(folder)
+        model = io.BytesIO()
         texts = list(ParallelText(unpack(arguments.data / arguments.set, scratch)).texts())
         sentencepiece.SentencePieceTrainer.train(
             sentence_iterator=chain.from_iterable(texts[_HELD_OUT:]),
             model_writer=model, model_type="bpe", vocab_size=8000, minloglevel=2,
         )  # fmt: skip
         segmenter = sentencepiece.SentencePieceProcessor(model_proto=model.getvalue())
-        cut = [segmenter.encode(list(pair), out_type=str) for pair in texts]
-        words, pieces = ([scratch / f"{kind}{side}" for side in (0, 1)] for kind in "wp")
+        segmented = [segmenter.encode(list(pair), out_type=str) for pair in texts]
+        held_out, training = segmented[:_HELD_OUT], segmented[_HELD_OUT:]
+        word_files = [scratch / "w0", scratch / "w1"]
+        piece_files = [scratch / "p0", scratch / "p1"]
         for side in (0, 1):
-            words[side].write_text("".join(f"{p[side]}\n" for p in texts[_HELD_OUT:]), "utf-8")
-            lines = (" ".join(pair[side]) + "\n" for pair in cut[_HELD_OUT:])
-            pieces[side].write_text("".join(lines), "utf-8")
-        counts = Counter(piece for _, target in cut[_HELD_OUT:] for piece in target)
-        common = {piece for piece, _ in counts.most_common(_FIRST)}
+            word_lines = (pair[side] + "\n" for pair in texts[_HELD_OUT:])
+            word_files[side].write_text("".join(word_lines), "utf-8")
+            piece_lines = (" ".join(pair[side]) + "\n" for pair in training)
+            piece_files[side].write_text("".join(piece_lines), "utf-8")
+        counts = Counter(piece for _, target in training for piece in target)
+        common = {piece for piece, _ in counts.most_common(_COMMONEST)}
         print_header("Aligned over", "BEST", "Reference pieces allowed, %", "Pieces in a list")
-        routes: dict[str, list[object]] = {"words": [*words, "--pieces"], "pieces": []}
-        for name, before in routes.items():
-            run([*ALIGN_PLUGIN, "shortlist", *before, *pieces], table := scratch / "table")
+        routes: dict[str, list[object]] = {
+            "words": [*word_files, "--pieces", *piece_files],
+            "pieces": [*piece_files],
+        }
+        table = scratch / "table"
+        for name, inputs in routes.items():
+            run([*ALIGN_PLUGIN, "shortlist", *inputs], table)
             for best in (10, 50, 100):
-                print_row([name, best, *_measure(table, best, common, cut[:_HELD_OUT])])
+                print_row([name, best, *_measure(table, best, common, held_out)])
 
 
 if __name__ == "__main__":

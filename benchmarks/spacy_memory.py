@@ -19,18 +19,19 @@ from align_plugin import ParallelText
 from align_plugin.adapters.spacy import WordAligner, pair_docs
 
 SAMPLE = Path(__file__).parent.parent / "examples" / "sample.en-fr.txt"
-BATCH, WORDS = 500, 8
+BATCH = 500
+WORDS = 8
 CASES = {
-    "spaCy alone, in zones": (False, True),
-    "`word_aligner`, in zones": (True, True),
-    "`word_aligner`, no zones": (True, False),
+    "spaCy alone, in zones": {"aligning": False, "zones": True},
+    "`word_aligner`, in zones": {"aligning": True, "zones": True},
+    "`word_aligner`, no zones": {"aligning": True, "zones": False},
 }
 
 
 def resident() -> int:
     """Return this process's memory in MiB."""
     pages = int(Path("/proc/self/statm").read_text().split()[1])
-    return pages * os.sysconf("SC_PAGE_SIZE") >> 20
+    return pages * os.sysconf("SC_PAGE_SIZE") // 2**20
 
 
 def texts(side: str, first: int) -> list[str]:
@@ -39,17 +40,20 @@ def texts(side: str, first: int) -> list[str]:
     return [" ".join(f"{side}{n:x}w{word}" for word in range(WORDS)) for n in numbers]
 
 
-def serve(docs: int, aligning: bool, zones: bool) -> list[int]:
+def serve(docs: int, *, aligning: bool, zones: bool) -> list[int]:
     """Return the memory after a tenth, a half and all of the Docs."""
-    nlp, german, sizes = spacy.blank("en"), spacy.blank("de"), []
+    nlp = spacy.blank("en")
+    german = spacy.blank("de")
+    sizes = []
     if aligning:
         component = nlp.add_pipe("word_aligner", config={"target_lang": "de", "threads": 1})
         assert isinstance(component, WordAligner)
         component.fit(ParallelText(SAMPLE))
     for first in range(0, docs, BATCH):
         with ExitStack() as stack:
-            for each in (nlp, german) if zones else ():
-                stack.enter_context(each.memory_zone())
+            if zones:
+                stack.enter_context(nlp.memory_zone())
+                stack.enter_context(german.memory_zone())
             sources, targets = texts("s", first), texts("t", first)
             if aligning:
                 for doc in nlp.pipe(pair_docs(sources, targets, nlp)):
@@ -69,7 +73,7 @@ def main() -> None:
     print(machine())
     print_header("Pipeline", *(f"MB after {docs // part:,} Docs" for part in (10, 2, 1)))
     with ProcessPoolExecutor(2, max_tasks_per_child=1) as pool:
-        runs = {name: pool.submit(serve, docs, *case) for name, case in CASES.items()}
+        runs = {name: pool.submit(serve, docs, **case) for name, case in CASES.items()}
         for name, run in runs.items():
             print_row([name, *run.result()])
 

@@ -11,7 +11,6 @@ import statistics
 import sys
 import tempfile
 import time
-from collections import deque
 from collections.abc import Callable, Iterable
 from itertools import islice
 from pathlib import Path
@@ -33,7 +32,14 @@ def read(folder: Path, count: int) -> list[tuple[list[str], list[str]]]:
     with tempfile.TemporaryDirectory() as scratch:
         text = ParallelText(unpack(folder, Path(scratch)))
         cut = ((source[:TOKENS], target[:TOKENS]) for source, target in text)
-        return list(islice((pair for pair in cut if min(map(len, pair)) == TOKENS), count))
+        full = ((source, target) for source, target in cut if len(source) == len(target) == TOKENS)
+        return list(islice(full, count))
+
+
+def consume(results: Iterable[object]) -> None:
+    """Run a lazy computation to its end, and keep nothing."""
+    for _ in results:
+        pass
 
 
 def rate(prepare: Callable[[], list[Any]], work: Callable[[list[Any]], Iterable[object]]) -> int:
@@ -42,7 +48,7 @@ def rate(prepare: Callable[[], list[Any]], work: Callable[[list[Any]], Iterable[
     for _ in range(3):
         items = prepare()
         start = time.perf_counter()
-        deque(work(items), maxlen=0)
+        consume(work(items))
         rates.append(len(items) / (time.perf_counter() - start))
     return round(statistics.median(rates))
 
@@ -70,21 +76,27 @@ def main() -> None:
         return [[" ".join(side) for side in pair] for pair in pairs]
 
     def paired(items: list[Any]) -> Iterable[Doc]:
-        return pair_docs([item[0] for item in items], [item[1] for item in items], nlp)
+        sources = [source for source, _ in items]
+        targets = [target for _, target in items]
+        return pair_docs(sources, targets, nlp)
 
     def ready_made() -> list[Doc]:
         return list(paired(sides()))
 
-    deque(nlp.pipe(paired(strings()[:100])), maxlen=0)  # loads the kernels and the tokenizer
+    def pair_and_pipe(items: list[Any]) -> Iterable[Doc]:
+        return nlp.pipe(paired(items))
+
+    def one_at_a_time(docs: list[Doc]) -> Iterable[Doc]:
+        return map(nlp, docs)
+
+    consume(pair_and_pipe(strings()[:100]))  # loads the kernels and the tokenizer
     print(f"{len(pairs)} pairs; {machine()}")
     print_header("Work", "Pairs a second")
     piped = rate(ready_made, nlp.pipe)
     print_row(["`nlp.pipe`, ready-made Docs", piped])
-    print_row(["`nlp.pipe`, with pairing two Docs", rate(sides, lambda x: nlp.pipe(paired(x)))])
-    print_row(["`nlp.pipe`, from two strings", rate(strings, lambda x: nlp.pipe(paired(x)))])
-    print_row(
-        ["`nlp(doc)`, ready-made Docs", rate(lambda: ready_made()[:1000], lambda x: map(nlp, x))]
-    )
+    print_row(["`nlp.pipe`, with pairing two Docs", rate(sides, pair_and_pipe)])
+    print_row(["`nlp.pipe`, from two strings", rate(strings, pair_and_pipe)])
+    print_row(["`nlp(doc)`, ready-made Docs", rate(lambda: ready_made()[:1000], one_at_a_time)])
     if piped < GOAL:
         sys.exit(f"ready-made Docs miss the goal of {GOAL} pairs a second")
 

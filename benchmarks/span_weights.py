@@ -44,33 +44,48 @@ class Choices(NamedTuple):
 
 
 def _spans(data: Path, name: str) -> Iterator[tuple[Floats, list[bool]]]:
-    tokenizer, cases = PairTokenizer("en", name[-2:]), []
-    for lines in read(data, name):
-        source, gold = (text_of(line, name) for line in lines)
-        cuts = [at for span in source.spans for at in span[:2]]
-        words = split_pair(source.text, gold.text, tokenizer, cuts, not name.startswith("xquad"))
-        cases.append(((source.spans, gold.spans), words, bool(cuts)))
-    for (spans, golds), (left, right), scorer in linked(cases, None, alone=False):
+    """Yield for each span the clues of its candidate runs, and which of the runs are right."""
+    tokenizer = PairTokenizer("en", name[-2:])
+    is_markup = not name.startswith("xquad")
+    ignores_labels = "eurlex" in name  # EUR-Lex numbers its tags anew in each language
+    cases = []
+    for source_line, gold_line in read(data, name):
+        source, gold = text_of(source_line, name), text_of(gold_line, name)
+        cuts = []
+        for start, end, _ in source.spans:
+            cuts += [start, end]
+        words = split_pair(source.text, gold.text, tokenizer, cuts, entities=is_markup)
+        needs_links = bool(cuts)
+        cases.append(((source.spans, gold.spans), words, needs_links))
+    for (spans, gold_spans), (source_words, target_words), scorer in linked(
+        cases, None, alone=False
+    ):
         for start, end, label in spans:
-            span = left.within(start, end)
-            # EUR-Lex numbers its tags anew in each language.
-            wanted = {right.within(a, b) for a, b, x in golds if x == label or "eurlex" in name}
-            if scorer and 0 < span[1] - span[0] < len(left.tokens):
-                starts, stops, clues = scorer.clues(span, (0, len(right.tokens)))
+            first, stop = source_words.within(start, end)
+            wanted = {
+                target_words.within(gold_start, gold_end)
+                for gold_start, gold_end, gold_label in gold_spans
+                if ignores_labels or gold_label == label
+            }
+            if scorer and 0 < stop - first < len(source_words.tokens):
+                starts, stops, clues = scorer.clues((first, stop), (0, len(target_words.tokens)))
                 yield clues, [run in wanted for run in zip(starts, stops, strict=True)]
 
 
 def choices(data: Path, name: str) -> Choices:
     """Align a set, and list the runs that today's weights let through."""
     clues, right = zip(*_spans(data, name), strict=True)
-    return Choices(np.hstack(clues), np.hstack(right), np.cumsum([0, *map(len, right[:-1])]))
+    run_counts = [len(runs) for runs in right]
+    firsts = np.cumsum([0, *run_counts[:-1]])
+    return Choices(np.hstack(clues), np.hstack(right), firsts)
 
 
 def fit(sets: Sequence[Choices]) -> Floats:
     """Maximise the likelihood of the gold. Each set counts the same."""
 
     def loss(weights: Floats) -> tuple[float, Floats]:
-        value, slope = DECAY * len(sets) * weights @ weights, 2 * DECAY * len(sets) * weights
+        value = DECAY * len(sets) * weights @ weights
+        slope = 2 * DECAY * len(sets) * weights
         for each in sets:
             scores = weights @ each.clues
             shares = np.exp(scores - each.spread(np.maximum, scores))
@@ -89,13 +104,16 @@ def main() -> None:
     data = parser.parse_args().data
     sets = {name: choices(data, name) for name in SETS}
     print_header("Clue", "Weight", "Refitted")
-    for row in zip(WEIGHTS, WEIGHTS.values(), fit(list(sets.values())).tolist(), strict=True):
-        print_row(row)
+    refitted = fit(list(sets.values())).tolist()
+    for (clue, weight), new_weight in zip(WEIGHTS.items(), refitted, strict=True):
+        print_row([clue, weight, new_weight])
+    current_weights = np.array(list(WEIGHTS.values()))
     print_header("Set", "% right", "With weights from the other families")
     for family in ("eurlex", "help", "xquad"):
         weights = fit([each for name, each in sets.items() if family not in name])
-        for name in filter(lambda name: family in name, sets):
-            print_row([name, *map(sets[name].accuracy, (np.array([*WEIGHTS.values()]), weights))])
+        for name, held_out in sets.items():
+            if family in name:
+                print_row([name, held_out.accuracy(current_weights), held_out.accuracy(weights)])
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from measure import ALIGN_PLUGIN, Cost, machine, print_header, print_row, run
+from measure import ALIGN_PLUGIN, Cost, machine, median_cost, print_header, print_row, run
 
 SAMPLE = Path(__file__).parent.parent / "examples" / "sample.en-fr.txt"
 
@@ -21,16 +21,26 @@ def _measure(program: Sequence[str]) -> tuple[Cost, Cost]:
         pair.write_text("the cat sleeps . ||| le chat dort .\n")
         command = ["env", f"NUMBA_CACHE_DIR={folder}", *program, "align"]
         first = run([*command, SAMPLE, "--save-model", model])
-        return first, sorted(run([*command, pair, "--model", model]) for _ in range(3))[1]
+        warm = median_cost(run([*command, pair, "--model", model]) for _ in range(3))
+        return first, warm
 
 
 def main() -> None:
     print(machine())
-    programs = {"this one": ALIGN_PLUGIN, **{each: [each] for each in sys.argv[1:]}}
-    rounds = [[_measure(program) for program in programs.values()] for _ in range(3)]
+    programs = {"this one": ALIGN_PLUGIN}
+    for path in sys.argv[1:]:
+        programs[path] = [path]
+    first_costs: dict[str, list[Cost]] = {name: [] for name in programs}
+    warm_costs: dict[str, list[Cost]] = {name: [] for name in programs}
+    for _ in range(3):
+        for name, program in programs.items():
+            first, warm = _measure(program)
+            first_costs[name].append(first)
+            warm_costs[name].append(warm)
     print_header("Program", "First `align`, s", "One pair with `--model`, s", "Its peak MiB")
-    for name, costs in zip(programs, zip(*rounds, strict=True), strict=True):
-        first, warm = (sorted(each)[1] for each in zip(*costs, strict=True))
+    for name in programs:
+        first = median_cost(first_costs[name])
+        warm = median_cost(warm_costs[name])
         print_row([name, first.wall, f"{warm.wall:.2f}", round(warm.memory)])
 
 

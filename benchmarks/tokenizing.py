@@ -21,18 +21,26 @@ def _as_typed(text: str) -> str:
     """Undo tokenisation roughly, so that there are full stops, commas and elisions to split."""
     text = re.sub(r" ([.,;:?!)])", r"\1", text).replace("( ", "(").replace(" - ", "-")
     text = re.sub(r"\b([ldjn]|qu)e ([aeiou])", r"\1'\2", text)
-    return re.sub(r"(^|[.?!|] )([a-z])", lambda m: m[1] + m[2].upper(), text, flags=re.MULTILINE)
+    sentence_start = re.compile(r"(^|[.?!|] )([a-z])", re.MULTILINE)
+    return sentence_start.sub(lambda match: match[1] + match[2].upper(), text)
 
 
 def _compare(text: str) -> None:
     pairs = [line.split("|||") for line in text.splitlines()]
-    chosen = pairs[:: max(len(pairs) // _COMPARED, 1)]
-    seconds, different = 0.0, 0
-    for language, sentences in zip(("en", "fr"), zip(*chosen, strict=True), strict=True):
-        ours, theirs, start = Tokenizer(language), MosesTokenizer(language), time.process_time()
+    step = max(len(pairs) // _COMPARED, 1)
+    chosen = pairs[::step]
+    english, french = zip(*chosen, strict=True)
+    seconds = 0.0
+    different = 0
+    for language, sentences in (("en", english), ("fr", french)):
+        ours = Tokenizer(language)
+        theirs = MosesTokenizer(language)
+        start = time.process_time()
         expected = [" ".join(theirs.tokenize(sentence)) for sentence in sentences]
         seconds += time.process_time() - start
-        different += sum(ours.line(a) != b for a, b in zip(sentences, expected, strict=True))
+        for sentence, their_line in zip(sentences, expected, strict=True):
+            if ours.line(sentence) != their_line:
+                different += 1
     print(
         f"\n{different} of {2 * len(chosen)} raw sentences differ from sacremoses, which would "
         f"take {seconds * len(pairs) / len(chosen):.0f} s for all at its pace on those."
@@ -47,7 +55,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         corpus, raw = unpack(folder, scratch), scratch / "raw.txt"
-        raw.write_text(text := _as_typed(corpus.read_text("utf-8")), "utf-8")
+        text = _as_typed(corpus.read_text("utf-8"))
+        raw.write_text(text, "utf-8")
         warm_up(scratch)
         print_header("Text", "--tokenize", "Wall s", "CPU s", "MiB", "Times the plain run")
         plain = run([*ALIGN_PLUGIN, "align", corpus])

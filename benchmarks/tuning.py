@@ -24,7 +24,8 @@ def decoding_seconds(aligners: list[Aligner], corpus: Corpus) -> list[float]:
     best = [float("inf")] * len(aligners)
     for _ in range(5):
         for number, aligner in enumerate(aligners):
-            aligner.threads, start = 1, time.process_time()
+            aligner.threads = 1
+            start = time.process_time()
             for _ in aligner.align_batches(corpus):
                 pass
             best[number] = min(best[number], time.process_time() - start)
@@ -38,11 +39,13 @@ def main() -> None:
     arguments = parser.parse_args()
     print(machine())
     print_header("Set", "Tuning pairs", "Untuned", "`--no-classifier`", "Tuned", "Kept")
-    small, costs = [], []
+    xlwa_errors = []
+    costs = []
     for name in arguments.sets:
         corpus = Corpus(ParallelText(arguments.data / name / "corpus.txt.gz"))
         gold = read_gold(arguments.data / name / "gold.txt")
-        pairs, third = gold_pairs(corpus, gold), len(gold) // 3
+        pairs = gold_pairs(corpus, gold)
+        third = len(gold) // 3
         aligner = Aligner().fit(corpus)
         threshold = tune(aligner, pairs, gold[:third], classifier=False)
         start = time.perf_counter()
@@ -53,14 +56,16 @@ def main() -> None:
             for each in (aligner, threshold.aligner, tuning.aligner)
         ]
         print_row([name, third, *errors, tuning.kept])
-        small += [errors] if name.startswith("xlwa-") else []
+        if name.startswith("xlwa-"):
+            xlwa_errors.append(errors)
         if name in TIMED and tuning.aligner.has_classifier:
             text = list(islice(corpus, TIMED_PAIRS))
             timed = Corpus(text * (TIMED_PAIRS // len(text)))
             plain, tuned = decoding_seconds([aligner, tuning.aligner], timed)
             costs.append([name, seconds, f"{tuned / plain:.2f}"])
-    if small:
-        print_row(["mean of `xlwa-*`", "", *map(mean, zip(*small, strict=True)), ""])
+    if xlwa_errors:
+        means = [mean(column) for column in zip(*xlwa_errors, strict=True)]
+        print_row(["mean of `xlwa-*`", "", *means, ""])
     print_header("Set", "Seconds to tune", "Decoding time, tuned over untuned")
     for row in costs:
         print_row(row)

@@ -15,14 +15,19 @@ from numpy.typing import NDArray
 
 _SYLLABLES = np.array([c + v for c in "bdfgjklmnprstvwz" for v in "aeiou"])
 _ENDINGS = (np.array(["", "s"]), np.array(["", "a", "em", "ovi", "ach"]))
-_HEAD, _FUNCTION_WORDS, _AT_ONCE = 10_000, 40, 20_000
+_MULTIPLIERS = (1_000_003, 7_368_787)
+"""They scramble a rank differently for each side, so that translations are not spelt alike."""
+_HEAD = 10_000
+_FUNCTION_WORDS = 40
+_AT_ONCE = 20_000
 
 
 def _spell(ranks: NDArray[np.int64], forms: NDArray[np.int64], side: int) -> list[str]:
     endings = _ENDINGS[side]
     words, places = np.unique(ranks * 10 + forms % len(endings), return_inverse=True)
     ranks, forms = np.divmod(words, 10)
-    digits, text = ranks * (1_000_003, 7_368_787)[side], np.full(len(words), "")
+    digits = ranks * _MULTIPLIERS[side]
+    text = np.full(len(words), "")
     for least in (0, _FUNCTION_WORDS, 1000, 30_000):  # rarer words are longer
         digits, syllable = np.divmod(digits, 79)
         text = np.char.add(text, np.where(ranks > least, _SYLLABLES[syllable], ""))
@@ -35,19 +40,29 @@ def write(path: Path, pairs: int) -> None:
     random = np.random.default_rng(1)
     with path.open("w") as file:
         for done in range(0, pairs, _AT_ONCE):
-            ends = np.cumsum(random.gamma(4, 6.3, _AT_ONCE).clip(3, 100).astype(int))
+            lengths = random.gamma(4, 6.3, _AT_ONCE).clip(3, 100).astype(int)
+            ends = np.cumsum(lengths)
             size = int(ends[-1])
             head = np.exp(random.uniform(0, np.log(_HEAD), size))
             tail = _HEAD * (1 + random.pareto(1.1, size))
-            ranks = np.where(random.random(size) < 0.1, tail, head).clip(max=1e9).astype(np.int64)
-            forms, order = random.integers(0, 10, size), np.arange(size)
-            swaps = np.setdiff1d(2 * np.flatnonzero(random.random(size // 2) < 0.35), ends - 1)
-            order[swaps], order[swaps + 1] = swaps + 1, swaps
-            filler = np.where(random.random(size) < 0.125, random.integers(1, 13, size), ranks)
-            source, target = _spell(ranks, forms, 0), _spell(filler[order], forms[order], 1)
-            for start, stop in zip(
-                [0, *ends.tolist()], ends[: pairs - done].tolist(), strict=False
-            ):
+            in_tail = random.random(size) < 0.1
+            ranks = np.where(in_tail, tail, head).clip(max=1e9).astype(np.int64)
+            forms = random.integers(0, 10, size)
+
+            # A token at an even place may swap with the next, unless it ends its sentence.
+            candidates = 2 * np.flatnonzero(random.random(size // 2) < 0.35)
+            swaps = np.setdiff1d(candidates, ends - 1)
+            order = np.arange(size)
+            order[swaps] = swaps + 1
+            order[swaps + 1] = swaps
+            is_function_word = random.random(size) < 0.125
+            target_ranks = np.where(is_function_word, random.integers(1, 13, size), ranks)
+
+            source = _spell(ranks, forms, side=0)
+            target = _spell(target_ranks[order], forms[order], side=1)
+            starts = [0, *ends.tolist()]
+            stops = ends[: pairs - done].tolist()
+            for start, stop in zip(starts, stops, strict=False):
                 file.write(f"{' '.join(source[start:stop])} ||| {' '.join(target[start:stop])}\n")
 
 

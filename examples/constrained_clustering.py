@@ -14,23 +14,30 @@ POINTS = np.array([(3.0 * column, 1.0 * row) for row in range(3) for column in r
 
 def cluster(constraints: list[Constraint]) -> NDArray[np.intp]:
     """Fit three axis-aligned Gaussians by EM; return each point's cluster, as a grid."""
-    means, variances = np.array([[0.0, 0.0], [3.0, 1.0], [6.0, 2.0]]), np.ones((3, 2))
+    means = np.array([[0.0, 0.0], [3.0, 1.0], [6.0, 2.0]])
+    variances = np.ones((3, 2))
     for _ in range(60):
+        # The E-step. The axes of the distances are point, cluster and coordinate.
         distances = (POINTS[:, None] - means) ** 2
-        likelihoods = np.exp(-(distances / variances + np.log(variances)).sum(2) / 2)
-        posteriors = project_posteriors(likelihoods, constraints, precision=1e-4)
-        weights = posteriors / posteriors.sum(0)
+        log_likelihoods = -(distances / variances + np.log(variances)).sum(axis=2) / 2
+        posteriors = project_posteriors(np.exp(log_likelihoods), constraints, precision=1e-4)
+
+        # The M-step.
+        weights = posteriors / posteriors.sum(axis=0)
         means = weights.T @ POINTS
-        variances = (weights[:, :, None] * (POINTS[:, None] - means) ** 2).sum(0) + 0.05
-    return np.asarray(posteriors.argmax(1).reshape(3, 3))
+        distances = (POINTS[:, None] - means) ** 2
+        variances = (weights[:, :, None] * distances).sum(axis=0) + 0.05
+    return np.asarray(posteriors.argmax(axis=1).reshape(3, 3))
 
 
-# At least one is written as: minus the expected number is at most minus one.
-AT_LEAST_ONE = [
-    Constraint({(3 * row + column, label): -1 for row in range(3)}, -1)
-    for column in range(3)
-    for label in range(3)
-]
+def at_least_one(column: int, label: int) -> Constraint:
+    """Expect at least one of a column's points in the cluster with this label."""
+    points = [3 * row + column for row in range(3)]
+    # At least one is written as: minus the expected number is at most minus one.
+    return Constraint({(point, label): -1 for point in points}, -1)
+
+
+AT_LEAST_ONE = [at_least_one(column, label) for column in range(3) for label in range(3)]
 
 if __name__ == "__main__":
     print(f"Plain EM:\n{cluster([])}\nConstrained EM:\n{cluster(AT_LEAST_ONE)}")
