@@ -220,7 +220,9 @@ def test_a_raw_target_is_warned_of_once(model_file, how, count, text, message):
     more = {"training": [], "--model": [how, model_file], "--links": [how, "links"]}[how]
     with pytest.warns(AlignWarning, match=f"t.txt: the target .*{message}") as caught:
         invoke("project", "s.conllu", "t.txt", "-o", "out.conllu", *more)
-    assert len(caught) == 1
+    # Training on one pair also warns that there is too little to learn from.
+    others = [each for each in caught if "too little to learn" not in str(each.message)]
+    assert len(others) == 1
 
 
 def test_a_raw_target_keeps_its_spelling_and_spaces():

@@ -15,7 +15,7 @@ from align_plugin.adapters.transfer import project_docs, read_sentences
 
 EN, FR = spacy.blank("en"), spacy.blank("fr")
 LINKS = [(0, 0), (1, 1), (2, 2), (3, 3)]
-STORED = ROOT / "tests" / "transfer" / "format1"
+STORED = ROOT / "tests" / "adapters" / "transfer" / "format1"
 
 
 def english():
