@@ -37,13 +37,40 @@ from .scoring import score_alignments
 class WordAligner(Pipe):
     """Links the tokens of each Doc to those of ``doc._.translation``.
 
-    target_lang: the language whose tokenizer splits translations that are strings.
-    by_sentence: align sentence by sentence where both sides have equally many.
-    overwrite: replace links that a Doc already has. Stale links are always replaced.
-    factor_attrs: the Token attribute to read for a factor, where its name does not say.
-    encoder, encoder_layer, encoder_device: a pretrained encoder, as for ``Encoder``. With one, the
-        component aligns even untrained.
-    options: fields of ``Settings``. They take precedence over those saved with a model.
+    Make one with ``nlp.add_pipe("word_aligner")``. It sets ``doc._.alignment``, and leaves a Doc
+    that has no translation as it is.
+
+    Args:
+        nlp: The pipeline, whose tokenizer splits the sources that are trained on as strings.
+        name: The component's name in the pipeline.
+        target_lang: The language whose tokenizer splits translations that are strings.
+        by_sentence: Align sentence by sentence where both sides have equally many.
+        overwrite: Replace links that a Doc already has. Stale links are always replaced.
+        factor_attrs: The Token attribute to read for a factor, where its name does not say.
+        threads: How many threads to use; all cores by default.
+        scorer: The function that ``score`` calls, or None for no scores.
+        encoder: The name or folder of a pretrained encoder, as for ``Encoder``. With one, the
+            component aligns even untrained.
+        encoder_layer: The layer of the encoder whose vectors are used.
+        encoder_device: Where the encoder runs; ``"cpu"`` by default.
+        **options: The fields of ``Settings``. They take precedence over those saved with a model.
+
+    Raises:
+        SettingsError: If the language, an option or a factor's attribute is unknown, or an option
+            has an impossible value.
+
+    Example:
+        >>> import spacy
+        >>> nlp = spacy.blank("en")
+        >>> component = nlp.add_pipe("word_aligner", config={"target_lang": "fr"})
+        >>> component = component.fit("corpus.txt")
+        >>> doc = nlp.make_doc("the black cat")
+        >>> doc._.translation = "le chat noir"
+        >>> doc = nlp(doc)
+        >>> print(doc._.alignment)
+        0-0 1-2 2-1
+        >>> doc[1]._.aligned
+        [noir]
     """
 
     def __init__(
@@ -63,13 +90,17 @@ class WordAligner(Pipe):
         **options: Any,
     ) -> None:
         check_language(target_lang)
-        self.name, self.scorer = name, scorer
-        self.target_lang, self.by_sentence, self.overwrite = target_lang, by_sentence, overwrite
-        self._nlp, self._threads, self._options = nlp, threads, options
+        self.name = name
+        self.scorer = scorer
+        self.target_lang = target_lang
+        self.by_sentence = by_sentence
+        self.overwrite = overwrite
+        self._nlp = nlp
+        self._threads = threads
+        self._options = options
         self._factor_attrs = dict(factor_attrs or {})
-        untrained = Aligner(
-            threads=threads, **options
-        )  # bad settings are refused before a download
+        # The aligner comes first, so that bad settings are refused before a download.
+        untrained = Aligner(threads=threads, **options)
         self._encoder = open_encoder(encoder, encoder_layer, encoder_device)
         self.aligner = untrained
         register_extensions()
@@ -89,7 +120,19 @@ class WordAligner(Pipe):
         self._aligner = configured
 
     def load(self, path: PathLike) -> Self:
-        """Use a model file, such as ``align-plugin train`` writes."""
+        """Use a model file, such as ``align-plugin train`` writes.
+
+        Args:
+            path: The model file.
+
+        Returns:
+            This component.
+
+        Raises:
+            ModelError: If the file is missing, damaged or unsuitable.
+            SettingsError: If the component's options do not suit the model, or Tokens cannot
+                supply its factors.
+        """
         self.aligner = Aligner.load(path, encoder=self._encoder)
         return self
 
@@ -100,20 +143,29 @@ class WordAligner(Pipe):
         extra: Iterable[tuple[Any, float]] = (),
         **keywords: Any,
     ) -> Self:
-        """Train, and return this component.
+        """Train a model.
 
-        pairs: ``(source, target)`` as strings, Docs or lists of tokens; Docs or Examples that have
-            translations; a DocBin; a ``ParallelText``; or the path of a DocBin or tokenised text.
-        extra: further corpora of any of these kinds, each with the weight of its counts.
-        keywords: those of ``Aligner.fit``, such as ``dictionary`` and ``warm_start``.
+        Args:
+            pairs: ``(source, target)`` as strings, Docs or lists of tokens; Docs or Examples that
+                have translations; a DocBin; a ``ParallelText``; or the path of a DocBin or of
+                tokenised text.
+            extra: Further corpora of any of these kinds, each with the weight of its counts.
+            **keywords: Those of ``Aligner.fit``, such as ``dictionary`` and ``warm_start``.
+
+        Returns:
+            This component.
+
+        Raises:
+            InputError: If the pairs cannot be read, or none of the Docs has a translation.
+            SettingsError: If an item of ``extra`` is not a corpus and a weight.
         """
         weighted: list[tuple[Any, Any]] = []
         for each in extra:
-            if not (
-                isinstance(each, tuple | list) and len(each) == 2 and isinstance(each[1], Real)
-            ):
+            has_two_parts = isinstance(each, tuple | list) and len(each) == 2
+            if not has_two_parts or not isinstance(each[1], Real):
                 raise SettingsError(f"extra takes (corpus, weight) tuples, not {each!r:.60}")
-            weighted.append((self._reader().pairs(each[0]), each[1]))
+            corpus, weight = each
+            weighted.append((self._reader().pairs(corpus), weight))
         self._aligner.fit(self._reader().pairs(pairs), extra=weighted, **keywords)
         return self
 
@@ -140,10 +192,28 @@ class WordAligner(Pipe):
 
         With neither, train on the examples if any has a translation, or else change nothing.
 
-        corpus: a text file, a DocBin or a folder of DocBins; with ``target``, the source side.
-        tokenize: the text files are raw text, to be split by the two languages' tokenizers.
-        encoding, format, columns, header, languages: as for ``ParallelText``.
-        extra_corpus: further files of pairs, each a path or a path and a weight.
+        Args:
+            get_examples: Returns the training examples. spaCy passes it.
+            nlp: The pipeline. spaCy passes it, and it is not used.
+            model: A model file.
+            corpus: A text file, a DocBin or a folder of DocBins; with ``target``, the source side.
+            target: The target side, if it has a file of its own.
+            tokenize: The text files are raw text, to be split by the two languages' tokenizers.
+            encoding: The encoding of the text files and the dictionary.
+            format: The format of the text files, as for ``ParallelText``.
+            columns: The columns to read from a table, as for ``ParallelText``.
+            header: Whether a table starts with a header, as for ``ParallelText``.
+            languages: The two languages to read, as for ``ParallelText``.
+            extra_corpus: Further files of pairs, each a path or a path and a weight.
+            dictionary: A file of words and their translations.
+            checkpoint: A folder to save to after each pass, and to resume from.
+            temp_dir: Where a large corpus is kept during training.
+
+        Raises:
+            InputError: If a corpus or the dictionary cannot be read.
+            ModelError: If the model cannot be loaded.
+            SettingsError: If ``target`` comes without ``corpus``, or ``extra_corpus``,
+                ``dictionary`` or ``checkpoint`` comes with nothing to train on.
         """
         if target is not None and corpus is None:
             raise SettingsError("target is the second file of a corpus; name the first as corpus")
@@ -165,12 +235,13 @@ class WordAligner(Pipe):
                     f"nothing to train on; set corpus in [initialize.components.{self.name}]"
                 )
             return
-        extra = [
-            (each, 1.0) if isinstance(each, str | Path) else each for each in extra_corpus or ()
-        ]
+        extra = []
+        for each in extra_corpus or ():
+            path, weight = (each, 1.0) if isinstance(each, str | Path) else each
+            extra.append((self._reader().open(path, **reading), weight))
         self.fit(
             pairs,
-            extra=[(self._reader().open(path, **reading), weight) for path, weight in extra],
+            extra=extra,
             dictionary=() if dictionary is None else read_dictionary(dictionary, encoding),
             warm_start=model is not None,
             checkpoint=checkpoint,
@@ -178,7 +249,19 @@ class WordAligner(Pipe):
         )
 
     def __call__(self, doc: Doc) -> Doc:
-        """Align one Doc in place, and return it."""
+        """Align one Doc in place.
+
+        Args:
+            doc: A Doc. If it has no translation, it is left as it is.
+
+        Returns:
+            The same Doc.
+
+        Raises:
+            InputError: If its known or forbidden links are stale or impossible, or its stored
+                translation is damaged.
+            ModelError: If the component has neither a model nor an encoder.
+        """
         self._align([doc])
         return doc
 
@@ -187,38 +270,66 @@ class WordAligner(Pipe):
 
         A Doc that fails goes to the error handler alone. If that returns, the Doc is yielded
         without new links, so that the output stays in step with the input.
+
+        Args:
+            stream: The Docs, which are changed in place.
+            batch_size: How many Docs are aligned together.
+
+        Yields:
+            The same Docs, in order.
         """
         rest = iter(stream)
         while docs := list(islice(rest, batch_size)):
             yield from self._isolating(docs)
 
     def memory_zone(self, mem: object = None) -> AbstractContextManager[None]:
-        """Free the words of translations too, when ``nlp.memory_zone`` ends."""
+        """Free the words of translations too, when ``nlp.memory_zone`` ends.
+
+        Args:
+            mem: The zone's memory pool. spaCy passes it, and it is not used.
+
+        Returns:
+            A context manager, which ``nlp.memory_zone`` enters.
+        """
         return memory_zone()
 
     def _isolating(self, docs: list[Doc]) -> Iterator[Doc]:
         """Align a batch, halving it until each failure is down to one Doc."""
-        parts: list[list[Doc]] = []
+        halves: list[list[Doc]] = []
         try:
             self._align(docs)
         except Exception as error:
-            if middle := len(docs) // 2:
-                parts = [docs[:middle], docs[middle:]]
+            if len(docs) > 1:
+                middle = len(docs) // 2
+                halves = [docs[:middle], docs[middle:]]
             else:
                 self.get_error_handler()(self.name, self, docs, error)
-        yield from chain.from_iterable(map(self._isolating, parts)) if parts else docs
+        if halves:
+            for half in halves:
+                yield from self._isolating(half)
+        else:
+            yield from docs
 
     def _align(self, docs: list[Doc]) -> None:
         factors = self._factors(self._aligner)
-        work = [(doc, found) for doc in docs if (found := self._parallel(doc))]
+        work = []
+        for doc in docs:
+            parallel = self._parallel(doc)
+            if parallel is not None:
+                work.append((doc, parallel))
         if not work:
             return
-        split = [list(filter(_fits, each.pieces(self.by_sentence, factors))) for _, each in work]
+        pieces_by_doc = []
+        for _, parallel in work:
+            pieces = parallel.pieces(self.by_sentence, factors)
+            pieces_by_doc.append(list(filter(_fits, pieces)))
         if factors:
             factors.warn_of_missing()
-        results = iter(self._alignments([each.pair for each in chain(*split)]))
-        for (doc, parallel), pieces in zip(work, split, strict=True):
-            links = parallel.join(zip(pieces, islice(results, len(pieces)), strict=True))
+        pairs = [piece.pair for pieces in pieces_by_doc for piece in pieces]
+        results = iter(self._alignments(pairs))
+        for (doc, parallel), pieces in zip(work, pieces_by_doc, strict=True):
+            alignments = islice(results, len(pieces))
+            links = parallel.join(zip(pieces, alignments, strict=True))
             user_data.write(doc, "alignment", links)
 
     def _alignments(self, pairs: list[Any]) -> list[Alignment]:
@@ -226,7 +337,8 @@ class WordAligner(Pipe):
         if aligner.encoder is not None:
             prepare_process()
             # A sample is drawn from a corpus to train on, and never from a batch.
-            if len(pairs) > (aligner.settings.encoder_sample or len(pairs)):
+            sample_size = aligner.settings.encoder_sample
+            if sample_size and len(pairs) > sample_size:
                 aligner = aligner.with_options(encoder_sample=None)
         if len(pairs) == 1 and isinstance(pairs[0], tuple):
             return [aligner.align(*pairs[0])]  # starts no threads
@@ -235,7 +347,9 @@ class WordAligner(Pipe):
     def _parallel(self, doc: Doc) -> Parallel | None:
         """Return a Doc's two sides, if it is to be aligned."""
         stored = user_data.read_translation(doc)
-        if stored is None or (not self.overwrite and _has_current_links(doc)):
+        if stored is None:
+            return None
+        if not self.overwrite and _has_current_links(doc):
             return None
         if not self._aligner.is_trained and self._aligner.encoder is None:
             raise ModelError(
@@ -262,6 +376,19 @@ class WordAligner(Pipe):
 
         spaCy's corpus reader makes predicted Docs from the text alone. One that has no translation
         is scored as a copy, aligned here with its reference's translation.
+
+        Args:
+            examples: Predicted Docs with their references.
+            **keywords: Passed on to the scorer.
+
+        Returns:
+            What the scorer returns, or an empty dict if there is none. The default scorer gives
+            ``align_p``, ``align_r`` and ``align_aer`` as fractions, or as None if no reference
+            has links.
+
+        Raises:
+            InputError: If links are stale, or a predicted Doc and its reference differ in their
+                text or translation.
         """
         if self.scorer is None:
             return {}
@@ -273,42 +400,86 @@ class WordAligner(Pipe):
                 and user_data.read_links(example.reference) is not None
                 and user_data.read_translation(example.predicted) is None
             ):
-                copies.append(example.predicted.copy())
-                user_data.write(copies[-1], "translation", translation)
-                example = Example(copies[-1], example.reference)
+                predicted = example.predicted.copy()
+                user_data.write(predicted, "translation", translation)
+                copies.append(predicted)
+                example = Example(predicted, example.reference)
             scored.append(example)
-        list(self.pipe(copies))
+        list(self.pipe(copies))  # aligns them in place
         return self.scorer(scored, **keywords)
 
     def to_disk(self, path: PathLike, *, exclude: Iterable[str] = ()) -> None:
-        """Write a folder. Its file ``model`` also serves the command line."""
+        """Write a folder. Its file ``model`` also serves the command line.
+
+        Args:
+            path: The folder, which is made if it is missing.
+            exclude: With ``"model"`` in it, the component is saved as if untrained.
+
+        Raises:
+            OutputError: If the folder cannot be written.
+        """
         serialization.to_disk(self._to_save(exclude), Path(path))
 
     def from_disk(self, path: PathLike, *, exclude: Iterable[str] = ()) -> Self:
-        """Read what ``to_disk`` wrote."""
+        """Read what ``to_disk`` wrote.
+
+        Args:
+            path: The folder.
+            exclude: With ``"model"`` in it, nothing is read.
+
+        Returns:
+            This component.
+
+        Raises:
+            ModelError: If the folder is missing, damaged or in a newer format.
+        """
         if "model" not in exclude:
-            self.aligner = serialization.from_disk(Path(path), self._encoder) or Aligner()
+            saved = serialization.from_disk(Path(path), self._encoder)
+            self.aligner = Aligner() if saved is None else saved
         return self
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
-        """Return the component's state."""
+        """Serialise the component's state.
+
+        Args:
+            exclude: With ``"model"`` in it, the component is saved as if untrained.
+
+        Returns:
+            A header, followed by the model if there is one.
+        """
         return serialization.to_bytes(self._to_save(exclude))
 
     def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> Self:
-        """Read what ``to_bytes`` returned."""
+        """Read what ``to_bytes`` returned.
+
+        Args:
+            bytes_data: The saved state.
+            exclude: With ``"model"`` in it, nothing is read.
+
+        Returns:
+            This component.
+
+        Raises:
+            ModelError: If the data is damaged or in a newer format.
+        """
         if "model" not in exclude:
-            self.aligner = serialization.from_bytes(bytes_data, self._encoder) or Aligner()
+            saved = serialization.from_bytes(bytes_data, self._encoder)
+            self.aligner = Aligner() if saved is None else saved
         return self
 
     def _to_save(self, exclude: Iterable[str]) -> Aligner | None:
-        return self._aligner if self._aligner.is_trained and "model" not in exclude else None
+        if self._aligner.is_trained and "model" not in exclude:
+            return self._aligner
+        return None
 
 
 def _if_translated(examples: Iterable[Example]) -> Iterable[Example] | None:
     """Return the examples from the first that has a translation, if there is one."""
     rest = iter(examples)
-    first = next((each for each in rest if user_data.read_translation(each.reference)), None)
-    return None if first is None else chain([first], rest)
+    for example in rest:
+        if user_data.read_translation(example.reference) is not None:
+            return chain([example], rest)
+    return None
 
 
 def _has_current_links(doc: Doc) -> bool:

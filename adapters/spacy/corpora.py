@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -68,15 +69,19 @@ class TrainingReader:
         return self._two_docbins(path, target)
 
     def _two_docbins(self, path: PathLike, target: PathLike) -> Iterator[tuple[Doc, Doc]]:
-        streams = _read_docbins(path, self.nlp.lang or ""), _read_docbins(target, self.target_lang)
-        counts = [0, 0]
-        while (docs := [next(stream, None) for stream in streams]) != [None, None]:
-            counts = [count + (doc is not None) for count, doc in zip(counts, docs, strict=True)]
-            if docs[0] is not None and docs[1] is not None:
-                yield docs[0], docs[1]
-        if counts[0] != counts[1]:
+        sources = _read_docbins(path, self.nlp.lang or "")
+        targets = _read_docbins(target, self.target_lang)
+        source_count = target_count = 0
+        for source_doc, target_doc in zip_longest(sources, targets):
+            if source_doc is not None:
+                source_count += 1
+            if target_doc is not None:
+                target_count += 1
+            if source_doc is not None and target_doc is not None:
+                yield source_doc, target_doc
+        if source_count != target_count:
             raise InputError(
-                f"{path} has {counts[0]} Docs but {target} has {counts[1]}; "
+                f"{path} has {source_count} Docs but {target} has {target_count}; "
                 "give two files whose Docs translate each other"
             )
 
@@ -101,9 +106,11 @@ class TrainingReader:
                 pairs = self._pairs_in(item.reference if isinstance(item, Example) else item)
             except InputError as error:
                 raise InputError(f"pair {number}: {error}") from None
-            untranslated += pairs is None
-            yield from pairs or ()
-        if untranslated == number > 0:
+            if pairs is None:
+                untranslated += 1
+            else:
+                yield from pairs
+        if number > 0 and untranslated == number:
             raise InputError(
                 f"none of the {number} Docs has a translation; set doc._.translation, "
                 "and save Docs with DocBin(store_user_data=True)"
@@ -115,8 +122,10 @@ class TrainingReader:
             self.factors.warn_of_missing()
 
     def _pairs_in(self, item: Any) -> list[Any] | None:
+        """Return the core's pairs for one item, or None for a Doc with no translation."""
         if isinstance(item, Doc):
-            if (translation := user_data.read_translation(item)) is None:
+            translation = user_data.read_translation(item)
+            if translation is None:
                 return None
             parallel = Parallel.of(item, translation.tokenised(self.target_lang))
         elif isinstance(item, Pair):
@@ -128,10 +137,12 @@ class TrainingReader:
         elif all(isinstance(side, tuple | list) for side in item):
             return [item]
         else:
-            parallel = Parallel(self._side(item[0], None), self._side(item[1], self.target_lang))
+            source, target = item
+            parallel = Parallel(self._side(source, lang=None), self._side(target, self.target_lang))
         return [piece.pair for piece in parallel.pieces(self.by_sentence, self.factors)]
 
     def _side(self, text: object, lang: str | None) -> Side:
+        """Make one side of a pair. With no ``lang``, the pipeline's tokenizer splits a string."""
         if isinstance(text, str):
             return Side(self.nlp.make_doc(text) if lang is None else make_doc(lang, text))
         if isinstance(text, Doc | Span):

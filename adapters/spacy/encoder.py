@@ -32,5 +32,6 @@ def with_encoder(aligner: Aligner, encoder: Encoder | None) -> Aligner:
 
 def prepare_process() -> None:
     """Keep torch to one thread in a forked worker, where its parent's pool would hang it."""
-    if os.getpid() != _PROCESS and (torch := sys.modules.get("torch")):
+    torch = sys.modules.get("torch")
+    if torch is not None and os.getpid() != _PROCESS:
         torch.set_num_threads(1)

@@ -97,7 +97,8 @@ def set_links(
         )
     possible: list[tuple[int, int]] = []
     if isinstance(value, Gold):
-        possible, value = sorted(value.possible - value.sure), value.sure
+        possible = sorted(value.possible - value.sure)
+        value = value.sure
     alignment = value if isinstance(value, Alignment) else Alignment(value)  # type: ignore[arg-type]
     source, target = words_of(doc), translation.words()
     check_links((*alignment, *possible), (len(source), len(target)))
@@ -107,14 +108,26 @@ def set_links(
 
 def get_offsets(doc: Doc) -> list[tuple[Offsets, Offsets]] | None:
     """``doc._.aligned_offsets``: the characters at both ends of each link."""
-    alignment, translation = get_links("alignment", doc), user_data.read_translation(doc)
+    alignment = get_links("alignment", doc)
+    translation = user_data.read_translation(doc)
     if alignment is None or translation is None:
-        if (kept := user_data.read_characters(doc)) is None:
+        kept = user_data.read_characters(doc)
+        if kept is None:
             return None
         ends = [(start, end) for start, end in user_data.unpack(kept.pairs).tolist()]
-        return list(zip(ends[::2], ends[1::2], strict=False))
-    target = user_data.unpack(translation.offsets or b"").tolist()
-    return [((doc[i].idx, doc[i].idx + len(doc[i])), tuple(target[j])) for i, j in alignment]
+        sources, targets = ends[::2], ends[1::2]
+        return list(zip(sources, targets, strict=False))
+    target_offsets = user_data.unpack(translation.offsets or b"").tolist()
+    return [(_offsets_of(doc[i]), tuple(target_offsets[j])) for i, j in alignment]
+
+
+def _offsets_of(token: Token) -> Offsets:
+    return token.idx, token.idx + len(token)
+
+
+def _as_offsets(given: Any) -> Offsets:
+    start, end = given
+    return index(start), index(end)
 
 
 def set_offsets(doc: Doc, value: Iterable[Any] | None) -> None:
@@ -123,7 +136,7 @@ def set_offsets(doc: Doc, value: Iterable[Any] | None) -> None:
         user_data.erase(doc, "offsets", "alignment")
         return
     try:
-        offsets = [((index(a), index(b)), (index(c), index(d))) for (a, b), (c, d) in value]
+        offsets = [(_as_offsets(source), _as_offsets(target)) for source, target in value]
         kept = Characters.of(offsets)
     except (OverflowError, TypeError, ValueError):
         raise InputError("offsets must be like [((0, 3), (0, 2))]: source, then target") from None
@@ -131,8 +144,9 @@ def set_offsets(doc: Doc, value: Iterable[Any] | None) -> None:
     if translation is None or translation.offsets is None:
         user_data.write(doc, "offsets", kept)
         return
-    rows = {(token.idx, token.idx + len(token)): token.i for token in doc}
-    columns = {(a, b): j for j, (a, b) in enumerate(user_data.unpack(translation.offsets).tolist())}
+    rows = {_offsets_of(token): token.i for token in doc}
+    target_offsets = user_data.unpack(translation.offsets).tolist()
+    columns = {(start, end): j for j, (start, end) in enumerate(target_offsets)}
     for source, target in offsets:
         if source not in rows or target not in columns:
             raise InputError(
@@ -148,9 +162,14 @@ def set_offsets(doc: Doc, value: Iterable[Any] | None) -> None:
 
 def get_json(doc: Doc) -> dict[str, Any] | None:
     """``doc._.alignment_json``: the translation and all links, as plain JSON values."""
-    if (translation := user_data.read_translation(doc)) is None:
+    translation = user_data.read_translation(doc)
+    if translation is None:
         return None
-    links = {name: found for name in user_data.LINKS if (found := user_data.read_links(doc, name))}
+    links = {}
+    for name in user_data.LINKS:
+        stored = user_data.read_links(doc, name)
+        if stored is not None:
+            links[name] = stored
     return json_form.to_json(words_of(doc), translation, links)
 
 
@@ -159,10 +178,10 @@ def set_json(doc: Doc, value: Mapping[str, Any] | None) -> None:
     if value is None:
         set_translation(doc, None)
     else:
-        _restore(doc, value, *user_data.RECORDS)
+        _restore(doc, value, erased=user_data.RECORDS)
 
 
-def _restore(doc: Doc, form: Mapping[str, Any], *erased: str) -> None:
+def _restore(doc: Doc, form: Mapping[str, Any], erased: Iterable[str] = ()) -> None:
     translation, links = json_form.from_json(words_of(doc), form)
     user_data.erase(doc, "offsets", *erased)
     user_data.write(doc, "translation", translation)
@@ -171,11 +190,12 @@ def _restore(doc: Doc, form: Mapping[str, Any], *erased: str) -> None:
 
 
 # A loop over a Doc's tokens asks the same of it each time, so the last few answers are kept.
-_shared_translation = lru_cache(4)(_hand_out)
+_shared_translation = lru_cache(maxsize=4)(_hand_out)
 
 
-@lru_cache(8)
+@lru_cache(maxsize=8)
 def _identity_while(doc: Doc, _tokens: bytes) -> Identity:
+    """``_tokens`` is only part of the cache's key, so that a retokenised Doc is read again."""
     return Identity.of(words_of(doc))
 
 
@@ -208,7 +228,8 @@ def _linked(doc: Doc, start: int, end: int) -> list[Token]:
     else:
         other = source
         there, here = links.checked("alignment", _identity(other), _identity(doc)).T
-    return [other[i] for i in sorted(set(there[(start <= here) & (here < end)].tolist()))]
+    linked = there[(start <= here) & (here < end)]
+    return [other[i] for i in sorted(set(linked.tolist()))]
 
 
 def get_tokens(token: Token) -> list[Token]:
@@ -219,18 +240,26 @@ def get_tokens(token: Token) -> list[Token]:
 def get_span(span: Span) -> Span | None:
     """``span._.aligned``: from the first linked token to the last."""
     tokens = _linked(span.doc, span.start, span.end)
-    return tokens[0].doc[tokens[0].i : tokens[-1].i + 1] if tokens else None
+    if not tokens:
+        return None
+    first, last = tokens[0], tokens[-1]
+    return first.doc[first.i : last.i + 1]
+
+
+def _links_extension(name: str) -> tuple[Any, str, Any, Any]:
+    return Doc, name, partial(get_links, name), partial(set_links, name)
 
 
 _EXTENSIONS: list[tuple[Any, str, Any, Any]] = [
     (Doc, "translation", get_translation, set_translation),
-    *((Doc, name, partial(get_links, name), partial(set_links, name)) for name in user_data.LINKS),
+    *map(_links_extension, user_data.LINKS),
     (Doc, "projected", get_projected, None),
     (Doc, "aligned_offsets", get_offsets, set_offsets),
     (Doc, "alignment_json", get_json, set_json),
     (Span, "aligned", get_span, None),
     (Token, "aligned", get_tokens, None),
 ]
+"""Each extension's class, name, getter and setter. One with no setter is read-only."""
 
 
 def _read_only(name: str, _owner: object, _value: object) -> None:
@@ -240,14 +269,27 @@ def _read_only(name: str, _owner: object, _value: object) -> None:
 def register_extensions() -> None:
     """Add the extensions to spaCy's classes. The components and ``pair_docs`` do this for you.
 
-    Call it to read stored Docs in a process that has neither component.
+    Call it to read stored Docs in a process that has neither component. A second call does nothing.
+
+    Raises:
+        SettingsError: If other code has registered an extension under one of the names.
+
+    Example:
+        >>> from spacy.tokens import Doc
+        >>> from align_plugin.adapters.spacy import register_extensions
+        >>> register_extensions()
+        >>> Doc.has_extension("alignment")
+        True
     """
     for owner, name, getter, setter in _EXTENSIONS:
         if not owner.has_extension(name):
-            owner.set_extension(name, getter=getter, setter=setter or partial(_read_only, name))
+            if setter is None:
+                setter = partial(_read_only, name)
+            owner.set_extension(name, getter=getter, setter=setter)
             continue
-        present = owner.get_extension(name)[2]
-        if getattr(getattr(present, "func", present), "__module__", None) != __name__:
+        _default, _method, present_getter, _setter = owner.get_extension(name)
+        function = getattr(present_getter, "func", present_getter)  # it may be a partial
+        if getattr(function, "__module__", None) != __name__:
             raise SettingsError(
                 f"other code has registered the extension {owner.__name__}._.{name}, which "
                 "align-plugin needs; rename it, or undo it with remove_extension"

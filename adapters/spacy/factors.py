@@ -44,7 +44,10 @@ class Factors:
 
     def of(self, doc: Doc) -> list[tuple[str, ...]]:
         """Return a tuple for each token. A missing value is empty."""
-        tokens = [tuple(str(get(token) or "") for get in self._getters) for token in doc]
+        tokens = []
+        for token in doc:
+            values = [str(get(token) or "") for get in self._getters]
+            tokens.append(tuple(values))
         if tokens:
             unseen = range(len(self._names)) if self._unseen is None else self._unseen
             self._unseen = {n for n in unseen if not any(token[n] for token in tokens)}
@@ -52,7 +55,10 @@ class Factors:
 
     def warn_of_missing(self) -> None:
         """Warn of factors that no token on either side has had."""
-        if names := [self._names[n] for n in sorted(self._unseen or ()) if self._names[n] != "_"]:
+        if self._unseen is None:
+            return
+        names = [self._names[n] for n in sorted(self._unseen) if self._names[n] != "_"]
+        if names:
             warnings.warn(
                 f"no token has a value for the factor {' or '.join(map(repr, names))}; "
                 "annotate the Docs before they reach word_aligner, and the translations with "

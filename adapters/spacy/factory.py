@@ -58,8 +58,9 @@ def make_word_aligner(
     encoder_sample: int | None = None,
 ) -> Pipe:
     """Make a ``WordAligner``. A setting left at None is the model's own, or the default."""
+    # This comes before the import, so that the only local names are the arguments.
     given = {key: value for key, value in locals().items() if value is not None}
     from .component import WordAligner
 
-    given["scorer"] = scorer
+    given["scorer"] = scorer  # None means no scorer here, not the default one
     return WordAligner(**given)

@@ -22,7 +22,7 @@ _NOT_ANNOTATION = ("_", "underscore_token", "underscore_span")
 def _links_to_json(name: str, links: Links, source: list[str], target: list[str]) -> dict[str, Any]:
     alignment = links.alignment(name, source, target)
     form: dict[str, Any] = {
-        "links": list(map(list, alignment)),
+        "links": [list(link) for link in alignment],
         "confidences": list(alignment.confidences),
     }
     if links.possible:
@@ -70,13 +70,15 @@ def from_json(
 ) -> tuple[StoredTranslation, dict[str, Links]]:
     """Read what ``to_json`` returned. Raises ``InputError``."""
     try:
-        if (version := form.get("version", VERSION)) > VERSION:
+        version = form.get("version", VERSION)
+        if version > VERSION:
             raise InputError(
                 f"the translation and links are in JSON format {version}, and this release reads "
                 f"up to {VERSION}; upgrade align-plugin"
             )
         translation = _translation(form["translation"])
-        names, words = (name for name in user_data.LINKS if name in form), translation.words()
+        words = translation.words()
+        names = [name for name in user_data.LINKS if name in form]
         return translation, {name: _links(form[name], source, words) for name in names}
     except InputError:
         raise
@@ -96,7 +98,7 @@ class StoredAlignment(Alignment):
     @classmethod
     def of(cls, source: list[str], translation: StoredTranslation, links: Links) -> Alignment:
         """Return the links, if they were made for these words."""
-        alignment = links.alignment("alignment", source, translation.words(), cls)
+        alignment = links.alignment("alignment", source, translation.words(), kind=cls)
         object.__setattr__(alignment, "_records", (translation, links))
         return alignment
 
@@ -106,4 +108,5 @@ class StoredAlignment(Alignment):
         return to_json(list(self.source or ()), translation, {"alignment": links})
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self.of, (list(self.source or ()), *self._records)
+        translation, links = self._records
+        return self.of, (list(self.source or ()), translation, links)

@@ -59,15 +59,19 @@ def make_doc(lang: str, text: str) -> Doc:
 def passing_doc(lang: str, text: str) -> Iterator[Doc]:
     """Tokenise a text, for use only inside the block."""
     nlp = _blank(lang)
-    with _tokenising, nullcontext() if _zone.get() is None else nlp.memory_zone():
+    zone = nullcontext() if _zone.get() is None else nlp.memory_zone()
+    with _tokenising, zone:
         yield nlp.make_doc(text)
 
 
 def vocab_of(lang: str) -> Vocab:
     """Return a language's vocabulary, even if its tokenizer needs a library that is absent."""
-    if (vocabs := _zone.get()) is None:
+    vocabs = _zone.get()
+    if vocabs is None:
         vocabs = _lasting
-    return vocabs[lang] if lang in vocabs else vocabs.setdefault(lang, _new_vocab(lang))
+    if lang not in vocabs:
+        vocabs.setdefault(lang, _new_vocab(lang))  # another thread may have been quicker
+    return vocabs[lang]
 
 
 def _new_vocab(lang: str) -> Vocab:

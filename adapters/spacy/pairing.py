@@ -24,17 +24,31 @@ def pair_docs(
     *,
     batch_size: int | None = None,
 ) -> Iterator[Doc]:
-    """Yield each source as a Doc with its translation set, ready for ``nlp.pipe`` or ``fit``.
+    """Make each source a Doc with its translation set, ready for ``nlp.pipe`` or ``fit``.
 
-    nlp: tokenises the sources that are strings. Its components are not run.
-    target_nlp: is run on every target. Without it, targets are stored as they are.
-    batch_size: for ``target_nlp.pipe``.
+    Args:
+        sources: Texts, Docs or Spans. A Doc is changed in place.
+        targets: The translation of each source.
+        nlp: Tokenises the sources that are strings. Its components are not run.
+        target_nlp: A pipeline to run on every target. Without it, targets are stored as they are.
+        batch_size: The batch size for ``target_nlp.pipe``.
 
-    Raises ``InputError`` if the streams differ in length: at once if both have a ``len``, or else
-    when the shorter one ends.
+    Returns:
+        An iterator of one Doc for each source, which reads the streams as it goes.
+
+    Raises:
+        InputError: If an argument or an item is of the wrong type, or the streams differ in
+            length. That shows at once if both have a ``len``, or else when the shorter one ends.
+
+    Example:
+        >>> import spacy
+        >>> from align_plugin.adapters.spacy import pair_docs
+        >>> docs = pair_docs(["the black cat"], ["le chat noir"], spacy.blank("en"))
+        >>> [(doc.text, doc._.translation.text) for doc in docs]
+        [('the black cat', 'le chat noir')]
     """
     register_extensions()
-    for name, stream in ("sources", sources), ("targets", targets):
+    for name, stream in [("sources", sources), ("targets", targets)]:
         if isinstance(stream, str | bytes | Doc | Span) or not isinstance(stream, Iterable):
             raise InputError(
                 f"{name} must be a list or stream of texts or Docs, not a {type(stream).__name__}; "
@@ -61,16 +75,22 @@ def _paired(nlp: Language, source: str | Doc, target: str | Doc | None) -> Doc:
 
 
 def _in_step(sources: Iterable[Any], targets: Iterable[Any]) -> Iterator[tuple[Any, Any]]:
-    for number, pair in enumerate(zip_longest(sources, targets, fillvalue=_END)):
-        for item, side, other in zip(pair, ("source", "target"), ("target", "source"), strict=True):
-            if item is _END:
-                raise InputError(
-                    f"the {side}s end after {number} items but the {other}s go on; {_REMEDY}"
-                )
-            if not isinstance(item, str | Doc | Span):
-                raise InputError(f"{side} {number + 1} must be a string or a Doc, not {item!r:.60}")
-        source, target = (item.as_doc() if isinstance(item, Span) else item for item in pair)
+    """Yield the checked items of both streams, with Spans turned into Docs."""
+    for index, (source, target) in enumerate(zip_longest(sources, targets, fillvalue=_END)):
+        _check_item(source, index, side="source", other="target")
+        _check_item(target, index, side="target", other="source")
+        if isinstance(source, Span):
+            source = source.as_doc()
+        if isinstance(target, Span):
+            target = target.as_doc()
         yield source, target
+
+
+def _check_item(item: object, index: int, *, side: str, other: str) -> None:
+    if item is _END:
+        raise InputError(f"the {side}s end after {index} items but the {other}s go on; {_REMEDY}")
+    if not isinstance(item, str | Doc | Span):
+        raise InputError(f"{side} {index + 1} must be a string or a Doc, not {item!r:.60}")
 
 
 def _with_processed_targets(
@@ -81,15 +101,22 @@ def _with_processed_targets(
 
     def targets() -> Iterator[Doc]:
         for source, target in pairs:
-            waiting.append((source, _as_doc(nlp, target)))
-            yield waiting[-1][1]
+            doc = _as_doc(nlp, target)
+            waiting.append((source, doc))
+            yield doc
+
+    def dropped_before(target: Doc) -> int:
+        # A component may return a new Doc, which only its text ties to the one that went in.
+        for place, (_, sent) in enumerate(waiting):
+            if sent is target or sent.text == target.text:
+                return place
+        return 0
 
     for target in nlp.pipe(targets(), batch_size=batch_size):
-        # A component may return a new Doc, which only its text ties to the one that went in.
-        places = (
-            n for n, (_, sent) in enumerate(waiting) if sent is target or sent.text == target.text
-        )
-        for _ in range(next(places, 0)):
-            yield waiting.popleft()[0], None
-        yield waiting.popleft()[0], target
-    yield from ((source, None) for source, _ in waiting)
+        for _ in range(dropped_before(target)):
+            source, _dropped = waiting.popleft()
+            yield source, None
+        source, _sent = waiting.popleft()
+        yield source, target
+    for source, _dropped in waiting:
+        yield source, None

@@ -1,6 +1,7 @@
 """Scores the links of predicted Docs against those of their references."""
 
 from collections.abc import Iterable, Sequence
+from itertools import product
 from typing import Any
 
 from spacy.training import Example
@@ -25,7 +26,10 @@ def score_alignments(examples: Iterable[Example], **_: Any) -> dict[str, float |
         predicted = get_links("alignment", example.predicted) or Alignment()
         rows = _counterparts(predicted.source, sure.source, number)
         columns = _counterparts(predicted.target, sure.target, number)
-        found.append([(k, m) for i, j in predicted for k in rows[i] for m in columns[j]])
+        links: list[tuple[int, int]] = []
+        for i, j in predicted:
+            links.extend(product(rows[i], columns[j]))
+        found.append(links)
     if not gold:
         return dict.fromkeys(("align_p", "align_r", "align_aer"))
     score = evaluate(gold, found)
@@ -36,10 +40,12 @@ def _counterparts(
     predicted: Sequence[str] | None, reference: Sequence[str] | None, number: int
 ) -> list[list[int]]:
     """Return, for each predicted token, the reference tokens that share characters with it."""
-    if predicted is None or reference is None or predicted == reference:
-        return [[i] for i in range(len(predicted or ()))]
+    if predicted is None:
+        return []
+    if reference is None or predicted == reference:
+        return [[i] for i in range(len(predicted))]
     try:
-        overlaps = get_alignments(list(predicted), list(reference))[0]
+        overlaps, _ = get_alignments(list(predicted), list(reference))
     except ValueError:
         raise InputError(
             f"example {number}: the predicted Doc and the reference differ in their text or "

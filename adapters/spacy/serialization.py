@@ -34,7 +34,9 @@ def _has_model(header: bytes, name: object) -> bool:
 
 def to_bytes(aligner: Aligner | None) -> bytes:
     """Return the header's line, followed by the model."""
-    return _header(aligner) + (b"" if aligner is None else aligner.to_bytes())
+    if aligner is None:
+        return _header(aligner)
+    return _header(aligner) + aligner.to_bytes()
 
 
 def from_bytes(data: bytes, encoder: Encoder | None) -> Aligner | None:
@@ -64,5 +66,7 @@ def from_disk(folder: Path, encoder: Encoder | None) -> Aligner | None:
     try:
         header = (folder / _HEADER).read_bytes()
     except OSError:
-        header = b""
-    return Aligner.load(folder / _MODEL, encoder=encoder) if _has_model(header, folder) else None
+        header = b""  # which is reported as damaged
+    if not _has_model(header, folder):
+        return None
+    return Aligner.load(folder / _MODEL, encoder=encoder)

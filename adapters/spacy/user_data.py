@@ -36,6 +36,10 @@ def unpack(pairs: bytes) -> NDArray[np.int32]:
     return np.frombuffer(pairs, "<i4").reshape(-1, 2)
 
 
+def _unpack_spans(pairs: bytes) -> tuple[tuple[int, int], ...]:
+    return tuple((start, stop) for start, stop in unpack(pairs).tolist())
+
+
 def words_of(doc: Doc) -> list[str]:
     """Return the text of every token."""
     return [token.text for token in doc]
@@ -53,7 +57,8 @@ class Identity(NamedTuple):
 
     @classmethod
     def of(cls, words: list[str]) -> Self:
-        return cls(hashlib.blake2b("\0".join(words).encode(), digest_size=8).digest(), len(words))
+        fingerprint = hashlib.blake2b("\0".join(words).encode(), digest_size=8).digest()
+        return cls(fingerprint, len(words))
 
 
 class StoredTranslation(NamedTuple):
@@ -69,7 +74,8 @@ class StoredTranslation(NamedTuple):
     @classmethod
     def of_tokens(cls, doc: Doc) -> Self:
         """Keep a Doc's tokens alone."""
-        offsets = doc.to_array(["IDX", "LENGTH"]).cumsum(axis=1).astype("<i4")
+        starts_and_lengths = doc.to_array(["IDX", "LENGTH"])
+        offsets = starts_and_lengths.cumsum(axis=1).astype("<i4")  # starts and ends
         return cls(doc.text, doc.lang_, offsets.tobytes())
 
     @classmethod
@@ -106,7 +112,8 @@ class StoredTranslation(NamedTuple):
             if self.annotation is not None:
                 return Doc(vocab_of(self.lang)).from_bytes(self.annotation)
             starts, ends = unpack(self.offsets).T
-            spaces = np.append(starts, len(self.text))[1:] > ends
+            next_starts = np.append(starts, len(self.text))[1:]
+            spaces = next_starts > ends
             return Doc(vocab_of(self.lang), words=self.words(), spaces=spaces.tolist())
         except (LookupError, TypeError, ValueError) as error:
             raise _damaged("translation") from error
@@ -136,25 +143,31 @@ class Links(NamedTuple):
         possible: Iterable[Sequence[int]] = (),
     ) -> Self:
         """Tie the parts of an ``Alignment`` to the words of both sides."""
+        source_phrases = target_phrases = None
+        if phrases:
+            source_phrases, target_phrases = map(_pack, phrases)
         return cls(
-            Identity.of(source).fingerprint,
-            Identity.of(target).fingerprint,
-            _pack(links),
-            np.array(confidences, "<f8").tobytes(),
-            _pack(possible),
-            *map(_pack, phrases or ()),
+            source=Identity.of(source).fingerprint,
+            target=Identity.of(target).fingerprint,
+            pairs=_pack(links),
+            confidences=np.array(confidences, "<f8").tobytes(),
+            possible=_pack(possible),
+            source_phrases=source_phrases,
+            target_phrases=target_phrases,
         )
 
     def checked(self, name: str, source: Identity, target: Identity) -> NDArray[np.int32]:
         """Return the links as rows. Raises ``InputError`` if they were made for other tokens."""
         if (source.fingerprint, target.fingerprint) != (self.source, self.target):
-            cause = "the translation's tokens changed"
             if source.fingerprint != self.source:
                 cause = "the Doc was retokenised"
+            else:
+                cause = "the translation's tokens changed"
             remedy = "run word_aligner again" if name == "alignment" else "set them again"
             raise InputError(f"the links in doc._.{name} are stale: {cause}; {remedy}")
         rows = unpack(self.pairs)
         inside = (rows >= 0) & (rows < (source.length, target.length))
+        # A link and a confidence both take 8 bytes.
         if not inside.all() or len(self.confidences) != len(self.pairs):
             raise _damaged(name)
         return rows
@@ -166,8 +179,7 @@ class Links(NamedTuple):
         pairs = self.checked(name, Identity.of(source), Identity.of(target)).tolist()
         phrases: Any = None
         if self.source_phrases is not None and self.target_phrases is not None:
-            sides = self.source_phrases, self.target_phrases
-            phrases = tuple(tuple(map(tuple, unpack(side).tolist())) for side in sides)
+            phrases = (_unpack_spans(self.source_phrases), _unpack_spans(self.target_phrases))
         confidences = np.frombuffer(self.confidences, "<f8").tolist()
         return kind(pairs, confidences, source=source, target=target, phrases=phrases)
 
@@ -199,12 +211,14 @@ def _read(doc: Doc, name: str, kind: type[R]) -> R | None:
             f"doc._.{name} is stored in format {version}, and this release reads up to "
             f"{VERSION}; upgrade align-plugin"
         )
-    if version != VERSION or not all(
-        isinstance(value := record.get(field), allowed)
-        and not (field in _ARRAYS and value and len(value) % 8)
-        for field, allowed in kind.__annotations__.items()
-    ):
+    if version != VERSION:
         raise _damaged(name)
+    for field, allowed in kind.__annotations__.items():
+        value = record.get(field)
+        if not isinstance(value, allowed):
+            raise _damaged(name)
+        if field in _ARRAYS and value and len(value) % 8 != 0:
+            raise _damaged(name)
     return kind._make(record.get(field) for field in kind._fields)
 
 
