@@ -35,20 +35,28 @@ def _cells(drafts: Sequence[Draft]) -> NDArray[np.int32]:
     """
     ids = np.array([[_TAG_IDS.get(tag, 0) for tag in draft.tags] for draft in drafts], np.int32)
     places = np.arange(ids.shape[1])
-    offset = places - places[:, None]
-    offset = np.sign(offset) * np.searchsorted(_DISTANCES, abs(offset), "right") + len(_DISTANCES)
-    same = ids[:, None] == ids[:, :, None]
-    through = same.cumsum(axis=1, dtype=np.int32)
-    own = through[:, places, places][:, None]
-    rivals = np.where(places > places[:, None], own - 1 - through, through - same - own)
-    rivals[:, places, places] = own[:, 0] - 1
-    kinds = (ids[:, :, None] * _TAGS + ids[:, None]) * _OFFSETS + offset.astype(np.int32)
+    distance = places - places[:, None]
+    distance_class = np.searchsorted(_DISTANCES, abs(distance), side="right")
+    offset = np.sign(distance) * distance_class + len(_DISTANCES)
+
+    # How many words have the head's tag, up to and including the dependent or the head.
+    same_tag = ids[:, None] == ids[:, :, None]
+    up_to_dependent = same_tag.cumsum(axis=1, dtype=np.int32)
+    up_to_head = up_to_dependent[:, places, places][:, None]
+    rivals = np.where(
+        distance > 0, up_to_head - 1 - up_to_dependent, up_to_dependent - same_tag - up_to_head
+    )
+    rivals[:, places, places] = up_to_head[:, 0] - 1
+
+    tag_pairs = ids[:, :, None] * _TAGS + ids[:, None]
+    kinds = tag_pairs * _OFFSETS + offset.astype(np.int32)
     return np.asarray(kinds * _RIVALS + np.minimum(rivals, _RIVALS - 1))
 
 
 def _rate(counts: Matrix, prior: Matrix) -> Matrix:
     """Return edges over candidates, drawn toward a prior rate."""
-    rate: Matrix = (counts[0] + _PSEUDO_COUNT) / (counts[1] + _PSEUDO_COUNT / prior)
+    chosen, offered = counts
+    rate: Matrix = (chosen + _PSEUDO_COUNT) / (offered + _PSEUDO_COUNT / prior)
     return rate
 
 
@@ -62,6 +70,7 @@ class Attachments:
     """How often a candidate head is the real one, by both words' tags and places."""
 
     def __init__(self, saved: Mapping[str, Any] | None = None) -> None:
+        # The weights of the chosen heads and of all candidates, by the kinds of ``_cells``.
         self._by_tags = np.zeros((2, _TAGS, _TAGS, _OFFSETS, _RIVALS))
         self._labels = Votes(_label_keys, saved["labels"] if saved else None)
         self._universal: bool | None = None
@@ -79,10 +88,12 @@ class Attachments:
         """Count transferred edges, each weighted by its confidence."""
         self._rates = self._universal = None
         votes = self._labels.ballots()
-        for _, _, words, tags, _, edges in drafts:
-            for word, (head, label, confidence) in edges.items():
+        for draft in drafts:
+            words, tags = draft.words, draft.tags
+            for word, (head, label, confidence) in draft.edges.items():
                 if label and head != ROOT:
-                    votes[(words[word], tags[word], tags[head], word < head), label] += confidence
+                    context = (words[word], tags[word], tags[head], word < head)
+                    votes[context, label] += confidence
         chosen, offered = self._by_tags.reshape(2, -1)
         for places in alike(drafts):
             group = [drafts[place] for place in places]
@@ -92,15 +103,20 @@ class Attachments:
             heads = np.array([edge.head for edge in found], int)
             weights = np.array([edge.confidence for edge in found]) ** 2
             rows = _cells(group)[owners, dependents]
-            right = rows[np.arange(len(rows)), np.where(heads == ROOT, dependents, heads)]
-            chosen += np.bincount(right, weights, len(chosen))
-            offered += np.bincount(rows.ravel(), weights.repeat(rows.shape[1]), len(offered))
+            columns = np.where(heads == ROOT, dependents, heads)
+            chosen_kinds = rows[np.arange(len(rows)), columns]
+            chosen += np.bincount(chosen_kinds, weights=weights, minlength=len(chosen))
+            cell_weights = weights.repeat(rows.shape[1])
+            offered += np.bincount(rows.ravel(), weights=cell_weights, minlength=len(offered))
 
     def probabilities(self, drafts: Sequence[Draft]) -> Matrix:
         """Return each word's distribution over heads, for drafts of one length."""
         if self._rates is None:
-            rates = 0.3 / (1 + abs(np.arange(_OFFSETS) - len(_DISTANCES))).reshape(-1, 1) ** 2
-            for pooled in [(1, 2, 4), (2, 4), (4,), ()]:
+            distance_classes = abs(np.arange(_OFFSETS) - len(_DISTANCES))
+            rates = 0.3 / (1 + distance_classes).reshape(-1, 1) ** 2
+            # Each rate is the prior of the next, which tells more kinds apart.
+            tag, head_tag, rivals = 1, 2, 4  # axes of the counts
+            for pooled in [(tag, head_tag, rivals), (head_tag, rivals), (rivals,), ()]:
                 rates = _rate(self._by_tags.sum(axis=pooled, keepdims=True), rates)
             self._rates = rates
         scores: Matrix = self._rates.take(_cells(drafts))
@@ -109,14 +125,20 @@ class Attachments:
 
     def labels(self, *context: *Context) -> Iterable[str]:
         """Return the relations of such an edge, the most common first, or else ``dep``."""
-        return self._labels.shares(context) or ["dep"]
+        shares = self._labels.shares(context)
+        if not shares:
+            return ["dep"]
+        return shares
 
     @property
     def is_universal(self) -> bool:
         """Whether the labels seen are those of Universal Dependencies."""
         if self._universal is None:
-            by_tag = (counts for key, counts in self._labels.counts.items() if " " not in key)
-            seen = [(universal(label), n) for counts in by_tag for label, n in counts.items()]
-            foreign = sum(n for label, n in seen if label not in RELATIONS)
-            self._universal = foreign <= _FOREIGN * sum(n for _, n in seen)
+            seen: list[tuple[str, float]] = []
+            for key, counts in self._labels.counts.items():
+                if " " not in key:  # the key is a tag alone, so each edge is counted once
+                    seen.extend(counts.items())
+            total = sum(count for _, count in seen)
+            foreign = sum(count for label, count in seen if universal(label) not in RELATIONS)
+            self._universal = foreign <= _FOREIGN * total
         return self._universal

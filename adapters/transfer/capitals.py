@@ -34,18 +34,22 @@ class Capitals:
 
     def add(self, source: Sentence, target: Sequence[str], matrix: Matrix) -> None:
         """Count one pair's entities."""
-        for start, stop, label, _ in (source.entities or ()) if matrix.size else ():
-            linked = {
-                int(matrix[i].argmax()): _has_capital(source.words[i])
-                for i in range(start, stop)
-                if matrix[i].max() > _STRONG
-            }
+        if not source.entities or matrix.size == 0:
+            return
+        for start, stop, label, _ in source.entities:
+            # For each strongly linked target word, whether its source word has a capital.
+            linked: dict[int, bool] = {}
+            for i in range(start, stop):
+                if matrix[i].max() > _STRONG:
+                    linked[int(matrix[i].argmax())] = _has_capital(source.words[i])
+            with_capitals = [j for j in linked if _has_capital(target[j])]
             self.counts[f"words {label}"] += len(linked)
-            self.counts[f"capitals {label}"] += sum(_has_capital(target[j]) for j in linked)
+            self.counts[f"capitals {label}"] += len(with_capitals)
             name = [target[j] for j in sorted(linked) if linked[j]]
             if len(name) > 1 and any(map(_has_capital, name)):
+                has_lower_end = name[0].islower() or name[-1].islower()
                 self.counts["long names"] += 1
-                self.counts["lower ends"] += name[0].islower() or name[-1].islower()
+                self.counts["lower ends"] += 1 if has_lower_end else 0
 
     def casing(self, span: Span, source: Sequence[str]) -> Casing:
         """Return what the counts allow us to expect of a source entity's translation."""
@@ -56,4 +60,5 @@ class Capitals:
             or not any(map(_has_capital, source[span.start : span.stop]))
         ):
             return Casing()
-        return Casing(True, names >= _ENOUGH and self.counts["lower ends"] < _RARELY * names)
+        ends_in_capitals = names >= _ENOUGH and self.counts["lower ends"] < _RARELY * names
+        return Casing(has_capital=True, ends_in_capitals=ends_in_capitals)

@@ -23,62 +23,105 @@ from .projector import Linked, Projector, check_length
 from .rules import RuleOptions, Rules
 
 _FILE = "statistics.json"
+_UNFITTED = b"null"
 
 
 class AnnotationProjector(Pipe):
     """Sets ``doc._.projected`` to a copy of the translation that has the Doc's annotation.
 
-    ``options`` are those of ``project``. The value is None for a Doc that has no translation or
-    does not pass the filters.
+    The value is None for a Doc that has no translation or does not pass the filters.
+
+    Args:
+        nlp: The pipeline, whose vocabulary serves to read a DocBin.
+        name: The component's name in the pipeline.
+        **options: Those of ``project``.
+
+    Raises:
+        SettingsError: If an option is unknown, or has an impossible value.
     """
 
     def __init__(
         self, nlp: Language, name: str = "annotation_projector", **options: Unpack[RuleOptions]
     ) -> None:
-        self.name, self._rules = name, Rules.of(options)
+        self.name = name
+        self._rules = Rules.of(options)
         self._vocab = nlp.vocab
         self._fitted: Projector | None = None
         register_extensions()
 
     def fit(self, docs: Iterable[Doc | Example] | DocBin) -> Self:
-        """Learn corpus-wide statistics from annotated, aligned Docs, and return this component.
+        """Learn corpus-wide statistics from annotated, aligned Docs.
 
         Until then, each Doc is projected with the statistics of that Doc alone.
+
+        Args:
+            docs: Docs, Examples or a DocBin. Docs that have no translation are skipped.
+
+        Returns:
+            This component.
+
+        Raises:
+            InputError: If a Doc cannot be projected, or none has a translation.
         """
         given = docs.get_docs(self._vocab) if isinstance(docs, DocBin) else docs
-        found = []
+        pairs = []
+        all_layers: frozenset[str] = frozenset()
         for number, item in enumerate(given, 1):
             doc = item.reference if isinstance(item, Example) else item
             try:
                 if not isinstance(doc, Doc):
                     raise InputError(f"expected a Doc, not a {type(doc).__name__}; give a list")
                 if linked := self._linked(doc):
-                    found.append(linked)
+                    pair, layers = linked
+                    pairs.append(pair)
+                    all_layers |= layers
             except InputError as error:
                 raise InputError(f"Doc {number}: {error}") from None
-        if not found:
+        if not pairs:
             raise InputError("none of the Docs has a translation; set doc._.translation")
-        layers = frozenset[str]().union(*(layers for _, layers in found))
         # What completion needs is always learned, as the config can turn it on after serialization.
         learner = Projector(dataclasses.replace(self._rules, complete=True))
-        self._fitted = learner.learn([pair for pair, _ in found], layers)
+        self._fitted = learner.learn(pairs, all_layers)
         self._fitted.rules = self._rules
         return self
 
     def __call__(self, doc: Doc) -> Doc:
-        """Project one Doc, and return it."""
+        """Project one Doc.
+
+        Args:
+            doc: An annotated Doc, whose ``doc._.projected`` is replaced.
+
+        Returns:
+            The same Doc.
+
+        Raises:
+            InputError: If it has a translation but no current links, a side is too long, or the
+                part-of-speech filter finds no tags.
+        """
         user_data.erase(doc, "projected")
-        if found := self._linked(doc):
-            pair, layers = found
-            projector = self._fitted or Projector(self._rules).learn([pair], layers)
-            [projection] = projector.project([pair], layers)
-            if self._rules.keeps(projection):
-                projected = user_data.StoredTranslation.of(to_doc(projection, doc.vocab))
-                user_data.write(doc, "projected", projected)
+        linked = self._linked(doc)
+        if linked is None:
+            return doc
+        pair, layers = linked
+        projector = self._fitted
+        if projector is None:
+            projector = Projector(self._rules).learn([pair], layers)
+        [projection] = projector.project([pair], layers)
+        if self._rules.keeps(projection):
+            projected = user_data.StoredTranslation.of(to_doc(projection, doc.vocab))
+            user_data.write(doc, "projected", projected)
         return doc
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
-        """Project Docs. One that fails is still yielded if the error handler returns."""
+        """Project Docs. One that fails is still yielded if the error handler returns.
+
+        Args:
+            stream: The Docs, which are changed in place.
+            batch_size: spaCy passes it, and it is not used.
+
+        Yields:
+            The same Docs, in order.
+        """
         for doc in stream:
             try:
                 self(doc)
@@ -87,14 +130,23 @@ class AnnotationProjector(Pipe):
             yield doc
 
     def memory_zone(self, mem: object = None) -> AbstractContextManager[None]:
-        """Free the words of translations too, when ``nlp.memory_zone`` ends."""
+        """Free the words of translations too, when ``nlp.memory_zone`` ends.
+
+        Args:
+            mem: The zone's memory pool. spaCy passes it, and it is not used.
+
+        Returns:
+            A context manager, which ``nlp.memory_zone`` enters.
+        """
         return memory_zone()
 
     def _linked(self, doc: Doc) -> tuple[Linked, frozenset[str]] | None:
         """Return a Doc's pair and the layers to project, if it has a translation."""
-        if (translation := doc._.translation) is None:
+        translation = doc._.translation
+        if translation is None:
             return None
-        if (links := doc._.alignment) is None:
+        links = doc._.alignment
+        if links is None:
             raise InputError(
                 f"the Doc has a translation but no links; put word_aligner before {self.name!r}, "
                 "or set doc._.alignment"
@@ -103,25 +155,57 @@ class AnnotationProjector(Pipe):
         survey = Survey([source])
         layers = self._rules.layers_for(survey.layers)
         survey.warn_of_several_trees(layers)
-        target = from_doc(translation, layers)
+        target = from_doc(translation, ignore=layers)
         for side, sentence in (("source", source), ("target", target)):
             check_length(sentence)
             Survey([sentence]).check_tagged(self._rules, side)
-        return Linked(source, target, cells_of(word_links(links, doc, translation))), layers
+        cells = cells_of(word_links(links, doc, translation))
+        return Linked(source, target, cells), layers
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
-        """Return what ``fit`` learned."""
-        return b"null" if self._fitted is None or "model" in exclude else self._fitted.to_bytes()
+        """Serialise what ``fit`` learned.
+
+        Args:
+            exclude: With ``"model"`` in it, the component is saved as if it had not been fitted.
+
+        Returns:
+            The statistics as JSON.
+        """
+        if self._fitted is None or "model" in exclude:
+            return _UNFITTED
+        return self._fitted.to_bytes()
 
     def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> Self:
-        """Read what ``to_bytes`` returned."""
-        if "model" not in exclude:
-            blank = bytes_data == b"null"
-            self._fitted = None if blank else Projector(self._rules).from_bytes(bytes_data)
+        """Read what ``to_bytes`` returned.
+
+        Args:
+            bytes_data: The saved statistics.
+            exclude: With ``"model"`` in it, nothing is read.
+
+        Returns:
+            This component.
+
+        Raises:
+            ModelError: If the statistics are damaged or in a newer format.
+        """
+        if "model" in exclude:
+            return self
+        if bytes_data == _UNFITTED:
+            self._fitted = None
+        else:
+            self._fitted = Projector(self._rules).from_bytes(bytes_data)
         return self
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
-        """Write a folder that holds what ``fit`` learned."""
+        """Write a folder that holds what ``fit`` learned.
+
+        Args:
+            path: The folder, which is made if it is missing.
+            exclude: With ``"model"`` in it, the component is saved as if it had not been fitted.
+
+        Raises:
+            OutputError: If the folder cannot be written.
+        """
         try:
             Path(path).mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -130,7 +214,18 @@ class AnnotationProjector(Pipe):
             file.write(self.to_bytes(exclude=exclude))
 
     def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> Self:
-        """Read what ``to_disk`` wrote."""
+        """Read what ``to_disk`` wrote.
+
+        Args:
+            path: The folder.
+            exclude: With ``"model"`` in it, nothing is read.
+
+        Returns:
+            This component.
+
+        Raises:
+            ModelError: If the statistics are missing, damaged or in a newer format.
+        """
         try:
             data = b"" if "model" in exclude else Path(path, _FILE).read_bytes()
         except OSError as error:

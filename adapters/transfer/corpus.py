@@ -27,8 +27,9 @@ def _as_sentences(given: Sentences, side: str) -> list[Sentence]:
         try:
             if hasattr(each, "vocab"):
                 raise InputError("this is a spaCy Doc; use project_docs")
-            sentences.append(each if isinstance(each, Sentence) else Sentence(each))
-            check_length(sentences[-1])
+            sentence = each if isinstance(each, Sentence) else Sentence(each)
+            check_length(sentence)
+            sentences.append(sentence)
         except InputError as error:
             raise InputError(f"{side} {number}: {error}") from None
     return sentences
@@ -38,24 +39,28 @@ class Survey:
     """What the sentences of one side have."""
 
     def __init__(self, sentences: Iterable[Sentence] = ()) -> None:
-        self.layers = set[str]()
-        self.has_words = self._several_roots = False
+        self.layers: set[str] = set()
+        self.has_words = False
+        self._several_roots = False
         for sentence in sentences:
             self.add(sentence)
 
     def add(self, sentence: Sentence) -> None:
         """Take note of one more sentence."""
         self.layers |= layers_of(sentence)
-        self.has_words |= bool(sentence.words)
-        self._several_roots |= sentence.heads.count(ROOT) > 1
+        if sentence.words:
+            self.has_words = True
+        if sentence.heads.count(ROOT) > 1:
+            self._several_roots = True
 
     def chosen_layers(self, rules: Rules) -> frozenset[str]:
         """Return the layers to project. Raises ``InputError`` if these sources lack them."""
         layers = rules.layers_for(self.layers)
         lacking = layers - self.layers
         if self.has_words and (lacking or not layers):
+            what = " or ".join(sorted(lacking)) if lacking else "annotation"
             raise InputError(
-                f"the source has no {' or '.join(sorted(lacking)) or 'annotation'} to project; "
+                f"the source has no {what} to project; "
                 "check the layers, and that the annotated side comes first"
             )
         self.warn_of_several_trees(layers)
@@ -88,18 +93,43 @@ def project(
     links: Links | None = None,
     **options: Unpack[RuleOptions],
 ) -> list[Projection]:
-    """Project the annotation of ``sources`` onto their translations, which can be word lists.
+    """Project the annotation of sentences onto their translations.
 
-    aligner: gives the link posteriors. If it is untrained or left out, a copy is trained on
-        these pairs.
-    links: one ``Alignment`` or list of links for each pair, instead of an aligner.
-    layers: some of ``LAYERS``. The default is all that the sources have, except morphology.
-    threshold: links count above this confidence. The default is the aligner's, or 0.5.
-    complete: give every word a head and a tag.
-    pos_filter: ignore links between incompatible parts of speech, by the target's own tags.
-    min_coverage, min_confidence: leave out the sentences below these; see ``Projection``.
-    subtypes: keep the subtypes of relations, as in ``nmod:poss``.
-    nested: let the spans of a group nest and overlap where the source's do.
+    Args:
+        sources: The annotated sentences.
+        targets: The translation of each source, as a ``Sentence`` or a list of words.
+        aligner: Gives the link posteriors. If it is untrained, a copy is trained on these pairs.
+            Without an aligner or links, a new one is.
+        links: One ``Alignment`` or list of links for each pair, instead of an aligner.
+        **options: What to project, and how.
+
+            - ``layers``: Some of ``LAYERS``. The default is all that the sources have, except
+              morphology and, with ``pos_filter``, tags.
+            - ``threshold``: Links count above this confidence. The default is the aligner's,
+              or 0.5.
+            - ``complete``: Give every word a head and a tag.
+            - ``pos_filter``: Ignore links between incompatible parts of speech, by the target's
+              own tags.
+            - ``min_coverage``, ``min_confidence``: Leave out the sentences below these; see
+              ``Projection``.
+            - ``subtypes``: Keep the subtypes of relations, as in ``nmod:poss``.
+            - ``nested``: Let the spans of a group nest and overlap where the source's do.
+
+    Returns:
+        A projection for each pair that passes the filters, in order.
+
+    Raises:
+        InputError: If the sentences or links are malformed or do not fit each other, or the
+            annotation that the options need is missing.
+        SettingsError: If an option is unknown or impossible, ``aligner`` is not an ``Aligner``,
+            or both it and ``links`` are given.
+
+    Example:
+        >>> from align_plugin.adapters.transfer import ROOT, Sentence, project
+        >>> source = Sentence(["black", "cat"], tags=["ADJ", "NOUN"], heads=[1, ROOT])
+        >>> [projection] = project([source], [["chat", "noir"]], links=[[(0, 1), (1, 0)]])
+        >>> projection.sentence.tags, projection.sentence.heads
+        (('NOUN', 'ADJ'), (-1, 0))
     """
     if aligner is not None and links is not None:
         raise SettingsError("give either an aligner or links, not both")
@@ -126,14 +156,19 @@ def project(
     Survey(bare).check_tagged(rules, "target")
     sides = list(zip(annotated, bare, strict=True))
     if links is None and sides:
-        aligner = aligner or Aligner(factors=default_factors(survey.layers))
+        if aligner is None:
+            aligner = Aligner(factors=default_factors(survey.layers))
         corpus = Corpus(token_pairs(sides, aligner.settings), threads=aligner.threads)
-        trained = aligner if aligner.is_trained else aligner.with_options().fit(corpus)
-        found = soft_links(trained, corpus)
+        if not aligner.is_trained:
+            aligner = aligner.with_options().fit(corpus)  # a copy, so the caller's is unchanged
+        found = soft_links(aligner, corpus)
     else:
-        found = _checked(sides, list(() if links is None else links))
-    pairs = [Linked(*pair, cells) for pair, cells in zip(sides, found, strict=True)]
-    return list(filter(rules.keeps, Projector(rules).learn(pairs, layers).project(pairs, layers)))
+        found = _checked(sides, [] if links is None else list(links))
+    pairs = [
+        Linked(source, target, cells) for (source, target), cells in zip(sides, found, strict=True)
+    ]
+    projector = Projector(rules).learn(pairs, layers)
+    return list(filter(rules.keeps, projector.project(pairs, layers)))
 
 
 def _checked(

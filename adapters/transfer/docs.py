@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     from spacy.tokens import Doc, Token
     from spacy.vocab import Vocab
 
+_ALWAYS_KEPT = ("LEMMA", "NORM", "TAG")
 _ATTRIBUTES = {
-    "": ["LEMMA", "NORM", "TAG"],
     "tags": ["POS"],
     "morphology": ["MORPH"],
     "entities": ["ENT_IOB", "ENT_TYPE", "ENT_KB_ID", "ENT_ID"],
@@ -45,6 +45,12 @@ def _head(token: Token, places: Sequence[int]) -> int | None:
     return ROOT
 
 
+def _label(token: Token) -> str | None:
+    if token.dep_ == "ROOT":
+        return "root"
+    return token.dep_ or None
+
+
 def from_doc(doc: Doc, ignore: Collection[str] = ()) -> Sentence:
     """Return a Doc's words and annotation, without reading the layers in ``ignore``."""
     if not hasattr(doc, "vocab") or not hasattr(doc, "spans"):
@@ -56,16 +62,21 @@ def from_doc(doc: Doc, ignore: Collection[str] = ()) -> Sentence:
     tokens = [doc[place] for place in places]
 
     def spans(given: Iterable[Any]) -> list[Span]:
-        found = ((bisect_left(places, s.start), bisect_left(places, s.end), s) for s in given)
-        return [Span(start, stop, span.label_) for start, stop, span in found if start < stop]
+        found = []
+        for span in given:
+            start, stop = bisect_left(places, span.start), bisect_left(places, span.end)
+            if start < stop:
+                found.append(Span(start, stop, span.label_))
+        return found
 
     fields: dict[str, Any] = {"lemmas": [token.lemma_ or None for token in tokens]}
-    fields["_former_tags" if "tags" in ignore else "tags"] = [t.pos_ or None for t in tokens]
+    tags_field = "_former_tags" if "tags" in ignore else "tags"
+    fields[tags_field] = [token.pos_ or None for token in tokens]
     if "morphology" not in ignore:
-        fields["morphology"] = [str(t.morph) if t.has_morph() else None for t in tokens]
+        fields["morphology"] = [str(token.morph) if token.has_morph() else None for token in tokens]
     if "edges" not in ignore:
         fields["heads"] = [_head(token, places) for token in tokens]
-        fields["labels"] = ["root" if t.dep_ == "ROOT" else t.dep_ or None for t in tokens]
+        fields["labels"] = [_label(token) for token in tokens]
     if "entities" not in ignore and doc.has_annotation("ENT_IOB"):
         fields["entities"] = spans(doc.ents)
         fields["uncertain"] = {j for j, token in enumerate(tokens) if not token.ent_iob}
@@ -77,7 +88,8 @@ def from_doc(doc: Doc, ignore: Collection[str] = ()) -> Sentence:
 def word_links(links: Alignment, source: Doc, target: Doc) -> Alignment:
     """Return links between tokens as links between words."""
     check_links(links, len(source), len(target))
-    rows, columns = ({place: n for n, place in enumerate(_places(d))} for d in (source, target))
+    rows = {place: word for word, place in enumerate(_places(source))}
+    columns = {place: word for word, place in enumerate(_places(target))}
     kept = {
         (rows[i], columns[j]): confidence
         for (i, j), confidence in zip(links, links.confidences, strict=True)
@@ -93,11 +105,16 @@ def _parse(sentence: Sentence, places: Sequence[int], size: int) -> dict[str, An
     heads: list[int | None] = [None] * size
     deps: list[str | None] = [None] * size
     for place in set(range(size)) - set(places):  # whitespace hangs on the word before it
-        heads[place], deps[place] = places[max(bisect_left(places, place) - 1, 0)], "dep"
+        previous_word = max(bisect_left(places, place) - 1, 0)
+        heads[place] = places[previous_word]
+        deps[place] = "dep"
     for place, head, label in zip(places, sentence.heads, sentence.labels, strict=True):
-        if head is not None:
-            heads[place] = place if head == ROOT else places[head]
-            deps[place] = "ROOT" if head == ROOT else label or "dep"
+        if head == ROOT:
+            heads[place] = place
+            deps[place] = "ROOT"
+        elif head is not None:
+            heads[place] = places[head]
+            deps[place] = label or "dep"
     return {"heads": heads, "deps": deps}
 
 
@@ -105,29 +122,33 @@ def _bare_doc(projection: Projection, vocab: Vocab) -> tuple[Doc, list[int], fro
     """Return a Doc with the parse and what the target keeps, its words, and the layers to set."""
     from spacy.tokens import Doc
 
-    sentence, origin, layers = (
-        projection.sentence,
-        origin_of(projection.sentence),
-        projection.layers,
-    )
+    sentence, layers = projection.sentence, projection.layers
+    origin = origin_of(sentence)
     if not isinstance(origin, Doc):
         places = list(range(len(sentence)))
         spaces = origin.spaces() if hasattr(origin, "spaces") else [True] * len(places)
-        spaces[-1:] = [False] * bool(places)
+        if spaces:
+            spaces[-1] = False
         lemmas = [lemma or "" for lemma in sentence.lemmas]
         parse = _parse(sentence, places, len(places))
-        doc = Doc(vocab, list(sentence.words), spaces, lemmas=lemmas, **parse)
+        doc = Doc(vocab, words=list(sentence.words), spaces=spaces, lemmas=lemmas, **parse)
         return doc, places, frozenset(LAYERS)
     places = _places(origin)
     parse = _parse(sentence, places, len(origin))
-    doc = Doc(
-        origin.vocab, [t.text for t in origin], [bool(t.whitespace_) for t in origin], **parse
-    )
-    replaced = layers | {"edges"} if parse else layers
-    kept: list[Any] = [a for k, names in _ATTRIBUTES.items() if k not in replaced for a in names]
+    words = [token.text for token in origin]
+    spaces = [bool(token.whitespace_) for token in origin]
+    doc = Doc(origin.vocab, words=words, spaces=spaces, **parse)
+    replaced = set(layers)
+    if parse:
+        replaced.add("edges")  # the heads already mark where sentences start
+    kept: list[Any] = list(_ALWAYS_KEPT)
+    for layer, attributes in _ATTRIBUTES.items():
+        if layer not in replaced:
+            kept += attributes
     values: Any = origin.to_array(kept)
     doc.from_array(kept, values)
-    doc.cats, doc.user_data = dict(origin.cats), copy.deepcopy(origin.user_data)
+    doc.cats = dict(origin.cats)
+    doc.user_data = copy.deepcopy(origin.user_data)
     if "groups" not in layers:
         for name, group in origin.spans.items():
             doc.spans[name] = group.copy(doc)
@@ -162,7 +183,10 @@ def to_doc(projection: Projection, vocab: Vocab) -> Doc:
     doc, places, layers = _bare_doc(projection, vocab)
 
     def spans(given: Iterable[Span]) -> list[DocSpan]:
-        return [DocSpan(doc, places[s.start], places[s.stop - 1] + 1, s.label) for s in given]
+        return [
+            DocSpan(doc, places[span.start], places[span.stop - 1] + 1, span.label)
+            for span in given
+        ]
 
     for place, tag, features in zip(places, sentence.tags, sentence.morphology, strict=True):
         token: Any = doc[place]
@@ -181,9 +205,10 @@ def to_doc(projection: Projection, vocab: Vocab) -> Doc:
     if "entities" in layers and sentence.entities is not None:
         missing = spans(Span(j, j + 1, "") for j in sentence.uncertain)
         doc.set_ents(spans(sentence.entities), missing=missing, default="outside")
-    for name, group in sentence.groups.items() if "groups" in layers else ():
-        doc.spans[name] = spans(group)
-        doc.spans[name].attrs["scores"] = [span.confidence for span in group]
+    if "groups" in layers:
+        for name, group in sentence.groups.items():
+            doc.spans[name] = spans(group)
+            doc.spans[name].attrs["scores"] = [span.confidence for span in group]
     doc.user_data["projection"] = _report(projection, places, len(doc))
     return doc
 
@@ -198,18 +223,43 @@ def project_docs(
 ) -> list[Doc]:
     """Like ``project``, but take Docs and return annotated copies of the targets.
 
-    ``links`` use the Docs' own token indices. Confidences and marks are in each copy's
-    ``user_data["projection"]``.
+    Args:
+        sources: The annotated Docs.
+        targets: The translation of each source. These Docs are not changed.
+        aligner: As for ``project``.
+        links: As for ``project``, in the Docs' own token indices.
+        **options: Those of ``project``.
+
+    Returns:
+        A new Doc for each pair that passes the filters, in order. Its confidences and marks are
+        in ``user_data["projection"]``.
+
+    Raises:
+        InputError: If an item is not a Doc, and as for ``project``.
+        SettingsError: As for ``project``.
+
+    Example:
+        >>> import spacy
+        >>> from align_plugin.adapters.transfer import project_docs
+        >>> source = spacy.blank("en")("I love London")
+        >>> source.ents = [source.char_span(7, 13, label="LOC")]
+        >>> target = spacy.blank("es")("Amo Londres")
+        >>> [doc] = project_docs([source], [target], links=[[(1, 0), (2, 1)]])
+        >>> [(entity.text, entity.label_) for entity in doc.ents]
+        [('Londres', 'LOC')]
     """
     annotated = [from_doc(doc) for doc in sources]
     layers = Rules.of(options).layers_for(Survey(annotated).layers)
-    bare = [from_doc(doc, layers) for doc in targets]
+    bare = [from_doc(doc, ignore=layers) for doc in targets]
     if links is not None:
-        links = given = [each if isinstance(each, Alignment) else Alignment(each) for each in links]
-        for index, (source, target) in enumerate(zip(annotated, bare[: len(given)], strict=False)):
+        alignments = [each if isinstance(each, Alignment) else Alignment(each) for each in links]
+        # If the three lists differ in length, ``project`` reports it.
+        for index in range(min(len(annotated), len(bare), len(alignments))):
+            source, target = origin_of(annotated[index]), origin_of(bare[index])
             try:
-                given[index] = word_links(given[index], origin_of(source), origin_of(target))
+                alignments[index] = word_links(alignments[index], source, target)
             except InputError as error:
                 raise InputError(f"pair {index + 1}: {error}") from None
+        links = alignments
     projections = project(annotated, bare, aligner=aligner, links=links, **options)
     return [to_doc(each, origin_of(each.sentence).vocab) for each in projections]

@@ -39,6 +39,8 @@ def alike(drafts: Sequence[Draft]) -> Iterator[list[int]]:
         if draft.words:
             by_size[len(draft.words)].append(place)
     for size, places in by_size.items():
-        step = max(_CELLS // (size * max(size, *(len(drafts[n].source) for n in places))), 1)
+        longest_source = max(len(drafts[place].source) for place in places)
+        cells_per_draft = size * max(size, longest_source)
+        step = max(_CELLS // cells_per_draft, 1)
         for start in range(0, len(places), step):
             yield places[start : start + step]

@@ -27,14 +27,19 @@ class Tree(NamedTuple):
     @classmethod
     def of(cls, edges: Mapping[int, Edge], size: int) -> "Tree":
         """Return a partial tree."""
+        if size == 0:
+            return cls((), (), ())
         found = [edges.get(word, (None, None, 0.0)) for word in range(size)]
-        return cls(*zip(*found, strict=True)) if size else cls((), (), ())
+        heads, labels, confidences = zip(*found, strict=True)
+        return cls(heads, labels, confidences)
 
 
 def _depth(heads: Sequence[int | None], word: int) -> int:
-    depth, head = 0, heads[word]
+    depth = 0
+    head = heads[word]
     while head is not None and head != ROOT:
-        depth, head = depth + 1, heads[head]
+        depth += 1
+        head = heads[head]
     return depth
 
 
@@ -47,16 +52,25 @@ def transfer_edges(
     for a higher source word than its dependent, and there is no cycle.
     """
     heads, labels = source.heads, source.labels
-    strongest, strengths = [0] * len(heads), [0.0] * len(heads)
+    # For each source word, the target word and the confidence of its strongest link.
+    strongest = [0] * len(heads)
+    strengths = [0.0] * len(heads)
+    # For each target word, the source word that it stands for and the confidence of that link.
     counterparts: dict[int, tuple[int, float]] = {}
     for i, j, confidence in links:
         if confidence > threshold:
             if confidence > strengths[i]:
-                strongest[i], strengths[i] = j, confidence
-            rival = counterparts.get(j)
-            if not rival or (_depth(heads, i), rival[1]) < (_depth(heads, rival[0]), confidence):
+                strongest[i] = j
+                strengths[i] = confidence
+            if j not in counterparts:
                 counterparts[j] = i, confidence
-    edges, roots = {}, []
+                continue
+            rival, rival_confidence = counterparts[j]
+            depth, rival_depth = _depth(heads, i), _depth(heads, rival)
+            if depth < rival_depth or (depth == rival_depth and confidence > rival_confidence):
+                counterparts[j] = i, confidence
+    edges: dict[int, Edge] = {}
+    roots: dict[int, Edge] = {}
     for j, (i, confidence) in sorted(counterparts.items()):
         head, label = heads[i], labels[i]
         if head is None or strongest[i] != j:
@@ -64,9 +78,10 @@ def transfer_edges(
         if label and not subtypes:
             label = universal(label)
         if head == ROOT:
-            roots.append((j, Edge(ROOT, label, confidence)))
-        elif strengths[head]:
+            roots[j] = Edge(ROOT, label, confidence)
+        elif strengths[head] > 0:
             edges[j] = Edge(strongest[head], label, confidence * strengths[head])
     if roots:
-        edges.update([max(roots, key=lambda root: root[1].confidence)])
+        root = max(roots, key=lambda j: roots[j].confidence)
+        edges[root] = roots[root]
     return edges

@@ -3,7 +3,7 @@
 import dataclasses
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import islice
 from typing import Self
 
 from align_plugin import InputError
@@ -37,20 +37,23 @@ _MEASURES = {
 class _Side:
     """The sentences of a file, read once. Only those of a target's DocBin stay in memory."""
 
-    def __init__(self, document: Document, folder: str | None, written: bool) -> None:
-        self.document, self.survey = document, Survey()
+    def __init__(self, document: Document, folder: str | None, *, written: bool) -> None:
+        self.document = document
+        self.survey = Survey()
         self.filled = 0
         """The number of sentences up to the last one with words."""
         found = self._read(written)
-        self._held = (
-            list(found) if written and document.format == DOCBIN else DiskList(found, folder)
-        )
+        in_memory = written and document.format == DOCBIN
+        self._held = list(found) if in_memory else DiskList(found, folder)
 
     def _read(self, written: bool) -> Iterator[tuple[int, Sentence]]:
         for count, (start, sentence) in enumerate(self.document.sentences(), 1):
             self.survey.add(sentence)
-            self.filled = count if sentence.words else self.filled
-            yield start, sentence if written else altered(sentence, _origin=None)
+            if sentence.words:
+                self.filled = count
+            if not written:  # only a writer needs the rows or the Doc that it came from
+                sentence = altered(sentence, _origin=None)
+            yield start, sentence
 
     def __len__(self) -> int:
         return len(self._held)
@@ -59,7 +62,9 @@ class _Side:
         return (sentence for _, sentence in self._held)
 
     def fault(self, problem: str, index: int) -> InputError:
-        return self.document.fault(problem, next(islice(self._held, index, None))[0])
+        """Return an error that is located at the sentence with this index."""
+        start, _ = next(islice(self._held, index, None))
+        return self.document.fault(problem, start)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -99,7 +104,8 @@ class Job:
             annotated.survey.check_tagged(rules, "source")
         except InputError as error:
             raise InputError(str(error), source) from None
-        bare = _Side(open_document(target, encoding, layers, split), temp_dir, written=True)
+        document = open_document(target, encoding, ignore=layers, split=split)
+        bare = _Side(document, temp_dir, written=True)
         count = max(bare.filled, min(len(bare), len(annotated)))  # a text may end in empty lines
         if count != len(annotated):
             short, long = (bare, annotated) if count < len(annotated) else (annotated, bare)
@@ -129,28 +135,35 @@ class Job:
 
     def read_links(self, path: str) -> Iterator[Cells]:
         """Read one line of links for each pair."""
-        lines, count, line = read_links(path, self.encoding), len(self.source), 0
+        lines = read_links(path, self.encoding)
+        count = len(self.source)
+        line = 0
         for line, ((source, target), links) in enumerate(zip(self.pairs(), lines, strict=False), 1):
             try:
                 check_links(links, len(source), len(target))
             except InputError as error:
                 raise InputError(str(error), path, line) from None
             yield cells_of(links)
-        last = max(chain([line], (n for n, links in enumerate(lines, line + 1) if links)))
+        last = line
+        for number, links in enumerate(lines, line + 1):
+            if links:  # the file may end in empty lines
+                last = number
         if last != count:
             problem = f"there are {last} lines but {count} pairs; give one line for each"
             raise InputError(problem, path, min(last, count) + 1)
 
     def read_gold(self, path: str) -> list[Sentence]:
         """Read the right annotation of the first targets."""
-        document, count = open_document(path, self.encoding), len(self.source)
+        document = open_document(path, self.encoding)
+        count = len(self.source)
         gold = list(document.sentences())
         if not any(self.layers & layers_of(sentence) for _, sentence in gold):
             problem = f"there are no gold {' or '.join(sorted(self.layers))}; check the path"
             raise InputError(problem, path)
         if len(gold) > count:
             problem = f"this file has {len(gold)} sentences but TARGET has {count}"
-            raise document.fault(f"{problem}; remove those that are not in TARGET", gold[count][0])
+            start, _ = gold[count]
+            raise document.fault(f"{problem}; remove those that are not in TARGET", start)
         for target, (start, right) in zip(self.target, gold, strict=False):
             try:
                 check_words(target, right)
@@ -161,7 +174,8 @@ class Job:
     def write(self, path: str, scored: int = 0) -> tuple[str, list[Projection]]:
         """Project and write. Returns a summary, and what was kept of the first ``scored`` pairs."""
         projector = Projector(self.rules).learn(self, self.layers)
-        counts, first = Counter[str](), []
+        counts: Counter[str] = Counter()
+        first = []
 
         def kept() -> Iterator[Projection]:
             for projection in filter(self.rules.keeps, projector.project(self, self.layers)):
@@ -177,8 +191,11 @@ class Job:
         parts = [f"{counts['words']} words"]
         for layer in ("edges", "tags"):
             if layer in self.layers:
-                filled = f" ({counts[f'filled {layer}']} filled)" * self.rules.complete
-                parts.append(f"{counts[layer]} {layer}{filled}")
+                part = f"{counts[layer]} {layer}"
+                if self.rules.complete:
+                    filled = counts[f"filled {layer}"]
+                    part += f" ({filled} filled)"
+                parts.append(part)
         if self.layers & {"entities", "groups"}:
             parts.append(f"{counts['spans']} spans ({counts['dropped']} dropped)")
         return f"kept {counts['sentences']} of {len(self.source)} sentences: {', '.join(parts)}"
@@ -187,7 +204,8 @@ class Job:
         """Yield the scores of the kept sentences, and the trade-off of edges over thresholds."""
         scores = evaluate(kept, gold)
         for field, name in _MEASURES.items():
-            if (value := getattr(scores, field)) is not None:
+            value = getattr(scores, field)
+            if value is not None:
                 shown = f"{value:.1f}" if field == "edges_per_sentence" else f"{100 * value:.1f}%"
                 yield f"{name}: {shown}"
         if scores.uas is not None:

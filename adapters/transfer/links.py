@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,7 +36,9 @@ _FAMILIES = (
     {"PUNCT", "SYM"},
 )
 _TAGS = set().union(*_FAMILIES)
-_CLASHES = {(a, b) for a in _TAGS for b in _TAGS if not any({a, b} <= f for f in _FAMILIES)}
+_RELATED = {pair for family in _FAMILIES for pair in product(family, family)}
+_CLASHES = set(product(_TAGS, _TAGS)) - _RELATED
+"""The pairs of tags that share no family."""
 
 
 def default_factors(layers: Collection[str]) -> str | None:
@@ -60,12 +62,16 @@ def _tokens(sentence: Sentence, factors: str | None, spell: Spell | None) -> Tok
     spelt = words if spell is None else list(map(spell, words))
     if factors is None or factors == "word":
         return spelt
-    known = {
-        "word": spelt,
-        "lemma": [lemma or "_" for lemma in sentence.lemmas],
-        "tag": [tag or _shape(words[j][0], not j) for j, tag in enumerate(sentence.tags)],
-    }
-    columns = (known.get(name, ["_"] * len(words)) for name in factors.split("|"))
+    lemmas = [lemma or "_" for lemma in sentence.lemmas]
+    tags = []
+    for j, tag in enumerate(sentence.tags):
+        if not tag:
+            is_first = j == 0
+            tag = _shape(words[j][0], is_first)
+        tags.append(tag)
+    known = {"word": spelt, "lemma": lemmas, "tag": tags}
+    unknown = ["_"] * len(words)
+    columns = [known.get(name, unknown) for name in factors.split("|")]
     return list(zip(*columns, strict=True))
 
 
@@ -73,9 +79,10 @@ def token_pairs(
     pairs: Iterable[tuple[Sentence, Sentence]], settings: Settings
 ) -> Iterator[tuple[Tokens, Tokens]]:
     """Yield what an aligner with these settings takes."""
-    left, right = spellings(settings.tokenization)
+    spell_source, spell_target = spellings(settings.tokenization)
+    factors = settings.factors
     for source, target in pairs:
-        yield _tokens(source, settings.factors, left), _tokens(target, settings.factors, right)
+        yield _tokens(source, factors, spell_source), _tokens(target, factors, spell_target)
 
 
 def soft_links(
@@ -99,12 +106,16 @@ def check_links(links: Alignment, sources: int, targets: int) -> None:
 def cells_of(links: Alignment) -> Cells:
     """Return an alignment's links with their confidences."""
     weighted = zip(links, links.confidences, strict=True)
-    return [(i, j, min(confidence, 1.0)) for (i, j), confidence in weighted if confidence]
+    return [(i, j, min(confidence, 1.0)) for (i, j), confidence in weighted if confidence != 0]
 
 
 def compatible(source: Sentence, target: Sentence, links: Cells) -> Cells:
     """Return the links that pass the part-of-speech filter."""
-    return [link for link in links if (source.tags[link[0]], target.tags[link[1]]) not in _CLASHES]
+    return [
+        (i, j, confidence)
+        for i, j, confidence in links
+        if (source.tags[i], target.tags[j]) not in _CLASHES
+    ]
 
 
 def link_matrix(source: Sentence, target: Sentence, links: Cells) -> Matrix:

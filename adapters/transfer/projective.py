@@ -17,11 +17,11 @@ def best_projective_trees(scores: Matrix) -> list[list[int]]:
     # A run of words has its head at the left or the right end. It is whole, or else open: its other
     # end hangs on the head and has yet to get its outer dependents. Tables are by [width, place,
     # sentence], where place is the run's start or its end, so that the parts to join are slices.
-    left_by_start, left_by_end, right_by_start, right_by_end, open_left, open_right = np.zeros(
-        (6, size, size, count), np.float32
-    )
+    tables = np.zeros((6, size, size, count), np.float32)
+    left_by_start, left_by_end, right_by_start, right_by_end, open_left, open_right = tables
     for width in range(1, size):
-        runs, ends = size - width, np.s_[width - 1 :: -1, width:]
+        runs = size - width
+        ends = np.s_[width - 1 :: -1, width:]  # every narrower run with the same end, widest first
         inner = (left_by_start[:width, :runs] + right_by_end[ends]).max(axis=0)
         open_left[width, :runs] = inner + arcs.diagonal(-width).T
         open_right[width, width:] = inner + arcs.diagonal(width).T
@@ -36,6 +36,7 @@ def best_projective_trees(scores: Matrix) -> list[list[int]]:
     def split(
         by_start: NDArray[np.float32], by_end: NDArray[np.float32], runs: NDArray[np.int64]
     ) -> NDArray[np.int64]:
+        """Return where the first part of each run ends, when its two parts score best."""
         sentence, start, end = runs
         steps = np.arange((end - start).max(initial=1))[:, None]
         rest = end - start - 1 - steps
@@ -44,16 +45,30 @@ def best_projective_trees(scores: Matrix) -> list[list[int]]:
 
     everyone = np.arange(count)
     root = (right_by_start[:, 0] + left_by_end[::-1, -1] + arcs.diagonal().T).argmax(axis=0)
+    # The whole runs that are still to be split, by the end that has the head. Each is a column of
+    # its sentence, its start and its end.
     right = np.array([everyone, np.zeros_like(root), root])
     left = np.array([everyone, root, np.full_like(root, size - 1)])
     while True:
-        left, right = left[:, left[1] < left[2]], right[:, right[1] < right[2]]
-        if not left.size + right.size:
+        left, right = _of_several_words(left), _of_several_words(right)
+        if left.size == 0 and right.size == 0:
             return list(heads.tolist())
+        left_sentence, left_head, left_end = left
+        right_sentence, right_start, right_head = right
+        # Each head's farthest dependent in its run lies after it or before it.
         after = split(open_left[1:], left_by_end, left) + 1
         before = split(right_by_start, open_right[1:], right)
-        heads[left[0], after], heads[right[0], before] = left[1], right[2]
-        opened = np.hstack([[left[0], left[1], after], [right[0], before, right[2]]])
+        heads[left_sentence, after] = left_head
+        heads[right_sentence, before] = right_head
+        opened = np.hstack(
+            [[left_sentence, left_head, after], [right_sentence, before, right_head]]
+        )
+        sentence, start, end = opened
         middle = split(left_by_start, right_by_end, opened)
-        left = np.hstack([[left[0], after, left[2]], [opened[0], opened[1], middle]])
-        right = np.hstack([[right[0], right[1], before], [opened[0], middle + 1, opened[2]]])
+        left = np.hstack([[left_sentence, after, left_end], [sentence, start, middle]])
+        right = np.hstack([[right_sentence, right_start, before], [sentence, middle + 1, end]])
+
+
+def _of_several_words(runs: NDArray[np.int64]) -> NDArray[np.int64]:
+    _, start, end = runs
+    return runs[:, start < end]

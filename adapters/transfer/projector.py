@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count, zip_longest
 from typing import Any, NamedTuple, Self
 
@@ -46,6 +46,11 @@ def check_length(sentence: Sentence) -> None:
         )
 
 
+def _check_counts(counts: Mapping[str, float]) -> None:
+    if not all(0 <= value < math.inf for value in counts.values()):
+        raise ValueError("not a count")
+
+
 class Projector:
     """Applies the rules to pairs, with the corpus-wide statistics that they need."""
 
@@ -57,23 +62,27 @@ class Projector:
 
     def learn(self, pairs: Iterable[Linked], layers: frozenset[str]) -> Self:
         """Gather the statistics, in up to two passes over the pairs."""
-        needed = layers | {"tags"} if "edges" in layers else layers
-        voted = needed.intersection(_WORD_LAYERS) if self.rules.complete else ()
-        for source, target, links in self._usable(pairs) if voted or "entities" in layers else ():
-            if "entities" in layers and source.entities:
-                self._capitals.add(source, target.words, link_matrix(source, target, links))
-            for layer in voted:
-                count_tags(self._votes[layer], target.words, getattr(source, layer), links)
+        voted: set[str] = set()
+        if self.rules.complete:
+            voted.update(layers.intersection(_WORD_LAYERS))
+            if "edges" in layers:
+                voted.add("tags")  # attachments go by tags
+        if voted or "entities" in layers:
+            for source, target, links in self._usable(pairs):
+                if "entities" in layers and source.entities:
+                    self._capitals.add(source, target.words, link_matrix(source, target, links))
+                for layer in voted:
+                    count_tags(self._votes[layer], target.words, getattr(source, layer), links)
         if self.rules.complete and "edges" in layers:
             for batch in batches(self._usable(pairs), _AT_ONCE):
-                self._attachments.add(
-                    [self._draft(pair, _CONFIDENT, subtypes=True) for pair in batch]
-                )
+                drafts = [self._draft(pair, _CONFIDENT, subtypes=True) for pair in batch]
+                self._attachments.add(drafts)
         return self
 
     def project(self, pairs: Iterable[Linked], layers: frozenset[str]) -> Iterator[Projection]:
         """Project pairs with the statistics at hand, whether or not they pass the filters."""
-        rules, index = self.rules, count()
+        rules = self.rules
+        indices = count()
         for batch in batches(self._usable(pairs), _AT_ONCE):
             tagged = [self._tagged(pair, layers) for pair in batch]
             drafts, trees = [], []
@@ -81,13 +90,18 @@ class Projector:
                 drafts = [self._draft(pair, rules.cut, rules.subtypes) for pair, _ in tagged]
                 trees = self._trees(drafts)
             for (pair, tags), draft, tree in zip_longest(tagged, drafts, trees):
-                yield self._projection(pair, layers, next(index), tags, draft, tree)
+                yield self._projection(pair, layers, next(indices), tags, draft, tree)
 
     def to_bytes(self) -> bytes:
         """Return the statistics as JSON."""
         votes = {layer: each.counts for layer, each in self._votes.items()}
-        saved = {"format": _FORMAT, "votes": votes, "attachments": self._attachments.saved()}
-        return json.dumps(saved | {"capitals": self._capitals.counts}).encode()
+        saved = {
+            "format": _FORMAT,
+            "votes": votes,
+            "attachments": self._attachments.saved(),
+            "capitals": self._capitals.counts,
+        }
+        return json.dumps(saved).encode()
 
     def from_bytes(self, data: bytes) -> Self:
         """Take on the statistics of ``to_bytes``."""
@@ -98,10 +112,10 @@ class Projector:
                     f"the projection statistics are in format {saved['format']}, and this "
                     f"release reads up to {_FORMAT}; upgrade align-plugin"
                 )
-            votes = [saved["attachments"]["labels"], *saved["votes"].values()]
-            tallies = [saved["capitals"], *(each for table in votes for each in table.values())]
-            if not all(0 <= n < math.inf for each in tallies for n in each.values()):
-                raise ValueError("not a count")
+            _check_counts(saved["capitals"])
+            for table in [saved["attachments"]["labels"], *saved["votes"].values()]:
+                for counts in table.values():
+                    _check_counts(counts)
             self._votes = {layer: Votes(word_keys, saved["votes"][layer]) for layer in _WORD_LAYERS}
             self._attachments = Attachments(saved["attachments"])
             self._capitals = Capitals(saved["capitals"])
@@ -123,7 +137,8 @@ class Projector:
     def _tagged(self, pair: Linked, layers: frozenset[str]) -> tuple[Linked, Tags]:
         """Return a pair whose target has its new tags and morphology, and those tags."""
         source, target, links = pair
-        tags, new = Tags([], [0.0] * len(target), set()), {}
+        tags = Tags(values=[], confidences=[0.0] * len(target), filled=set())
+        new = {}
         if "tags" in layers:
             tags = self._tags("tags", pair)
             new["tags"] = tuple(tags.values)
@@ -136,8 +151,9 @@ class Projector:
     def _draft(self, pair: Linked, threshold: float, subtypes: bool) -> Draft:
         """Transfer edges. Attachments go by the target's tags, or else by projected ones."""
         source, target, links = pair
-        guided = any(target.tags) or not self.rules.complete
-        tags = target.tags if guided else self._tags("tags", pair).values
+        tags = target.tags
+        if self.rules.complete and not any(tags):
+            tags = self._tags("tags", pair).values
         edges = transfer_edges(source, links, threshold, subtypes)
         return Draft(source, links, target.words, tags, target.morphology, edges)
 
@@ -157,12 +173,15 @@ class Projector:
     ) -> Projection:
         size = len(pair.target)
         new, dropped = self._spans(pair, layers)
-        if draft and tree:
-            new["heads"], new["labels"] = tuple(tree.heads), tuple(tree.labels)
+        if draft is not None and tree is not None:
+            new["heads"] = tuple(tree.heads)
+            new["labels"] = tuple(tree.labels)
             strengths = [edge.confidence for edge in draft.edges.values()]
         else:
-            best = dict(sorted((j, confidence) for _, j, confidence in pair.links))
-            strengths = [each for each in best.values() if each > self.rules.cut]
+            # After sorting, each word's strongest link comes last, so the dict keeps that one.
+            by_word = sorted((j, confidence) for _, j, confidence in pair.links)
+            strongest = dict(by_word)
+            strengths = [each for each in strongest.values() if each > self.rules.cut]
         return Projection(
             sentence=altered(pair.target, **new),
             index=index,
@@ -181,16 +200,28 @@ class Projector:
         source, target, _ = pair
         if layers.isdisjoint(("entities", "groups")):
             return {}, []
-        context = source.words, target.words, link_matrix(*pair), self.rules.cut
+        matrix = link_matrix(source, target, pair.links)
+        cut = self.rules.cut
         new: dict[str, Any] = {}
         dropped: list[Span] = []
         if "entities" in layers and source.entities is not None:
-            placed = transfer_spans(source.entities, *context, source.uncertain, self._capitals)
-            new["entities"], new["uncertain"] = tuple(placed.spans), frozenset(placed.uncertain)
+            placed = transfer_spans(
+                source.entities,
+                source.words,
+                target.words,
+                matrix,
+                cut,
+                unknown=source.uncertain,
+                capitals=self._capitals,
+            )
+            new["entities"] = tuple(placed.spans)
+            new["uncertain"] = frozenset(placed.uncertain)
             dropped += placed.dropped
         if "groups" in layers:
             transfer = transfer_nested if self.rules.nested else transfer_spans
-            groups = {name: transfer(each, *context) for name, each in source.groups.items()}
-            new["groups"] = {name: tuple(placed.spans) for name, placed in groups.items()}
-            dropped += [span for placed in groups.values() for span in placed.dropped]
+            new["groups"] = {}
+            for name, spans in source.groups.items():
+                placed = transfer(spans, source.words, target.words, matrix, cut)
+                new["groups"][name] = tuple(placed.spans)
+                dropped += placed.dropped
         return new, dropped

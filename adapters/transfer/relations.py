@@ -68,8 +68,12 @@ def fits(label: str, tag: str | None, head_tag: str | None, follows: bool) -> bo
     relation = universal(label)
     if relation in ("root", "goeswith"):  # a word that was split by mistake is whole in translation
         return False
-    if (relation in HEAD_FIRST and not follows) or (relation, head_tag) == ("fixed", "PROPN"):
+    if relation in HEAD_FIRST and not follows:
+        return False
+    if relation == "fixed" and head_tag == "PROPN":
         return False
     if tag not in UPOS:
         return True
-    return (relation == "punct") == (tag == "PUNCT") and tag in _TAGS.get(relation, UPOS)
+    if relation == "punct" or tag == "PUNCT":
+        return relation == "punct" and tag == "PUNCT"
+    return tag in _TAGS.get(relation, UPOS)

@@ -42,9 +42,10 @@ class Rules:
     @classmethod
     def of(cls, options: RuleOptions) -> Self:
         """Like the constructor, but an unknown name raises ``SettingsError``."""
-        for name in options.keys() - RuleOptions.__annotations__.keys():
-            known = ", ".join(RuleOptions.__annotations__)
-            raise SettingsError(f"unknown option {name!r}; choose from {known}")
+        known = RuleOptions.__annotations__
+        unknown = [name for name in options if name not in known]
+        if unknown:
+            raise SettingsError(f"unknown option {unknown[0]!r}; choose from {', '.join(known)}")
         return cls(**options)
 
     def __post_init__(self) -> None:
@@ -56,7 +57,9 @@ class Rules:
             return
         names = self.layers.split(",") if isinstance(self.layers, str) else self.layers
         layers = frozenset(str(name).strip() for name in names)
-        for name in sorted(layers - set(LAYERS)) if layers else [""]:
+        unknown = layers - set(LAYERS)
+        if unknown or not layers:
+            name = min(unknown, default="")
             raise SettingsError(f"unknown layer {name!r}; choose from {', '.join(LAYERS)}")
         if self.pos_filter and "tags" in layers:
             raise SettingsError(

@@ -4,6 +4,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from align_plugin import InputError
 
@@ -12,65 +13,113 @@ from .sentence import Projection, Sentence
 
 @dataclass(frozen=True)
 class Scores:
-    """Shares from 0 to 1, except the first. None where the layer or its gold is absent."""
+    """How well projections match gold sentences.
+
+    All but the first are shares from 0 to 1. A score is None where the layer or its gold is absent.
+    Words that have no gold value are not scored, and punctuation is. Entities and grouped spans
+    are matched by exact extent and label.
+
+    Args:
+        edges_per_sentence: The mean number of projected edges in a sentence.
+        edge_precision: Of the projected edges, those whose head is right.
+        uas: Of all words, those whose head is right.
+        las: Of all words, those whose head and relation are right. Subtypes are ignored.
+        tag_accuracy: Of all words, those whose tag is right.
+        morphology_accuracy: Of all words, those whose features are all right.
+        span_precision: Of the projected spans, those that are in the gold.
+        span_recall: Of the gold spans, those that were projected.
+        span_f1: The harmonic mean of the spans' precision and recall.
+    """
 
     edges_per_sentence: float | None
     edge_precision: float | None
-    """Of the projected edges, those whose head is right."""
     uas: float | None
     las: float | None
-    """Over all words, punctuation included; subtypes of relations are ignored."""
     tag_accuracy: float | None
     morphology_accuracy: float | None
-    """Over all words."""
     span_precision: float | None
     span_recall: float | None
     span_f1: float | None
-    """Entities and grouped spans, by exact extent and label."""
+
+
+def _comparable_words(sentence: Sentence) -> list[str]:
+    """Return the words without differences of spacing, Unicode form and case."""
+    unspaced = ("".join(word.split()) for word in sentence.words)
+    return [unicodedata.normalize("NFC", word).casefold() for word in unspaced]
 
 
 def check_words(sentence: Sentence, gold: Sentence) -> None:
     """Raise ``InputError`` unless two sentences have the same words."""
-    ours, theirs = (
-        [unicodedata.normalize("NFC", "".join(word.split())).casefold() for word in each.words]
-        for each in (sentence, gold)
-    )
-    if ours != theirs:
-        at = next(n for n in range(len(ours) + 1) if ours[n : n + 1] != theirs[n : n + 1])
-        raise InputError(
-            f"the gold sentence differs from the target at word {at + 1}; "
-            "both must have the same words, in the same order"
-        )
+    pairs = zip_longest(_comparable_words(sentence), _comparable_words(gold))
+    for number, (ours, theirs) in enumerate(pairs, 1):
+        if ours != theirs:
+            raise InputError(
+                f"the gold sentence differs from the target at word {number}; "
+                "both must have the same words, in the same order"
+            )
 
 
 def _spans(sentence: Sentence, group: str | None) -> set[tuple[int, int, str]]:
     spans = sentence.entities if group is None else sentence.groups.get(group)
-    return {span[:3] for span in spans or ()}
+    return {(span.start, span.stop, span.label) for span in spans or ()}
+
+
+def _without_subtype(label: str | None) -> str:
+    return (label or "").partition(":")[0]
+
+
+def _count_edges(ours: Sentence, gold: Sentence, counts: Counter[str]) -> None:
+    for j, head in enumerate(gold.heads):
+        if head is None:
+            continue
+        counts["gold heads"] += 1
+        if ours.heads[j] is not None:
+            counts["edges"] += 1
+        if ours.heads[j] == head:
+            counts["heads"] += 1
+            if _without_subtype(ours.labels[j]) == _without_subtype(gold.labels[j]):
+                counts["labels"] += 1
 
 
 def _count(projection: Projection, gold: Sentence, counts: Counter[str]) -> None:
     ours, layers = projection.sentence, projection.layers
-    for j, head in enumerate(gold.heads if "edges" in layers else ()):
-        if head is not None:
-            labels = {(each.labels[j] or "").partition(":")[0] for each in (ours, gold)}
-            counts["gold heads"] += 1
-            counts["edges"] += ours.heads[j] is not None
-            counts["heads"] += ours.heads[j] == head
-            counts["labels"] += ours.heads[j] == head and len(labels) == 1
+    if "edges" in layers:
+        _count_edges(ours, gold, counts)
     for layer in layers & {"tags", "morphology"}:
         for value, right in zip(getattr(ours, layer), getattr(gold, layer), strict=True):
-            counts[f"gold {layer}"] += right is not None
-            counts[layer] += right is not None and value == right
+            if right is not None:
+                counts[f"gold {layer}"] += 1
+                if value == right:
+                    counts[layer] += 1
     groups: list[str | None] = list(gold.groups) if "groups" in layers else []
     if "entities" in layers and gold.entities is not None:
-        groups.append(None)
+        groups.append(None)  # which stands for the entities
     for group in groups:
         found, wanted = _spans(ours, group), _spans(gold, group)
         counts.update({"found": len(found), "wanted": len(wanted), "spans": len(found & wanted)})
 
 
 def evaluate(projections: Iterable[Projection], gold: Sequence[Sentence]) -> Scores:
-    """Score projections. ``gold`` covers the first targets, whether or not they were kept."""
+    """Score projections against gold sentences.
+
+    Args:
+        projections: What ``project`` returned. Those past the end of ``gold`` are not scored.
+        gold: The right annotation of the first targets, whether or not they were kept.
+
+    Returns:
+        The scores of the projected layers.
+
+    Raises:
+        InputError: If a gold sentence does not have the words of its target.
+
+    Example:
+        >>> from align_plugin.adapters.transfer import Sentence, evaluate, project
+        >>> source = Sentence(["black", "cat"], tags=["ADJ", "NOUN"])
+        >>> gold = Sentence(["chat", "noir"], tags=["NOUN", "ADJ"])
+        >>> projections = project([source], [gold.words], links=[[(1, 0)]])
+        >>> evaluate(projections, [gold]).tag_accuracy
+        0.5
+    """
     counts = Counter[str]()
     for projection in projections:
         if projection.index < len(gold):
@@ -82,17 +131,19 @@ def evaluate(projections: Iterable[Projection], gold: Sequence[Sentence]) -> Sco
             _count(projection, gold[projection.index], counts)
     counts["both"] = counts["found"] + counts["wanted"]
 
-    def share(part: str, whole: str, needs: str, factor: int = 1) -> float | None:
-        return factor * counts[part] / max(counts[whole], 1) if counts[needs] else None
+    def share(part: str, whole: str, *, needs: str, factor: int = 1) -> float | None:
+        if counts[needs] == 0:
+            return None
+        return factor * counts[part] / max(counts[whole], 1)
 
     return Scores(
-        share("edges", "sentences", "gold heads"),
-        share("heads", "edges", "gold heads"),
-        share("heads", "gold heads", "gold heads"),
-        share("labels", "gold heads", "gold heads"),
-        share("tags", "gold tags", "gold tags"),
-        share("morphology", "gold morphology", "gold morphology"),
-        share("spans", "found", "both"),
-        share("spans", "wanted", "both"),
-        share("spans", "both", "both", 2),
+        edges_per_sentence=share("edges", "sentences", needs="gold heads"),
+        edge_precision=share("heads", "edges", needs="gold heads"),
+        uas=share("heads", "gold heads", needs="gold heads"),
+        las=share("labels", "gold heads", needs="gold heads"),
+        tag_accuracy=share("tags", "gold tags", needs="gold tags"),
+        morphology_accuracy=share("morphology", "gold morphology", needs="gold morphology"),
+        span_precision=share("spans", "found", needs="both"),
+        span_recall=share("spans", "wanted", needs="both"),
+        span_f1=share("spans", "both", needs="both", factor=2),
     )

@@ -20,9 +20,19 @@ FIELDS = {
 }
 """The fields of ``Sentence`` that make up each layer."""
 
+_WORD_FIELDS = ("lemmas", "tags", "morphology", "heads", "labels")
+"""The fields of ``Sentence`` that have one value for each word."""
+
 
 class Span(NamedTuple):
-    """The words ``start:stop``, with a label."""
+    """The words ``start:stop``, with a label.
+
+    Args:
+        start: The index of the first word, from 0.
+        stop: The index after the last word.
+        label: The kind of span, such as ``PER``.
+        confidence: From 0 to 1. Projection scales it by how well the words are linked.
+    """
 
     start: int
     stop: int
@@ -32,29 +42,44 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Sentence:
-    """Words and their annotation. Raises ``InputError`` if the parts do not fit together.
+    """Words and their annotation.
 
     ``lemmas``, ``tags``, ``morphology``, ``heads`` and ``labels`` have one value for each word,
     None where it is unknown. If left out, all their values are unknown.
+
+    Args:
+        words: The words, none of which may be empty.
+        lemmas: The lemma of each word.
+        tags: Universal parts of speech.
+        morphology: As in ``Case=Nom|Number=Sing``; empty for a word that is known to have no
+            features.
+        heads: The index of each word's head, from 0, or ``ROOT``.
+        labels: The relation of each word to its head.
+        entities: Spans that do not overlap, or None if the sentence is not annotated for entities.
+        uncertain: The indices of the words that may or may not be part of an entity.
+        groups: Named groups of spans, which may overlap.
+
+    Raises:
+        InputError: If the parts do not fit together, or the heads form a cycle.
+
+    Example:
+        >>> from align_plugin.adapters.transfer import ROOT, Sentence, Span
+        >>> words = ["Marie", "sleeps"]
+        >>> sentence = Sentence(words, heads=[1, ROOT], entities=[Span(0, 1, "PER")])
+        >>> sentence.heads, sentence.tags
+        ((1, -1), (None, None))
     """
 
     words: Sequence[str]
     _: KW_ONLY
     lemmas: Sequence[str | None] = ()
     tags: Sequence[str | None] = ()
-    """Universal parts of speech."""
     morphology: Sequence[str | None] = ()
-    """As in ``Case=Nom|Number=Sing``; empty for a word that is known to have no features."""
     heads: Sequence[int | None] = ()
-    """The index of each word's head, from 0, or ``ROOT``."""
     labels: Sequence[str | None] = ()
-    """The relation of each word to its head."""
     entities: Sequence[Span] | None = None
-    """None if the sentence is not annotated for entities."""
     uncertain: Collection[int] = ()
-    """The words that may or may not be part of an entity."""
     groups: Mapping[str, Sequence[Span]] = field(default_factory=dict)
-    """Named groups of spans."""
     _origin: Any = field(default=None, repr=False, compare=False)
     """The rows or the Doc that this was read from, so that a writer can keep all the rest."""
     _former_tags: Sequence[str | None] = field(default=(), repr=False, compare=False)
@@ -66,20 +91,27 @@ class Sentence:
         if not is_list or not all(isinstance(word, str) and word for word in words):
             raise InputError(f"words must be a list of non-empty strings, not {self.words!r:.60}")
         checked: dict[str, Any] = {"words": words, "uncertain": frozenset(self.uncertain)}
-        for name in ("lemmas", "tags", "morphology", "heads", "labels"):
-            checked[name] = values = tuple(getattr(self, name)) or (None,) * len(words)
+        for name in _WORD_FIELDS:
+            values = tuple(getattr(self, name))
+            if not values:
+                values = (None,) * len(words)
             if len(values) != len(words):
                 raise InputError(f"{len(words)} words need as many {name}, not {len(values)}")
+            checked[name] = values
         if fault := tree_fault(checked["heads"]):
-            raise InputError(f"word {fault[0]} (counting from 0) {fault[1]}")
+            index, problem = fault
+            raise InputError(f"word {index} (counting from 0) {problem}")
         if not checked["uncertain"] <= set(range(len(words))):
             raise InputError(f"uncertain must hold word indices from 0 to {len(words) - 1}")
         if self.entities is not None:
-            checked["entities"] = spans = _checked_spans(self.entities, len(words))
-            if any(a.stop > b.start for a, b in pairwise(spans)):
+            entities = _checked_spans(self.entities, len(words))
+            if any(first.stop > second.start for first, second in pairwise(entities)):
                 raise InputError("entities overlap; put overlapping spans in a group")
-        checked["groups"] = {k: _checked_spans(v, len(words)) for k, v in self.groups.items()}
-        vars(self).update(checked)
+            checked["entities"] = entities
+        checked["groups"] = {
+            name: _checked_spans(spans, len(words)) for name, spans in self.groups.items()
+        }
+        vars(self).update(checked)  # the class is frozen
 
     def __len__(self) -> int:
         return len(self.words)
@@ -87,7 +119,9 @@ class Sentence:
 
 def _checked_spans(given: Sequence[Any], length: int) -> tuple[Span, ...]:
     try:
-        spans = sorted(Span(operator.index(a), operator.index(b), *rest) for a, b, *rest in given)
+        spans = sorted(
+            Span(operator.index(start), operator.index(stop), *rest) for start, stop, *rest in given
+        )
     except (TypeError, ValueError):
         raise InputError("a span must be (start, stop, label), as in (0, 2, 'PER')") from None
     for span in spans:
@@ -110,7 +144,8 @@ def tree_fault(heads: Sequence[int | None]) -> tuple[int, str] | None:
     for start in range(len(heads)):
         at: int | None = start
         while at is not None and at != ROOT and at not in reached_from:
-            reached_from[at], at = start, heads[at]
+            reached_from[at] = start
+            at = heads[at]
         if at is not None and reached_from.get(at) == start:
             return at, "is its own ancestor; correct the heads so that they form no cycle"
     return None
@@ -141,10 +176,9 @@ _EMPTY = Sentence(())
 def unannotated(words: Iterable[str], **fields: Any) -> Sentence:
     """Return a sentence of non-empty words, with no annotation but ``fields`` as in ``altered``."""
     held = tuple(words)
-    unknown = dict.fromkeys(
-        ("lemmas", "tags", "morphology", "heads", "labels"), (None,) * len(held)
-    )
-    return altered(_EMPTY, words=held, groups={}, **unknown | fields)
+    unknown = dict.fromkeys(_WORD_FIELDS, (None,) * len(held))
+    annotation = unknown | fields
+    return altered(_EMPTY, words=held, groups={}, **annotation)
 
 
 def without(sentence: Sentence, layers: Collection[str]) -> Sentence:
@@ -167,25 +201,33 @@ def morphology_under(target: Sentence, tags: Sequence[str | None]) -> tuple[str 
 
 @dataclass(frozen=True, kw_only=True)
 class Projection:
-    """A target sentence with the annotation that was projected onto it."""
+    """A target sentence with the annotation that was projected onto it.
+
+    Args:
+        sentence: The target, with its new annotation.
+        index: The pair's place in the input, from 0.
+        layers: The layers that were projected. The others are the target's own.
+        head_confidences: One for each word, between 0 and 1; 0 where no head was projected.
+        tag_confidences: One for each word, between 0 and 1; 0 where no tag was projected.
+        filled_heads: The words whose head comes from completion, not from links above the
+            threshold.
+        filled_tags: The words whose tag comes from completion.
+        dropped: The source's entities and grouped spans that found no place.
+        coverage: The share of words with a transferred edge or, if edges are not projected, with
+            a link.
+        confidence: The mean confidence of those edges or links.
+    """
 
     sentence: Sentence
     index: int
-    """The pair's place in the input, from 0."""
     layers: frozenset[str]
-    """The layers that were projected. The others are the target's own."""
     head_confidences: tuple[float, ...]
     tag_confidences: tuple[float, ...]
-    """One for each word, between 0 and 1; 0 where nothing was projected."""
     filled_heads: frozenset[int]
     filled_tags: frozenset[int]
-    """The words whose head or tag comes from completion, not from links above the threshold."""
     dropped: tuple[Span, ...]
-    """The source's entities and grouped spans that found no place."""
     coverage: float
-    """The share of words with a transferred edge or, if edges are not projected, with a link."""
     confidence: float
-    """The mean confidence of those edges or links."""
 
 
 def origin_of(sentence: Sentence) -> Any:

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +33,11 @@ def _is_punctuation(word: str) -> bool:
     return all(unicodedata.category(character)[0] == "P" for character in word)
 
 
+def _running_totals(values: NDArray[Any]) -> NDArray[Any]:
+    """Return totals such that ``totals[stop] - totals[start]`` sums ``values[start:stop]``."""
+    return np.concatenate([[0], values.cumsum()])
+
+
 def _place(
     span: Span,
     source: Sequence[str],
@@ -46,27 +51,40 @@ def _place(
     rows = matrix[span.start : span.stop]
     inside = np.minimum(rows.sum(axis=0), 1)
     outside = np.minimum(matrix.sum(axis=0) - rows.sum(axis=0), 1 - inside)
-    gains = np.concatenate([[0], (inside - _GAP - _FOREIGN * outside).cumsum()])
-    lower = np.array([word.islower() for word in target], np.bool_)
-    anchors = np.concatenate([[0], ((inside > threshold) & ~(lower & casing.has_capital)).cumsum()])
-    taken = np.concatenate([[0], (~free).cumsum()])
-    bare = not any(map(_is_punctuation, source[span.start : span.stop]))
-    ends = [
-        j
-        for j in np.flatnonzero(inside > min(_END, threshold)).tolist()
-        if not (bare and _is_punctuation(target[j])) and not (casing.ends_in_capitals and lower[j])
-    ]
-    starts, stops = np.array(ends, np.int64)[:, None], np.array(ends, np.int64) + 1
+    gains = _running_totals(inside - _GAP - _FOREIGN * outside)
+    is_lower = np.array([word.islower() for word in target], np.bool_)
+    is_anchor = inside > threshold  # a run must have at least one such word
+    if casing.has_capital:
+        is_anchor &= ~is_lower
+    anchors = _running_totals(is_anchor)
+    taken = _running_totals(~free)
+
+    source_has_punctuation = any(map(_is_punctuation, source[span.start : span.stop]))
+    ends = []  # the words that a run may start or end with
+    for j in np.flatnonzero(inside > min(_END, threshold)).tolist():
+        if not source_has_punctuation and _is_punctuation(target[j]):
+            continue
+        if casing.ends_in_capitals and is_lower[j]:
+            continue
+        ends.append(j)
+
+    # Every run is scored at once, with a row for each start and a column for each stop.
+    starts = np.array(ends, np.int64)[:, None]
+    stops = np.array(ends, np.int64) + 1
     allowed = (anchors[stops] > anchors[starts]) & (taken[stops] == taken[starts])
     if not allowed.any():
         return None
-    first, last = divmod(
-        int(np.where(allowed, gains[stops] - gains[starts], -np.inf).argmax()), len(ends)
-    )
+    scores = np.where(allowed, gains[stops] - gains[starts], -np.inf)
+    first, last = divmod(int(scores.argmax()), len(ends))
     start, stop = ends[first], ends[last] + 1
     recall = np.minimum(rows[:, start:stop].sum(axis=1), 1).mean()
     confidence = span.confidence * float(np.sqrt(recall * inside[start:stop].mean()))
     return Span(start, stop, span.label, confidence)
+
+
+def _rank(found: Span | None) -> float:
+    """Return a sort key that puts the most confident span first, and one with no place last."""
+    return 0 if found is None else -found.confidence
 
 
 def transfer_spans(
@@ -90,7 +108,7 @@ def transfer_spans(
 
     wishes = [(span, place(span)) for span in spans]
     placed, dropped = [], []
-    for span, found in sorted(wishes, key=lambda wish: -wish[1].confidence if wish[1] else 0):
+    for span, found in sorted(wishes, key=lambda wish: _rank(wish[1])):
         if found and not free[found.start : found.stop].all():
             found = place(span)
         if found:
@@ -98,11 +116,14 @@ def transfer_spans(
             placed.append(found)
         else:
             dropped.append(span)
-    marked = sorted({*unknown, *(i for span in spans for i in range(span.start, span.stop))})
-    doubtful = matrix[marked].sum(axis=0) > min(_DOUBT, threshold)
+    marked = set(unknown)
+    for span in spans:
+        marked.update(range(span.start, span.stop))
+    doubtful = matrix[sorted(marked)].sum(axis=0) > min(_DOUBT, threshold)
     if dropped or unknown:  # the span may be hiding in any word that nothing else accounts for
         doubtful |= matrix.max(axis=0, initial=0) <= threshold
-    return Placed(sorted(placed), sorted(dropped), set(np.flatnonzero(doubtful & free).tolist()))
+    uncertain = set(np.flatnonzero(doubtful & free).tolist())
+    return Placed(sorted(placed), sorted(dropped), uncertain)
 
 
 def transfer_nested(
@@ -118,18 +139,19 @@ def transfer_nested(
         free = np.ones(len(target), np.bool_)
         for other, found in others:
             if _contains(other, span):
-                free[: found.start] = free[found.stop :] = False
+                free[: found.start] = False
+                free[found.stop :] = False
             elif other.stop <= span.start or span.stop <= other.start:
                 free[found.start : found.stop] = False
         return _place(span, source, target, matrix, threshold, free, Casing())
 
-    def turn(span: Span) -> tuple[int, float]:
-        wish = place(span, ())
-        return sum(_contains(other, span) for other in spans), -wish.confidence if wish else 0
+    def outermost_first(span: Span) -> tuple[int, float]:
+        containing = [other for other in spans if _contains(other, span)]
+        return len(containing), _rank(place(span, others=()))
 
     placed: list[tuple[Span, Span]] = []
     dropped = []
-    for span in sorted(spans, key=turn):
+    for span in sorted(spans, key=outermost_first):
         if found := place(span, placed):
             placed.append((span, found))
         else:

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 Spell = Callable[[str], str]
 
 
-def _as_token(straighten: bool, word: str) -> str:
+def _as_token(word: str, *, straighten: bool) -> str:
     from ..text.cleaning import cleaned
     from ..text.escaping import escape_token, unescape
 
@@ -22,8 +22,15 @@ def spellings(tokenization: str | None) -> list[Spell | None]:
     from ..text.splitting import ELIDING
     from ..text.tokenizer import recorded_names
 
-    languages = [name.partition(":")[0] for name in recorded_names(tokenization) or ["none"] * 2]
-    return [
-        None if language == "none" else lru_cache(1 << 15)(partial(_as_token, language in ELIDING))
-        for language in languages
-    ]
+    names = recorded_names(tokenization)
+    if not names:
+        return [None, None]
+    found: list[Spell | None] = []
+    for name in names:
+        language = name.partition(":")[0]
+        if language == "none":
+            found.append(None)
+        else:
+            spell = partial(_as_token, straighten=language in ELIDING)
+            found.append(lru_cache(maxsize=1 << 15)(spell))
+    return found

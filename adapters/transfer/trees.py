@@ -25,9 +25,10 @@ _LONGEST = 250
 
 def _expected_edges(drafts: Sequence[Draft]) -> Matrix:
     """Return the links' support for each (sentence, dependent, head), roots on the diagonal."""
-    size, rows = len(drafts[0].words), max(len(draft.source) for draft in drafts)
-    cells = chain.from_iterable(chain.from_iterable(draft.links for draft in drafts))
-    i, j, confidences = np.fromiter(cells, np.float64).reshape(-1, 3).T
+    size = len(drafts[0].words)
+    rows = max(len(draft.source) for draft in drafts)
+    links = chain.from_iterable(draft.links for draft in drafts)
+    i, j, confidences = np.fromiter(chain.from_iterable(links), np.float64).reshape(-1, 3).T
     numbers = np.arange(len(drafts))
     owners = numbers.repeat([len(draft.links) for draft in drafts])
     shares = np.zeros((len(drafts), rows + 1, size))  # the last row is the head of the headless
@@ -38,8 +39,11 @@ def _expected_edges(drafts: Sequence[Draft]) -> Matrix:
     heads = np.full(shares.shape[:2], rows)
     for row, draft in zip(heads, drafts, strict=True):
         row[: len(draft.source)] = [rows if head is None else head for head in draft.source.heads]
-    support: Matrix = shares.transpose(0, 2, 1) @ shares[numbers[:, None], heads]
-    support[:, range(size), range(size)] = ((heads == ROOT)[:, None] @ shares)[:, 0]
+    shares_of_heads = shares[numbers[:, None], heads]
+    support: Matrix = shares.transpose(0, 2, 1) @ shares_of_heads
+    is_root = heads == ROOT
+    shares_of_roots = (is_root[:, None] @ shares)[:, 0]
+    support[:, range(size), range(size)] = shares_of_roots
     return support
 
 
@@ -64,7 +68,8 @@ def _finish(
     draft: Draft,
     heads: list[int],
     scores: Matrix,
-    crossing: bool,
+    *,
+    may_cross: bool,
     subtypes: bool,
 ) -> Tree:
     """Label a tree, and mend it if it is meant to be in Universal Dependencies."""
@@ -77,22 +82,27 @@ def _finish(
     def kept() -> dict[int, Edge]:
         return {word: edge for word, edge in edges.items() if edge.head == heads[word]}
 
-    labels, strengths = [""] * len(heads), [0.0] * len(heads)
-    for word, (_, label, confidence) in (direct := kept()).items():
-        labels[word], strengths[word] = label or "", confidence
+    labels = [""] * len(heads)
+    strengths = [0.0] * len(heads)
+    direct = kept()
+    for word, edge in direct.items():
+        labels[word] = edge.label or ""
+        strengths[word] = edge.confidence
     for word, head in enumerate(heads):
         if not labels[word]:
             labels[word] = "root" if head == ROOT else next(choices(word, head))
     if attachments.is_universal and _is_universal(draft):
-        before, labels[heads.index(ROOT)] = heads.copy(), "root"
+        before = heads.copy()
+        labels[heads.index(ROOT)] = "root"
         put_heads_first(heads, labels)
         mend_relations(heads, labels, draft.acting_tags(), strengths, choices)
-        if crossing or heads != before:
+        if may_cross or heads != before:
             mend_punctuation(heads, labels)
             direct = kept()
     filled = [word for word in range(len(heads)) if word not in direct]
     for word in filled:
-        strengths[word] = scores.item(word, word if heads[word] == ROOT else heads[word])
+        column = word if heads[word] == ROOT else heads[word]
+        strengths[word] = scores.item(word, column)
     for word, edge in direct.items():
         strengths[word] = edge.confidence
     return Tree(heads, labels, strengths, filled)
@@ -102,17 +112,20 @@ def _complete(attachments: Attachments, drafts: Sequence[Draft], subtypes: bool)
     support = _expected_edges(drafts)
     scores = support + _PRIOR_WEIGHT * attachments.probabilities(drafts)
     scores /= scores.sum(axis=2, keepdims=True)
-    logs, long = np.log(scores), len(drafts[0].words) > _LONGEST
-    trees = list(map(best_tree, logs)) if long else best_projective_trees(logs)
+    logs = np.log(scores)
+    is_long = len(drafts[0].words) > _LONGEST
+    trees = list(map(best_tree, logs)) if is_long else best_projective_trees(logs)
     for n, (draft, heads) in enumerate(zip(drafts, trees, strict=True)):
-        certain = {
-            word: head
-            for word, (head, _, _) in draft.edges.items()
-            if support.item(n, word, word if head == ROOT else head) >= _CERTAIN
-        }
-        lost = any(heads[word] != head for word, head in certain.items())
-        kept = _with_certain(heads, certain, logs[n]) if lost else heads
-        yield _finish(attachments, draft, kept, scores[n], lost or long, subtypes)
+        certain = {}
+        for word, (head, _, _) in draft.edges.items():
+            column = word if head == ROOT else head
+            if support.item(n, word, column) >= _CERTAIN:
+                certain[word] = head
+        lacks_certain = any(heads[word] != head for word, head in certain.items())
+        if lacks_certain:
+            heads = _with_certain(heads, certain, logs[n])
+        may_cross = lacks_certain or is_long
+        yield _finish(attachments, draft, heads, scores[n], may_cross=may_cross, subtypes=subtypes)
 
 
 def complete_trees(attachments: Attachments, drafts: Sequence[Draft], subtypes: bool) -> list[Tree]:

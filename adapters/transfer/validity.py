@@ -22,7 +22,10 @@ def _dependents(heads: Sequence[int]) -> list[list[int]]:
 def put_heads_first(heads: list[int], labels: list[str]) -> None:
     """Where a translation turns a name or a coordination round, make its first word the head."""
     for word, head in enumerate(heads):
-        if word < head and (relation := universal(labels[word])) in HEAD_FIRST:
+        if word >= head:
+            continue
+        relation = universal(labels[word])
+        if relation in HEAD_FIRST:
             for other, above in enumerate(heads):
                 if above == head and relation in (universal(labels[other]), "flat", "fixed"):
                     heads[other] = word
@@ -34,36 +37,49 @@ def mend_relations(
     heads: list[int], labels: list[str], tags: Values, strengths: Sequence[float], choices: Choices
 ) -> None:
     """From the root down, replace labels that cannot stand, and lift words off function words."""
-    below, taken = _dependents(heads), set[tuple[int, str]]()
+    below = _dependents(heads)
+    taken: set[tuple[int, str]] = set()  # each head with the roles that its dependents fill
 
     def allowed(label: str, word: int, head: int) -> bool:
-        return fits(label, tags[word], tags[head], word > head) and (head, role(label)) not in taken
+        follows = word > head
+        return fits(label, tags[word], tags[head], follows) and (head, role(label)) not in taken
 
     def choose(word: int, head: int) -> str:
         if allowed(labels[word], word, head):
             return labels[word]
-        spare = (label for label in choices(word, head) if allowed(label, word, head))
-        return next(spare, "punct" if tags[word] == "PUNCT" else "dep")
+        for label in choices(word, head):
+            if allowed(label, word, head):
+                return label
+        return "punct" if tags[word] == "PUNCT" else "dep"
 
-    order = below[ROOT]
-    for parent in order:
-        if len(words := below[parent]) > 1:
+    def has_copula(words: list[int]) -> bool:
+        return any(labels[word].startswith("cop") and tags[word] == "AUX" for word in words)
+
+    queue = below[ROOT]  # it grows during the loop, which so goes breadth first
+    for parent in queue:
+        words = below[parent]
+        if len(words) > 1:
             words.sort(key=strengths.__getitem__, reverse=True)  # the surest gets a role first
         for word in words:
             head = parent
             while True:
                 label = choose(word, head)
                 relation, above = universal(label), universal(labels[head])
-                if relation == "obl" and tags[head] in NOMINALS and above in ARGUMENTS:
-                    clause = any(labels[w].startswith("cop") and tags[w] == "AUX" for w in words)
-                    label, relation = (label, relation) if clause else ("nmod", "nmod")
+                if (
+                    relation == "obl"
+                    and tags[head] in NOMINALS
+                    and above in ARGUMENTS
+                    and not has_copula(words)
+                ):
+                    label = relation = "nmod"
                 if above not in DEPENDENTS or relation in DEPENDENTS[above]:
                     break
                 head = heads[head]
             heads[word], labels[word] = head, label
-            if filled := role(label):
-                taken.add((head, filled))
-        order += words
+            filled_role = role(label)
+            if filled_role is not None:
+                taken.add((head, filled_role))
+        queue += words
 
 
 def mend_punctuation(heads: list[int], labels: Sequence[str]) -> None:
@@ -80,7 +96,8 @@ def mend_punctuation(heads: list[int], labels: Sequence[str]) -> None:
     moved = False
     for mark in marks:
         if _crosses(heads, mark, heads[mark]):
-            near, moved = neighbour(mark), True
+            moved = True
+            near = neighbour(mark)
             while heads[near] != ROOT and not _crosses(heads, mark, heads[near]):
                 near = heads[near]
             heads[mark] = near

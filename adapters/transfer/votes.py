@@ -34,26 +34,31 @@ class Votes(Generic[C]):
     def counts(self) -> dict[str, dict[str, float]]:
         """What the constructor takes."""
         if self._ballots:
-            for (context, value), weight in self._ballots.items():
-                for key in self._keys(context):
-                    counts = self._counts[key]
-                    counts[value] = counts.get(value, 0.0) + weight
-            self._ballots.clear()
+            self._count_ballots()
         return self._counts
+
+    def _count_ballots(self) -> None:
+        for (context, value), weight in self._ballots.items():
+            for key in self._keys(context):
+                counts = self._counts[key]
+                counts[value] = counts.get(value, 0.0) + weight
+        self._ballots.clear()
 
     def ballots(self) -> dict[tuple[C, str], float]:
         """Return where to add the weight of a (context, value), until the next call of a method."""
         if len(self._ballots) > _REMEMBERED:
-            _ = self.counts
+            self._count_ballots()
         self._forget()
         return self._ballots
 
     def shares(self, context: C) -> Shares:
         """Return the probabilities of the likely values, the greatest first."""
-        if (shares := self._by_context.get(context)) is None:
+        shares = self._by_context.get(context)
+        if shares is None:
             if len(self._by_context) > _REMEMBERED:
                 self._forget()
-            shares = self._by_context[context] = self._backing_off(tuple(self._keys(context)))
+            shares = self._backing_off(tuple(self._keys(context)))
+            self._by_context[context] = shares
         return shares
 
     def _forget(self) -> None:
@@ -61,12 +66,17 @@ class Votes(Generic[C]):
         self._by_keys.clear()
 
     def _backing_off(self, keys: tuple[str, ...]) -> Shares:
+        """Return the shares under the last key, smoothed toward those under the keys before it."""
         if not keys:
             return {}
-        if (general := self._by_keys.get(keys[:-1])) is None:
-            general = self._by_keys[keys[:-1]] = self._backing_off(keys[:-1])
+        general_keys = keys[:-1]
+        general = self._by_keys.get(general_keys)
+        if general is None:
+            general = self._backing_off(general_keys)
+            self._by_keys[general_keys] = general
         counts = self.counts.get(keys[-1], {})
-        if not (total := sum(counts.values())):  # the weights of very weak links round to nothing
+        total = sum(counts.values())
+        if total == 0:  # the weights of very weak links round to nothing
             return general
         prior = _PSEUDO_COUNT if general else 0.0
         total += prior

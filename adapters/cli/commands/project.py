@@ -20,6 +20,7 @@ from ...markup.records import is_jsonl, project_records
 from ...markup.spans import MIN_CONFIDENCE
 from ...transfer import LAYERS
 from ...transfer.formats import choose_format, output_format
+from ...transfer.formats.text import Split
 from ...transfer.job import Job
 from ...transfer.links import Cells, default_factors, soft_links, token_pairs
 from ...transfer.rules import Rules
@@ -29,6 +30,7 @@ _NOT_FOR_CHARACTERS = (
     "links", "layers", "complete", "subtypes", "pos_filter", "min_coverage", "gold", "threshold",
     "decode",
 )  # fmt: skip
+_INSPECTED_PAIRS = 200
 _log = logging.getLogger("align_plugin")
 
 
@@ -59,15 +61,26 @@ def _align(job: Job, shared: SharedOptions) -> tuple[Iterator[Cells], float]:
     if shared.model:
         settings = workflow.make_aligner(shared).settings
     else:
-        used = workflow.tokenizer(shared)
-        settings = Settings(factors=shared.factors, tokenization=str(used) if used else None)
+        tokenizer = workflow.tokenizer(shared)
+        tokenization = str(tokenizer) if tokenizer else None
+        settings = Settings(factors=shared.factors, tokenization=tokenization)
     aligner, pairs = workflow.trained(shared, _Named(job, token_pairs(job.pairs(), settings)))
     return soft_links(aligner, pairs), aligner.settings.threshold
 
 
 def _inspect(job: Job) -> None:
     """Warn of text that seems not to be tokenised, as aligning it would."""
-    Corpus(_Named(job, filter(all, islice(token_pairs(job.pairs(), Settings()), 200))))
+    first_pairs = islice(token_pairs(job.pairs(), Settings()), _INSPECTED_PAIRS)
+    with_words = ((source, target) for source, target in first_pairs if source and target)
+    Corpus(_Named(job, with_words))  # reading the pairs gives the warnings
+
+
+def _target_splitter(shared: SharedOptions) -> Split | None:
+    """Return what finds the tokens in a raw line of TARGET, if it is to be tokenised."""
+    tokenizer = workflow.tokenizer(shared)
+    if tokenizer is None:
+        return None
+    return lambda line: tokenizer.target(line).spans
 
 
 def _project_characters(
@@ -190,21 +203,22 @@ def command(
         raise click.UsageError("only one input can be standard input; name a file for the others")
     if links:
         _refuse_aligning_options(shared)
-    output_format(output)
+    output_format(output)  # refuses an unknown extension before any work
     check_outputs([output], inputs)
 
-    tokenizer = workflow.tokenizer(shared)
-    split = None if tokenizer is None else lambda line: tokenizer.target(line).spans
+    split = _target_splitter(shared)
     job = Job.open(source, target, rules, shared.encoding, shared.temp_dir, split)
-    choose_format(output, job.layers)
+    choose_format(output, job.layers)  # refuses a format that holds none of the layers
     references = job.read_gold(gold) if gold else []
     if links:
         _inspect(job)
         job = job.with_links(job.read_links(links), rules.threshold)
     else:
-        job = job.with_links(*_align(job, shared))
-    summary, scored = job.write(output, len(references))
+        posteriors, threshold = _align(job, shared)
+        job = job.with_links(posteriors, threshold)
+    summary, scored = job.write(output, scored=len(references))
     _log.info(summary)
     if references:
+        stdout_is_taken = output_format(output) is None
         for line in job.report(scored, references):
-            click.echo(line, err=output_format(output) is None)
+            click.echo(line, err=stdout_is_taken)

@@ -61,14 +61,18 @@ def _guess_format(lines: Sequence[str]) -> str:
     rows = [line for line in lines if line.strip() and not line.startswith("#")]
 
     def mostly(pattern: str) -> bool:
-        return 2 * sum(bool(re.fullmatch(pattern, row.strip())) for row in rows) > len(rows)
+        matching = [row for row in rows if re.fullmatch(pattern, row.strip())]
+        return 2 * len(matching) > len(rows)
 
-    if mostly(rf"[0-9.-]+\t[^\t]+\t({IOB_TAG.pattern})(\t.*)?"):  # unless O is a lemma
-        return CONLLU if mostly(r"([^\t]*\t){9}[^\t]*") else IOB2
-    if mostly(r"[0-9.-]+(\t[^\t]*){7,}"):
+    number_word_and_tag = rf"[0-9.-]+\t[^\t]+\t({IOB_TAG.pattern})(\t.*)?"
+    ten_columns = r"([^\t]*\t){9}[^\t]*"
+    number_and_many_columns = r"[0-9.-]+(\t[^\t]*){7,}"
+    tag_or_blanks_last = rf"\S.*[ \t]({IOB_TAG.pattern}|_)|[0-9]+\t[^\t]+(\t[_-])+"
+    if mostly(number_word_and_tag):
+        return CONLLU if mostly(ten_columns) else IOB2  # in CoNLL-U, that O is a lemma
+    if mostly(number_and_many_columns):
         return CONLLU
-    tagged = rf"\S.*[ \t]({IOB_TAG.pattern}|_)|[0-9]+\t[^\t]+(\t[_-])+"
-    return IOB2 if mostly(tagged) else TEXT
+    return IOB2 if mostly(tag_or_blanks_last) else TEXT
 
 
 def open_document(
@@ -89,17 +93,36 @@ def open_document(
     sample, lines = peek(read_lines(path, encoding), 1000)
     if kind != CONLLU and text.is_tagged(sample):
         return Document(name, IOB2, text.read_tagged(lines, name, ignore))
-    kind = kind or _guess_format(sample)
-    if kind == TEXT:
-        text.warn_if_structured(sample, name)
-    reader = {CONLLU: conllu.read, IOB2: iob2.read}.get(kind)
-    return Document(name, kind, reader(lines, name, ignore) if reader else text.read(lines, split))
+    if kind is None:
+        kind = _guess_format(sample)
+    if kind == CONLLU:
+        return Document(name, kind, conllu.read(lines, name, ignore))
+    if kind == IOB2:
+        return Document(name, kind, iob2.read(lines, name, ignore))
+    text.warn_if_structured(sample, name)
+    return Document(name, kind, text.read(lines, split))
 
 
 def read_sentences(path: PathLike, *, encoding: str | None = None) -> list[Sentence]:
-    """Read CoNLL-U, IOB2 columns, a DocBin or tokenised text. Raises ``InputError``.
+    """Read CoNLL-U, IOB2 columns, a DocBin or tokenised text.
 
-    The format is that of the file's extension or, failing that, of its content.
+    Args:
+        path: The file. Its format is that of its extension or, failing that, of its content.
+        encoding: The encoding of a file that is not a DocBin.
+
+    Returns:
+        The sentences, with the annotation that the file has.
+
+    Raises:
+        InputError: If the file cannot be read or is malformed, or a sentence is too long.
+
+    Example:
+        >>> from align_plugin.adapters.transfer import read_sentences
+        >>> sentence = read_sentences("projection/en.conllu")[0]
+        >>> sentence.words
+        ('Marie', 'lives', 'in', 'Paris', '.')
+        >>> sentence.tags
+        ('PROPN', 'VERB', 'ADP', 'PROPN', 'PUNCT')
     """
     return [sentence for _, sentence in open_document(path, encoding).sentences()]
 
@@ -117,25 +140,55 @@ def output_format(path: PathLike) -> str | None:
 
 def choose_format(path: PathLike, layers: frozenset[str]) -> str:
     """Return an output's format. Raises ``OutputError`` if it can hold none of the layers."""
-    kind = output_format(path) or (IOB2 if layers == iob2.LAYERS else CONLLU)
+    kind = output_format(path)
+    if kind is None:
+        kind = IOB2 if layers == iob2.LAYERS else CONLLU
     if layers and not layers & _HOLDS[kind]:
+        endings = ".conllu or .spacy" if layers & conllu.LAYERS else ".spacy"
         raise OutputError(
             f"{os.fspath(path)}: {kind} cannot hold {' or '.join(sorted(layers))}; "
-            f"write a {'.conllu or ' if layers & conllu.LAYERS else ''}.spacy file"
+            f"write a {endings} file"
         )
     return kind
 
 
 def write_projections(path: PathLike, projections: Iterable[Projection]) -> None:
-    """Write a .conllu, .iob2 or .spacy file, which is whole or absent. Raises ``OutputError``."""
+    """Write projected sentences to a file, which is then whole or absent.
+
+    Warns of layers and of empty sentences that the format cannot hold.
+
+    Args:
+        path: A ``.conllu``, ``.iob2`` or ``.spacy`` file, or ``-`` for standard output. The first
+            two may be compressed, as in ``.conllu.gz``.
+        projections: What ``project`` returned.
+
+    Raises:
+        InputError: If a DocBin is to hold a tag that is not a universal part of speech.
+        OutputError: If the extension names no format, the format holds none of the projected
+            layers, or the file cannot be written.
+
+    Example:
+        >>> from align_plugin.adapters.transfer import Sentence, project
+        >>> from align_plugin.adapters.transfer import read_sentences, write_projections
+        >>> source = Sentence(["black", "cat"], tags=["ADJ", "NOUN"])
+        >>> projections = project([source], [["chat", "noir"]], links=[[(0, 1), (1, 0)]])
+        >>> write_projections("fr.conllu", projections)
+        >>> read_sentences("fr.conllu")[0].tags
+        ('NOUN', 'ADJ')
+    """
     held = list(projections)
-    write_layers(path, held, frozenset[str]().union(*(projection.layers for projection in held)))
+    layers: set[str] = set()
+    for projection in held:
+        layers.update(projection.layers)
+    write_layers(path, held, frozenset(layers))
 
 
 def write_layers(path: PathLike, projections: Iterable[Projection], layers: frozenset[str]) -> None:
     """Like ``write_projections``, but write each as it comes, since the layers are known."""
-    kind, empty = choose_format(path, layers), 0
-    if lost := sorted(layers - _HOLDS[kind]):
+    kind = choose_format(path, layers)
+    empty = 0
+    lost = sorted(layers - _HOLDS[kind])
+    if lost:
         _warn(f"{kind} cannot hold {' or '.join(lost)}; write a .spacy file to keep every layer")
     with open_output(path) as file:
         if kind == DOCBIN:

@@ -39,11 +39,20 @@ class Rows(NamedTuple):
 
     def spaces(self) -> list[bool]:
         """Return whether a space follows each word. The parts of a multiword token get one."""
-        ends = {}
-        for row in (line.split("\t") for line in self.lines if not line.startswith("#")):
-            ends[row[_ID].rpartition("-")[2], "-" in row[_ID]] = "SpaceAfter=No" not in row[_MISC]
-        numbers = map(str, range(1, len(self.words) + 1))
-        return [ends.get((n, True), ends.get((n, False), True)) for n in numbers]
+        after_word = {}
+        after_range = {}  # by the ID of a multiword token's last word
+        for line in self.lines:
+            if line.startswith("#"):
+                continue
+            row = line.split("\t")
+            has_space = "SpaceAfter=No" not in row[_MISC]
+            if "-" in row[_ID]:
+                last_word = row[_ID].rpartition("-")[2]
+                after_range[last_word] = has_space
+            else:
+                after_word[row[_ID]] = has_space
+        after = after_word | after_range
+        return [after.get(str(number), True) for number in range(1, len(self.words) + 1)]
 
 
 def _row(line: Line, expected: int, path: str) -> tuple[list[str], bool]:
@@ -57,8 +66,11 @@ def _row(line: Line, expected: int, path: str) -> tuple[list[str], bool]:
         and " " not in text
         and "\r" not in text
     ):
-        return row, True
-    row = [each.strip(" \r") or each for each in text.rstrip(" \t\r").split("\t")]
+        return row, True  # the usual row, which needs no cleaning
+    row = []
+    for column in text.rstrip(" \t\r").split("\t"):
+        stripped = column.strip(" \r")
+        row.append(stripped if stripped else column)  # a word may be a space
     if len(row) != len(_NAMES):
         problem = f"expected 10 columns, found {len(row)}; separate them with tabs, and write _ "
         raise InputError(problem + "in empty ones", path, number)
@@ -74,9 +86,13 @@ def _row(line: Line, expected: int, path: str) -> tuple[list[str], bool]:
             "number the words from 1, and put an empty line after each sentence"
         )
         raise InputError(problem, path, number)
-    if isinstance(identifier, tuple) and identifier[0] != expected - (identifier[1] == "."):
-        problem = f"{row[_ID]:.40} is out of place before word {expected}; correct or move the row"
-        raise InputError(problem, path, number)
+    if isinstance(identifier, tuple):
+        # An empty node, as in 3.1, follows its word. A range, as in 4-5, precedes its words.
+        first, separator, _ = identifier
+        expected_first = expected - 1 if separator == "." else expected
+        if first != expected_first:
+            problem = f"{row[_ID]:.40} is out of place before word {expected}"
+            raise InputError(f"{problem}; correct or move the row", path, number)
     return row, identifier == expected
 
 
@@ -87,7 +103,8 @@ def _heads(column: Sequence[str], numbers: Sequence[int], path: str) -> tuple[in
             raise InputError(problem, path, number)
     heads = tuple([None if head == "_" else int(head) - 1 for head in column])
     if fault := tree_fault(heads):
-        raise InputError(f"word {fault[0] + 1} {fault[1]}", path, numbers[fault[0]])
+        word, problem = fault
+        raise InputError(f"word {word + 1} {problem}", path, numbers[word])
     return heads
 
 
@@ -104,34 +121,44 @@ def _values(column: Sequence[str], blank: str | None = None) -> tuple[str | None
 
 
 def _sentence(block: list[Line], path: str, ignore: Collection[str]) -> Sentence:
-    lines, places, others, rows = [], [], [], list[list[str]]()
+    lines = []
+    rows: list[list[str]] = []  # the columns of each word
+    places = []  # where each word is in the block
+    numbers = []  # where each word is in the file
+    others = []  # the line number and the ID of each range and empty node
     for place, line in enumerate(block):
-        if line[1][0] == "#":
-            lines.append(line[1])
+        number, text = line
+        if text[0] == "#":
+            lines.append(text)
             continue
         row, is_word = _row(line, len(rows) + 1, path)
         lines.append("\t".join(row))
         if is_word:
-            places.append(place)
             rows.append(row)
+            places.append(place)
+            numbers.append(number)
         else:
-            others.append((line[0], row[_ID]))
+            others.append((number, row[_ID]))
     for number, identifier in others:
-        if int(identifier.partition("-")[2] or 0) > len(rows):
+        _, _, range_end = identifier.partition("-")
+        if range_end and int(range_end) > len(rows):
             problem = f"the range goes past the sentence's {len(rows)} words; correct it"
             raise InputError(problem, path, number)
     if not rows:
-        raise InputError("this sentence has no words; remove it", path, others[0][0])
-    numbers, columns = [block[place][0] for place in places], list(zip(*rows, strict=True))
+        number, _ = others[0]
+        raise InputError("this sentence has no words; remove it", path, number)
+    columns = list(zip(*rows, strict=True))
     fields: dict[str, Any] = {"lemmas": _values(columns[_LEMMA]), "_origin": Rows(lines, places)}
-    fields["_former_tags" if "tags" in ignore else "tags"] = _values(columns[_UPOS])
+    tags_field = "_former_tags" if "tags" in ignore else "tags"
+    fields[tags_field] = _values(columns[_UPOS])
     if "morphology" not in ignore and set(columns[_FEATS]) != {"_"}:
-        fields["morphology"] = _values(columns[_FEATS], "")
+        fields["morphology"] = _values(columns[_FEATS], blank="")
     if "edges" not in ignore:
         fields["heads"] = _heads(columns[_HEAD], numbers, path)
         fields["labels"] = _values(columns[_DEPREL])
     if "entities" not in ignore and "NE=" in "".join(columns[_MISC]):
-        tags = [_entity_tag(*each, path) for each in zip(columns[_MISC], numbers, strict=True)]
+        numbered = zip(columns[_MISC], numbers, strict=True)
+        tags = [_entity_tag(misc, number, path) for misc, number in numbered]
         fields["entities"], fields["uncertain"] = decode_tags(tags)
     return unannotated(map(intern, columns[_FORM]), **fields)
 
@@ -144,17 +171,22 @@ def read(
     for block in blocks(lines):
         held += block
         if not all(text.startswith("#") for _, text in block):  # lone comments join what follows
-            yield block[0][0], _sentence(held, path, ignore)
+            first_number, _ = block[0]
+            yield first_number, _sentence(held, path, ignore)
             held = []
 
 
 def _fresh_rows(projection: Projection) -> tuple[list[str], list[list[str]]]:
     """Return the comments and the rows of a sentence that was not read from CoNLL-U."""
     sentence, origin = projection.sentence, origin_of(projection.sentence)
-    rows = [
-        [str(number), cell(word), cell(lemma) if lemma else "_", *"_______"]
-        for number, (word, lemma) in enumerate(zip(sentence.words, sentence.lemmas, strict=True), 1)
-    ]
+    rows = []
+    for number, (word, lemma) in enumerate(zip(sentence.words, sentence.lemmas, strict=True), 1):
+        row = ["_"] * len(_NAMES)
+        row[_ID] = str(number)
+        row[_FORM] = cell(word)
+        if lemma:
+            row[_LEMMA] = cell(lemma)
+        rows.append(row)
     text = " ".join(sentence.words)
     if isinstance(origin, Raw):
         text = origin.text(sentence.words)
@@ -186,28 +218,39 @@ def _marks(projection: Projection, layers: Collection[str]) -> list[str]:
         mark("Head", sentence.heads, projection.head_confidences, projection.filled_heads)
     if "entities" in layers and sentence.entities is not None:
         for j, tag in enumerate(encode_tags(sentence)):
-            marks[j] += f"|NE={tag}" if tag else ""
-        for span in sentence.entities if "entities" in projected else ():
-            marks[span.start] += f"|NEConf={span.confidence:.2f}"
+            if tag:
+                marks[j] += f"|NE={tag}"
+        if "entities" in projected:
+            for span in sentence.entities:
+                marks[span.start] += f"|NEConf={span.confidence:.2f}"
     if "tags" in projected:
         mark("Tag", sentence.tags, projection.tag_confidences, projection.filled_tags)
     return marks
+
+
+def _default_relation(head: int | None) -> str:
+    """Return the DEPREL of a word that has no label."""
+    if head is None:
+        return "_"
+    return "root" if head == ROOT else "dep"
 
 
 def format_sentence(projection: Projection) -> str:
     """Return a sentence's lines, with only the projected columns changed."""
     sentence, origin = projection.sentence, origin_of(projection.sentence)
     if isinstance(origin, Rows):
-        layers, lines, places = projection.layers, list(origin.lines), origin.words
+        layers = projection.layers
+        lines = list(origin.lines)
+        places = origin.words
         rows = [lines[place].split("\t") for place in places]
     else:
-        layers, (lines, rows) = LAYERS, _fresh_rows(projection)
+        layers = LAYERS
+        lines, rows = _fresh_rows(projection)
         places = list(range(len(lines), len(lines) + len(rows)))
         lines += [""] * len(rows)
     stale = {name for layer in layers for name in _MARKS.get(layer, ())}
-    for j, (place, row, marks) in enumerate(
-        zip(places, rows, _marks(projection, layers), strict=True)
-    ):
+    marks = _marks(projection, layers)
+    for j, (place, row) in enumerate(zip(places, rows, strict=True)):
         if "tags" in layers:
             row[_UPOS] = sentence.tags[j] or "_"
         if "tags" in layers or "morphology" in layers:
@@ -215,13 +258,15 @@ def format_sentence(projection: Projection) -> str:
         if "edges" in layers:
             head = sentence.heads[j]
             row[_HEAD] = "_" if head is None else str(head + 1)
-            row[_DEPREL] = sentence.labels[j] or {None: "_", ROOT: "root"}.get(head, "dep")
+            row[_DEPREL] = sentence.labels[j] or _default_relation(head)
         own = ""
         if row[_MISC] != "_":
             items = row[_MISC].split("|")
             own = "".join([f"|{item}" for item in items if item.partition("=")[0] not in stale])
-        row[_MISC] = (own + marks)[1:] or "_"
-        lines[place] = line = "\t".join(row)
-        if "\n" in line or line.count("\t") >= len(_NAMES):
-            lines[place] = "\t".join(map(cell, row))
+        misc = (own + marks[j]).removeprefix("|")
+        row[_MISC] = misc or "_"
+        line = "\t".join(row)
+        if "\n" in line or line.count("\t") >= len(_NAMES):  # a value would break the row
+            line = "\t".join(map(cell, row))
+        lines[place] = line
     return "\n".join(lines) + "\n\n"

@@ -35,11 +35,14 @@ def read(path: str, ignore: Collection[str]) -> Iterator[tuple[int, Sentence]]:
 
 def to_bytes(projections: Iterable[Projection]) -> bytes:
     """Return a DocBin of the projected sentences."""
-    vocab, docs, partial = Vocab(), DocBin(store_user_data=True), False
+    vocab = Vocab()
+    docs = DocBin(store_user_data=True)
+    lacks_heads = False
     for projection in projections:
         docs.add(to_doc(projection, vocab))
-        partial |= "edges" in projection.layers and None in projection.sentence.heads
-    if partial:
+        if "edges" in projection.layers and None in projection.sentence.heads:
+            lacks_heads = True
+    if lacks_heads:
         warnings.warn(
             "some heads are missing, and spaCy's parser would learn each as a root; "
             "to train a parser, project with --complete",

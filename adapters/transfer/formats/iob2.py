@@ -1,6 +1,7 @@
 """IOB2 columns: a word on each line, with or without a number before it."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -61,9 +62,12 @@ def _blocks(lines: Iterable[str]) -> Iterator[_Block]:
     one_column = 2 * widths.count(1) >= len(widths)
     preamble: list[str] = []
     for block in blocks(lines):
-        rows = (n for n, (_, text) in enumerate(block) if not _is_preamble(text, one_column))
-        first = next(rows, len(block))
-        preamble += [text for _, text in block[:first]]
+        first = 0  # the first line that is a row
+        for _, text in block:
+            if not _is_preamble(text, one_column):
+                break
+            preamble.append(text)
+            first += 1
         if first == len(block):
             preamble.append("")
         else:
@@ -71,27 +75,40 @@ def _blocks(lines: Iterable[str]) -> Iterator[_Block]:
             preamble = []
 
 
-def _layout(found: Sequence[_Block], annotated: bool) -> _Layout:
+def _layout(found: Sequence[_Block], *, annotated: bool) -> _Layout:
     """Find the columns by majority, so that a faulty row is reported and decides nothing."""
-    sample = [(n, text) for block in found for n, (_, text) in enumerate(block.lines, 1)]
-    separator = "\t" if any("\t" in text.strip() for _, text in sample) else " "
-    rows = [_split(text, separator) for _, text in sample]
-    widths = [len(row) for row in rows]
-    width = max(dict.fromkeys(widths), key=widths.count)
+    texts = []
+    positions = []  # each row's number within its sentence
+    for block in found:
+        for position, (_, text) in enumerate(block.lines, 1):
+            texts.append(text)
+            positions.append(str(position))
+    separator = "\t" if any("\t" in text.strip() for text in texts) else " "
+    rows = [_split(text, separator) for text in texts]
+    width, _ = Counter(map(len, rows)).most_common(1)[0]
+    if width == 1:
+        separator = "\t"
 
     def mostly(column: int, pattern: str) -> bool:
-        hits = sum(len(row) > column and bool(re.fullmatch(pattern, row[column])) for row in rows)
-        return 2 * hits >= len(rows)
+        hits = [row for row in rows if len(row) > column and re.fullmatch(pattern, row[column])]
+        return 2 * len(hits) >= len(rows)
 
-    counted = sum(row[0] == str(n) for (n, _), row in zip(sample, rows, strict=True))
-    numbered = 2 * counted > len(rows) and width > 1 + mostly(1, IOB_TAG.pattern)
+    def first_column(columns: range, pattern: str, default: int) -> int:
+        for column in columns:
+            if mostly(column, pattern):
+                return column
+        return default
+
+    counted = [row for row, position in zip(rows, positions, strict=True) if row[0] == position]
+    # A number needs a word after it. If only a tag follows, the number is the word.
+    least_width = 3 if mostly(1, IOB_TAG.pattern) else 2
+    numbered = 2 * len(counted) > len(rows) and width >= least_width
     # Numbered files put the main tag first (Universal NER); others put it last (CoNLL-2003).
     columns = range(2, width) if numbered else range(width - 1, 0, -1)
-    tags = (column for column in columns if mostly(column, f"{IOB_TAG.pattern}|_|-"))
-    filled = (column for column in columns if mostly(column, IOB_TAG.pattern))
-    tag = next(tags, width)
-    separator = "\t" if width == 1 else separator
-    return _Layout(separator, width, int(numbered), next(filled, tag) if annotated else tag)
+    tag = first_column(columns, f"{IOB_TAG.pattern}|_|-", default=width)
+    if annotated:  # a column with real tags is better than a blank one
+        tag = first_column(columns, IOB_TAG.pattern, default=tag)
+    return _Layout(separator, width, word=1 if numbered else 0, tag=tag)
 
 
 def _sentence(block: _Block, layout: _Layout, path: str, ignore: Collection[str]) -> Sentence:
@@ -126,19 +143,24 @@ def read(
     """Yield each sentence's first line number, and the sentence."""
     sample, found = peek(_blocks(lines), 200)
     if sample:
-        layout = _layout(sample, "entities" not in ignore)
+        layout = _layout(sample, annotated="entities" not in ignore)
         for block in found:
-            yield block.lines[0][0], _sentence(block, layout, path, ignore)
+            first_number, _ = block.lines[0]
+            yield first_number, _sentence(block, layout, path, ignore)
 
 
 def format_sentence(projection: Projection) -> str:
     """Return a sentence's lines. The format has no mark for uncertain words, which get O."""
     sentence, origin = projection.sentence, origin_of(projection.sentence)
     if not isinstance(origin, _Rows):
-        origin = _Rows([], [[cell(word)] for word in sentence.words], _Layout("\t", 1, 0, 1))
+        origin = _Rows(
+            preamble=[],
+            rows=[[cell(word)] for word in sentence.words],
+            layout=_Layout(separator="\t", width=1, word=0, tag=1),
+        )
     column = origin.layout.tag
-    rows = (
-        origin.layout.separator.join([*row[:column], tag or "O", *row[column + 1 :]])
-        for row, tag in zip(origin.rows, encode_tags(sentence), strict=True)
-    )
-    return "\n".join([*origin.preamble, *rows]) + "\n\n"
+    lines = list(origin.preamble)
+    for row, tag in zip(origin.rows, encode_tags(sentence), strict=True):
+        tagged = [*row[:column], tag or "O", *row[column + 1 :]]
+        lines.append(origin.layout.separator.join(tagged))
+    return "\n".join(lines) + "\n\n"

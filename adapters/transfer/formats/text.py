@@ -34,7 +34,8 @@ class Raw(NamedTuple):
 
     def text(self, words: Sequence[str]) -> str:
         """Return the text, with any run of white space as one space."""
-        return "".join(word + " " * space for word, space in zip(words, self.spaced, strict=True))
+        pairs = zip(words, self.spaced, strict=True)
+        return "".join(f"{word} " if has_space else word for word, has_space in pairs)
 
 
 def read(lines: Iterable[str], split: Split | None) -> Iterator[tuple[int, Sentence]]:
@@ -44,23 +45,29 @@ def read(lines: Iterable[str], split: Split | None) -> Iterator[tuple[int, Sente
             yield number, unannotated(map(intern, _WORD.findall(line)))
             continue
         spans = split(line)
-        between = (line[stop:start] for (_, stop), (start, _) in pairwise(spans))
-        gaps = [any(map(str.isspace, gap)) for gap in between] + [False] * bool(spans)
-        yield number, unannotated((line[a:b] for a, b in spans), _origin=Raw(gaps))
+        words = [line[start:stop] for start, stop in spans]
+        gaps = (line[stop:start] for (_, stop), (start, _) in pairwise(spans))
+        spaced = [any(map(str.isspace, gap)) for gap in gaps]
+        if words:
+            spaced.append(False)  # no space follows the last word
+        yield number, unannotated(words, _origin=Raw(spaced))
 
 
 def warn_if_structured(lines: Sequence[str], path: str) -> None:
     """Say so if most of the first lines are more than sentences."""
     filled = [line for line in lines if line.strip()]
     for pattern, advice in _STRUCTURED.items():
-        if 2 * sum(bool(pattern.match(line)) for line in filled) > len(filled):
-            warnings.warn(f"{path}: each line is read as a sentence, but {advice}", AlignWarning, 2)
+        matching = [line for line in filled if pattern.match(line)]
+        if 2 * len(matching) > len(filled):
+            message = f"{path}: each line is read as a sentence, but {advice}"
+            warnings.warn(message, AlignWarning, stacklevel=2)
 
 
 def is_tagged(lines: Iterable[str]) -> bool:
     """Whether most of the words are like ``word|TAG|IOB`` or ``word|IOB``."""
     words = [word for line in lines for word in _WORD.findall(line)]
-    return 2 * sum("|" in word and bool(_TAGGED.fullmatch(word)) for word in words) > len(words)
+    tagged = [word for word in words if "|" in word and _TAGGED.fullmatch(word)]
+    return 2 * len(tagged) > len(words)
 
 
 def read_tagged(
@@ -70,7 +77,8 @@ def read_tagged(
     for number, line in enumerate(lines, 1):
         words, tags = [], []
         for token in _WORD.findall(line):
-            if not (match := _TAGGED.fullmatch(token)):
+            match = _TAGGED.fullmatch(token)
+            if match is None:
                 problem = f"{token!r:.40} is not word|TAG|IOB or word|IOB like the others"
                 raise InputError(f"{problem}; end it in |O, |B-LABEL or |I-LABEL", path, number)
             words.append(match[1])
