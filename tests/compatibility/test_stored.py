@@ -84,6 +84,9 @@ def test_pickles_of_every_public_class_open():
 
 
 def test_a_pickled_spacy_pipeline_opens():
+    from align_plugin.adapters.spacy import register_extensions
+
+    register_extensions()
     stored = pickle.loads((FORMAT2 / "spacy.pickle").read_bytes())
     nlp, doc = stored["nlp"], stored["doc"]
     links = list(doc._.alignment)

@@ -18,7 +18,7 @@ from typing import Any
 import numba
 from llvmlite import binding
 
-from .. import jit
+from . import functions
 from .entry import entry_module
 from .interface import PYTHON_API, symbol
 from .linking import link
@@ -56,7 +56,7 @@ def _optimise(module: Any, machine: Any) -> None:
 
 def compile_kernel(name: str) -> bytes:
     """Return the machine code of a kernel such as ``hmm.infer``, for its annotated types."""
-    function = jit.function_of(name)
+    function = functions.function_of(name)
     types = argument_types(function)
     dispatcher = njit(function)
     dispatcher.compile(types)
@@ -100,7 +100,7 @@ def serve() -> None:
     names: SimpleQueue[str] = SimpleQueue()
     threading.Thread(target=_listen, args=[names], daemon=True).start()
     try:
-        jit.njit = njit
+        functions.njit = njit
         _skip_loading()
         while True:
             name = names.get()

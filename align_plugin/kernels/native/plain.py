@@ -59,7 +59,7 @@ def _version(name: str) -> str:
 def _compile(name: str) -> Callable[..., Any]:
     import numba
 
-    from ..jit import function_of
+    from .functions import function_of
     from .signatures import argument_types
 
     function = function_of(name)

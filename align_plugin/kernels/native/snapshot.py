@@ -10,6 +10,7 @@ import marshal
 import pkgutil
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 from types import CodeType, ModuleType
@@ -76,9 +77,7 @@ def _become_worker() -> None:
     top.__path__ = []
     sys.modules[top.__name__] = top
     sys.meta_path.insert(0, Importer(files))
-    from align_plugin.kernels.native.compiler import serve
-
-    serve()
+    import_module(f"{PACKAGE}.native.compiler").serve()
 
 
 if __name__ == "__main__":

@@ -12,8 +12,8 @@ from .snapshot import PACKAGE
 FOLDER = Path(__file__).parent.parent
 
 _COMPILER = (
-    "jit", "native.compiler", "native.entry", "native.interface", "native.machine",
-    "native.plain", "native.signatures",
+    "jit", "native.compiler", "native.entry", "native.functions", "native.interface",
+    "native.machine", "native.plain", "native.signatures",
 )  # fmt: skip
 _IMPORT = re.compile(rb"^[ \t]*from \.(\w*) import (\([^)]*\)|.*)", re.MULTILINE)
 _NO_EFFECT_ON_CODE = re.compile(

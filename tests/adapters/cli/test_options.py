@@ -18,7 +18,7 @@ def test_a_heuristic_keeps_known_links(heuristic, model_file, write):
 
 def test_every_command_takes_quiet():
     context = click.Context(program)
-    for name in set(program.list_commands(context)) - {"moses", "sample"}:
+    for name in set(program.list_commands(context)) - {"moses"}:
         options = program.get_command(context, name).params
         assert any("--quiet" in option.opts for option in options), name
 

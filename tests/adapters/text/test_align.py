@@ -10,7 +10,8 @@ import click
 import pytest
 from helpers import COMMAND, SAMPLE, cli, invoke
 
-from align_plugin import Aligner, AlignWarning, InputError, OutputError
+from align_plugin import Aligner, AlignWarning, InputError, OutputError, ParallelText
+from align_plugin.adapters.text import PairTokenizer
 from align_plugin.symmetrization import symmetrize
 
 TOKENIZE = "--tokenize", "en", "fr"
@@ -185,8 +186,7 @@ def test_plain_align_imports_nothing_for_raw_text():
 
 
 def test_a_new_model_does_not_inherit_a_learned_tokenisation(sample):
-    raw = [(" ".join(source), " ".join(target)) for source, target in sample]
-    first = Aligner().fit(PairTokenizer("en", "fr").pairs(raw))
+    first = Aligner().fit(ParallelText(SAMPLE, tokenizer=PairTokenizer("en", "fr")))
     assert first.settings.tokenization
     for copy in (first.with_options(threshold=0.4), Aligner.from_bytes(first.to_bytes())):
         assert copy.fit(sample).settings.tokenization is None
