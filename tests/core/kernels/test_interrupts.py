@@ -26,6 +26,14 @@ list(ordered_map(lambda _: kernels.table.sum_by_type(), range(4), 2))
 """
 
 
+@pytest.fixture(autouse=True)
+def _children_hear_interrupts():
+    """A shell makes its background jobs ignore the signal, which children would inherit."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.parametrize("plain", ["0", "1"])
 @pytest.mark.parametrize("code", [ON_THE_MAIN_THREAD, ON_A_POOL], ids=["main", "pool"])
 def test_python_ends(copy, tmp_path, code, plain):
