@@ -17,6 +17,7 @@ from .formats.text import ParallelText
 from .kernels.layout import MAX_TOKENS
 from .pair import Constraint, Pair
 from .progress import one_progress_bar
+from .sentences.documents import DocumentPair, SentenceGroup, align_documents, align_sentences
 from .settings import Settings
 from .version import __version__
 
@@ -30,16 +31,20 @@ __all__ = [
     "Backend",
     "Constraint",
     "Corpus",
+    "DocumentPair",
     "InputError",
     "ModelError",
     "OutputError",
     "Pair",
     "ParallelText",
     "Posteriors",
+    "SentenceGroup",
     "Settings",
     "SettingsError",
     "Translation",
     "__version__",
+    "align_documents",
+    "align_sentences",
     "compile_kernels",
     "one_progress_bar",
     "project_posteriors",

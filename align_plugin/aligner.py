@@ -565,6 +565,11 @@ def model_of(aligner: Aligner) -> Model:
     return aligner._router.require_trained().model
 
 
+def router_of(aligner: Aligner) -> Router:
+    """Return what an aligner aligns with."""
+    return aligner._router
+
+
 def with_model(aligner: Aligner, model: Model) -> Aligner:
     """Return a copy of an aligner that holds another model."""
     return aligner.with_options()._adopt(Trained(model))

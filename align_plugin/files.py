@@ -5,6 +5,7 @@ from .formats.a3 import format_a3
 from .formats.conversion import convert_links
 from .formats.dictionary import read_dictionary, write_dictionary
 from .formats.link_files import read_directions, read_link_batches
+from .formats.pair_writer import pair_format, write_pairs
 from .formats.pharaoh import read_links
 from .formats.selection import copy_pairs
 from .io.output import check_outputs, open_output
@@ -17,10 +18,12 @@ __all__ = [
     "copy_pairs",
     "format_a3",
     "open_output",
+    "pair_format",
     "read_dictionary",
     "read_directions",
     "read_lines",
     "read_link_batches",
     "read_links",
     "write_dictionary",
+    "write_pairs",
 ]

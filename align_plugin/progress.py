@@ -30,7 +30,7 @@ def one_progress_bar() -> Iterator[None]:
             bar.close()
 
 
-def _new_bar(label: str, total: int | None) -> Any:
+def _new_bar(label: str, total: int | None, unit: str) -> Any:
     in_notebook = "ipykernel" in sys.modules
     if not (in_notebook or (sys.stderr is not None and sys.stderr.isatty())):
         return None
@@ -38,18 +38,31 @@ def _new_bar(label: str, total: int | None) -> Any:
         from tqdm.auto import tqdm
     else:
         from tqdm import tqdm
-    layout = (
-        "{l_bar}{bar}| {n:,.0f}/{total:,} pairs, {remaining} left"
-        if total
-        else "{desc}: {n:,} pairs"
+    layout = "{desc}: {n:,} {unit}"
+    if total:
+        layout = "{l_bar}{bar}| {n:,.0f}/{total:,} {unit}, {remaining} left"
+    return tqdm(
+        desc=label,
+        total=total,
+        unit=unit,
+        bar_format=layout,
+        leave=False,
+        delay=0.2,
+        smoothing=0.05,
     )
-    return tqdm(desc=label, total=total, bar_format=layout, leave=False, delay=0.2, smoothing=0.05)
 
 
 class Progress:
-    """A bar that counts pairs, for use in a ``with`` block."""
+    """A bar that counts pairs or another ``unit``, for use in a ``with`` block."""
 
-    def __init__(self, label: str, total: int | None, show: bool, first_half: bool = False) -> None:
+    def __init__(
+        self,
+        label: str,
+        total: int | None,
+        show: bool,
+        first_half: bool = False,
+        unit: str = "pairs",
+    ) -> None:
         """The ``first_half`` of a run leaves room on its bar for the second."""
         waiting = _run.get()
         self._waiting = waiting if first_half else None
@@ -58,7 +71,7 @@ class Progress:
             self._bar, self._scale = waiting.pop(), 1 - _TRAINING_SHARE
             self._bar.set_description_str(label)
         else:
-            self._bar = _new_bar(label, total) if show else None
+            self._bar = _new_bar(label, total, unit) if show else None
 
     def advance(self, amount: float = 1) -> None:
         bar = self._bar

@@ -197,8 +197,8 @@ def decoding(function: F) -> F:
     )(function)
 
 
-def encoder(function: F) -> F:
-    """A pretrained encoder as a prior; ``workflow.make_aligner`` takes these."""
+def encoder_choice(function: F) -> F:
+    """Which pretrained encoder to use; ``workflow.make_aligner`` takes these."""
     return _together(
         option(
             ENCODER,
@@ -216,6 +216,13 @@ def encoder(function: F) -> F:
         option(
             ENCODER, "--encoder-device", metavar="NAME", help="Where it runs, as in cuda [cpu]."
         ),
+    )(function)
+
+
+def encoder(function: F) -> F:
+    """A pretrained encoder as a prior for the links of a corpus."""
+    return _together(
+        encoder_choice,
         option(
             ENCODER,
             "--encoder-sample",
@@ -224,6 +231,32 @@ def encoder(function: F) -> F:
             help="Encode only N evenly drawn pairs.",
         ),
     )(function)
+
+
+def knowledge(function: F) -> F:
+    """What to learn from besides the input."""
+    return _together(
+        option(
+            PRIORS,
+            "--dictionary",
+            metavar="FILE",
+            multiple=True,
+            help="Known translations: source, target, optional weight; may be repeated.",
+        ),
+        option(
+            PRIORS,
+            "--extra-corpus",
+            metavar="FILE[:WEIGHT]",
+            multiple=True,
+            help="Also train on this file; may be repeated.",
+        ),
+    )(function)
+
+
+def temp_dir(function: F) -> F:
+    """``--temp-dir``."""
+    text = "Where a large corpus is kept during training."
+    return option(SCALE, "--temp-dir", metavar="DIR", help=text)(function)
 
 
 def training(function: F) -> F:
@@ -262,20 +295,7 @@ def training(function: F) -> F:
             help="The parts of each token, as in 'word|lemma|tag'.",
         ),
         option(PRIORS, "--tag-priors", metavar="LIST", help="What tags inform [link,null,jump]."),
-        option(
-            PRIORS,
-            "--dictionary",
-            metavar="FILE",
-            multiple=True,
-            help="Known translations: source, target, optional weight; may be repeated.",
-        ),
-        option(
-            PRIORS,
-            "--extra-corpus",
-            metavar="FILE[:WEIGHT]",
-            multiple=True,
-            help="Also train on this file; may be repeated.",
-        ),
+        knowledge,
         option(
             SCALE, "--train-sample", type=int, metavar="N", help="Train on N evenly drawn pairs."
         ),
@@ -293,9 +313,7 @@ def training(function: F) -> F:
             metavar="N",
             help="Learn at most N words a side; all tokens are still aligned [250000].",
         ),
-        option(
-            SCALE, "--temp-dir", metavar="DIR", help="Where a large corpus is kept during training."
-        ),
+        temp_dir,
         option(
             SCALE,
             "--checkpoint",

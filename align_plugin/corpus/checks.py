@@ -122,7 +122,8 @@ class Inspector:
             _warn(
                 f"near {self._locate(misalignment.start)}, the sides stop looking like "
                 f"translations of each other (about {misalignment.pairs} pairs in all); "
-                "look there for a lost or added line"
+                "look there for a lost or added line, or pair the two sides anew with "
+                "'align-plugin sentences --split lines'"
             )
         if self._too_long > _NAMED_LONG:
             _warn(f"in all, {self._too_long} pairs were too long and were left unaligned")

@@ -25,7 +25,7 @@ from .spool import Spool
 Encode = Callable[[list[list[str]]], Sequence[ArrayLike]]
 """Takes sentences as lists of words, and returns a (words, dimensions) array for each."""
 
-_TOKENS_AT_ONCE = 20_000
+TOKENS_AT_ONCE = 20_000
 """Enough for an encoder to find sentences of like length; their vectors take some 60 MB."""
 _RECENT_BYTES = 8 << 20
 
@@ -82,7 +82,8 @@ class Embedder:
                 return str(name)
         return type(self.encode).__qualname__
 
-    def _words(self, side: Side, spellings: Strings, pair: int) -> list[str]:
+    def words(self, side: Side, spellings: Strings, pair: int) -> list[str]:
+        """Return a sentence as the encoder is to see it."""
         start, stop = side.offsets[pair : pair + 2]
         tokens = spellings.take(side.ids[start:stop]).tolist()
         if not self._factors:
@@ -96,7 +97,8 @@ class Embedder:
             for token, each in zip(tokens, parts, strict=True)
         ]
 
-    def _vectors(self, sentences: list[list[str]]) -> list[Floats]:
+    def vectors(self, sentences: list[list[str]]) -> list[Floats]:
+        """Call the encoder, and check its result."""
         found = self.encode(sentences)
         try:
             vectors = [np.asarray(each, np.float32) for each in found]
@@ -110,7 +112,7 @@ class Embedder:
         )
 
     def _encode_pairs(self, texts: list[list[list[str]]]) -> list[Bytes]:
-        vectors = self._vectors([side for text in texts for side in text])
+        vectors = self.vectors([side for text in texts for side in text])
         matrices = map(cosines, vectors[::2], vectors[1::2])
         return [levels_of(matrix, (len(matrix), matrix.shape[1])) for matrix in matrices]
 
@@ -120,12 +122,12 @@ class Embedder:
         """Add the prior of those of the pairs that have none. With no store, encode them singly."""
         shard, levels = block.shard, block.shard.levels()
         tokens = np.cumsum((shard.source.lengths + shard.target.lengths)[pairs])
-        parts = tokens // _TOKENS_AT_ONCE if store else np.arange(len(pairs))
+        parts = tokens // TOKENS_AT_ONCE if store else np.arange(len(pairs))
         for start, stop in pairwise([*np.flatnonzero(np.diff(parts, prepend=-1)), len(pairs)]):
             texts, keys = {}, {}
             for pair in pairs[start:stop].tolist():
                 if levels[pair] is None:
-                    text = [self._words(side, spellings, pair) for side, spellings in block.sides]
+                    text = [self.words(side, spellings, pair) for side, spellings in block.sides]
                     keys[pair] = _key(text)
                     texts[keys[pair]] = text
             found = {}

@@ -107,7 +107,8 @@ def _spelling(token: object, pair: int) -> str:
     )
 
 
-def _encode_side(sentences: list[Tokens], first: int) -> tuple[Side, Strings]:
+def encode_side(sentences: list[Tokens], first: int) -> tuple[Side, Strings]:
+    """Number the tokens of sentences, of which the first has the number ``first``."""
     tokens: list[Any] = list(chain.from_iterable(sentences))
     if not set(map(type, tokens)) <= {str}:
         numbered = enumerate(sentences, first + 1)
@@ -121,8 +122,8 @@ def _encode_side(sentences: list[Tokens], first: int) -> tuple[Side, Strings]:
 
 def encode_pairs(pairs: Sequence[Checked], first: int) -> Block:
     """Number the tokens of checked pairs."""
-    source, source_spellings = _encode_side([pair.source for pair in pairs], first)
-    target, target_spellings = _encode_side([pair.target for pair in pairs], first)
+    source, source_spellings = encode_side([pair.source for pair in pairs], first)
+    target, target_spellings = encode_side([pair.target for pair in pairs], first)
     hints = {number: pair.hints for number, pair in enumerate(pairs, first) if pair.hints}
     prior = Prior.of([pair.levels for pair in pairs])
     return Block(

@@ -12,6 +12,7 @@ from align_plugin.io.binary import PARQUET, ZIP, refusal
 from align_plugin.io.output import write_failure
 from align_plugin.io.streams import PathLike, Piece, chunks_of, lines_of
 
+from .cells import unguarded
 from .recognition import recognise
 from .records import array_records, jsonl_pairs, record_pairs
 from .tables import Row, csv_rows, table_pairs, tsv_rows
@@ -93,7 +94,8 @@ class PairFile:
         names, path = self._names, self.path
         match self.kind:
             case "csv" | "tsv":
-                yield from table_pairs(self.rows(), names, self._header, path)
+                for source, target in table_pairs(self.rows(), names, self._header, path):
+                    yield unguarded(source), unguarded(target)
             case "jsonl":
                 yield from jsonl_pairs(self.lines(), names, path)
             case "json":

@@ -132,5 +132,6 @@ def chunks_in_step(
         )
         raise InputError(
             f"{name_of(paths[0])} has {counts[0]} lines but {name_of(paths[1])} has {counts[1]}, "
-            f"and {place}; give two files whose lines translate each other"
+            f"and {place}; give two files whose lines translate each other, or pair their "
+            "sentences first with 'align-plugin sentences'"
         )

@@ -85,13 +85,13 @@ def xlsx_rows(file: IO[bytes], path: PathLike) -> Iterator[Row]:
 
 
 def write_rows(rows: Iterable[tuple[Any, ...]], file: IO[bytes]) -> None:
-    """Write values to a new workbook. No text becomes a formula."""
+    """Write values to a new workbook. No text becomes a formula or an error."""
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()
     for row in rows:
         cells = [openpyxl.cell.WriteOnlyCell(sheet, value) for value in row]
         for cell in cells:
-            if cell.data_type == "f":
+            if cell.data_type in ("f", "e"):
                 cell.data_type = "s"
         sheet.append(cells)
     book.save(file)

@@ -8,7 +8,20 @@ import numpy as np
 
 from align_plugin import kernels
 from align_plugin.corpus.shard import Shard
-from align_plugin.kernels.layout import LANES, Batch, Floats, Lexicon, Longs, Words, chain_room, pad
+from align_plugin.kernels.layout import (
+    CELLS,
+    LANES,
+    SOURCE_LENGTH,
+    TARGET_LENGTH,
+    Batch,
+    Floats,
+    Ints,
+    Lexicon,
+    Longs,
+    Words,
+    chain_room,
+    pad,
+)
 
 from .workspace import workspace
 
@@ -43,26 +56,26 @@ class Work(NamedTuple):
         return buffer[cells + rows * pad(columns) :]
 
 
-def _plan(shard: Shard, pairs: Longs) -> Iterator[tuple[Longs, Longs, int, int, int]]:
-    """Yield each batch's shape, pairs, size, longest sentence and room."""
-    source, target = shard.source.offsets, shard.target.offsets
-    if shard.size == 1 and len(pairs):  # most of the time for one pair would go to NumPy
-        i, j = len(shard.source.ids), len(shard.target.ids)
+def _plan(ranges: Longs) -> Iterator[tuple[Longs, slice, int, int, int]]:
+    """Yield each batch's shape, rows of ``ranges``, size, longest sentence and room."""
+    if len(ranges) == 1:  # most of the time for one pair would go to NumPy
+        source, i, target, j = ranges[0].tolist()
         size = (i + 1) * (j + LANES) + i + LANES
-        yield np.array([[0, i, 0, j, 0]], np.int64), pairs, size, max(i, j), chain_room(i, j)
+        shape = np.array([[source, i, target, j, 0]], np.int64)
+        yield shape, slice(0, 1), size, max(i, j), chain_room(i, j)
         return
-    rows, columns = shard.source.lengths[pairs], shard.target.lengths[pairs]
+    rows, columns = ranges[:, SOURCE_LENGTH], ranges[:, TARGET_LENGTH]
     longest = np.maximum(rows, columns)
     ends = np.cumsum(rows * pad(columns) + pad(longest))
     starts = np.concatenate([[0], ends])
-    shape = np.stack([source[pairs], rows, target[pairs], columns, starts[:-1]], 1)
+    shape = np.column_stack([ranges, starts[:-1]])
     cuts = np.flatnonzero(np.diff(ends // _BATCH_FLOATS, prepend=-1, append=-1))
     room = chain_room(rows, columns)
     for start, stop in pairwise(cuts.tolist()):
-        shape[start:stop, -1] -= starts[start]
+        shape[start:stop, CELLS] -= starts[start]
         yield (
             shape[start:stop],
-            pairs[start:stop],
+            slice(start, stop),
             int(starts[stop] - starts[start]),
             int(longest[start:stop].max()),
             int(room[start:stop].max()),
@@ -73,11 +86,30 @@ def batches(
     shard: Shard, pairs: Longs, words: tuple[Words, Words], lexicon: Lexicon
 ) -> Iterator[Work]:
     """Yield the chosen pairs with their emissions. Each batch overwrites the one before."""
-    for shape, chosen, size, longest, room in _plan(shard, pairs):
+    source, target = shard.source, shard.target
+    if shard.size == 1 and len(pairs):
+        ranges = np.array([[0, len(source.ids), 0, len(target.ids)]], np.int64)
+    else:
+        columns = source.offsets, source.lengths, target.offsets, target.lengths
+        ranges = np.column_stack([column[pairs] for column in columns])
+    return batches_of_ranges((source.ids, target.ids), ranges, pairs, words, lexicon)
+
+
+def batches_of_ranges(
+    ids: tuple[Ints, Ints],
+    ranges: Longs,
+    pairs: Longs,
+    words: tuple[Words, Words],
+    lexicon: Lexicon,
+) -> Iterator[Work]:
+    """Like ``batches``, for any stretches of tokens, which ``pairs`` names.
+
+    ``ranges`` has the first four columns of ``Batch.shape``.
+    """
+    for shape, chosen, size, longest, room in _plan(ranges):
         batch = Batch(
             shape,
-            shard.source.ids,
-            shard.target.ids,
+            *ids,
             *words,
             workspace.floats("forward", size),
             workspace.floats("reverse", size),
@@ -85,5 +117,5 @@ def batches(
         )
         counts_only = False
         kernels.emissions.emit(batch, lexicon, workspace.sentences(longest), counts_only)
-        yield Work(batch, chosen, size, longest, room)
+        yield Work(batch, pairs[chosen], size, longest, room)
     workspace.trim()

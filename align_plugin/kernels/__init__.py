@@ -2,7 +2,7 @@
 
 Kernels check nothing and allocate nothing; their callers do both. Reach one as an attribute, as in
 ``kernels.hmm.infer``: that loads its machine code, and imports neither its module nor numba.
-Callers import only ``layout``, ``network`` and ``scratch``, which are plain NumPy.
+Callers import only ``lattice``, ``layout``, ``network`` and ``scratch``, which are plain NumPy.
 """
 
 from types import SimpleNamespace

@@ -4,7 +4,15 @@ import numpy as np
 import pytest
 from reference import random_pair
 
-from align_plugin import Aligner, AlignmentBatch, Constraint, Pair, ParallelText, kernels
+from align_plugin import (
+    Aligner,
+    AlignmentBatch,
+    Constraint,
+    Pair,
+    ParallelText,
+    align_documents,
+    kernels,
+)
 from align_plugin.evaluation import Gold, tune
 from align_plugin.files import format_a3, read_link_batches
 from align_plugin.inference.workspace import workspace
@@ -96,6 +104,8 @@ def exercise(sample, folder):
     )
     for name in ("links", "a3"):
         found += map(AlignmentBatch.pharaoh, read_link_batches(folder / name))
+    documents = [([a for a, _ in pairs], [b for _, b in pairs][2:]), ([["a"]], [["b"] * 600])]
+    found += align_documents(documents, aligner=aligner)
     return found
 
 

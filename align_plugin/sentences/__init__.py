@@ -1,0 +1,1 @@
+"""Finds the sentences of two documents that translate each other."""
