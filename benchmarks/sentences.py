@@ -109,7 +109,7 @@ def ours(
 
 
 def hunalign(
-    program: str, documents: list[Document], languages: Sequence[str], scratch: Path
+    program: str, documents: list[Document], languages: Sequence[str], scratch: Path, *options: str
 ) -> tuple[list[dict[Group, float]], float]:
     """Run hunalign on our tokens, with no dictionary but the one that it learns."""
     (scratch / "empty").touch()
@@ -120,7 +120,7 @@ def hunalign(
             text = "".join(tokenizer.line(line).lower() + "\n" for line in lines)
             (scratch / name).write_text(text, "utf-8")
         files = scratch / "empty", scratch / "a", scratch / "b"
-        seconds += run([program, "-utf", "-realign", *files], scratch / "ladder").wall
+        seconds += run([program, *options, "-realign", *files], scratch / "ladder").wall
         rungs = [
             tuple(map(int, x.split()[:2])) for x in (scratch / "ladder").read_text().splitlines()
         ]
@@ -193,9 +193,10 @@ def measure_set(
         print_row(["with the encoder", strict_f1(documents, found)])
         print_row(["seconds with the encoder", cost.wall])
     if arguments.hunalign:
-        found, seconds = hunalign(arguments.hunalign, documents, languages, scratch)
-        print_row(["hunalign", strict_f1(documents, found)])
-        print_row(["seconds of hunalign", seconds])
+        for unit, options in (("characters", ["-utf"]), ("bytes", [])):
+            found, seconds = hunalign(arguments.hunalign, documents, languages, scratch, *options)
+            print_row([f"hunalign, with lengths in {unit}", strict_f1(documents, found)])
+            print_row(["its seconds", seconds])
 
 
 def main() -> None:

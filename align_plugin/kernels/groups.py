@@ -24,7 +24,7 @@ _NEGLIGIBLE = -16.0
 
 @inline
 def _cell(band: Band, row: int, column: int) -> int:
-    return band.offsets[row] + column - band.starts[row]
+    return int(band.offsets[row] + column - band.starts[row])
 
 
 @inline

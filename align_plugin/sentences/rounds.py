@@ -1,5 +1,6 @@
 """Pairs the sentences of documents in rounds: find paths, learn from them, and find them again."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -28,7 +29,8 @@ _SPARE_CELLS, _SPARE_CELLS_A_SENTENCE = 200_000, 5
 """How far all bands together may be widened where their paths are doubtful."""
 
 _MOST_ROUNDS = 8
-_SETTLED = 0.04
+_STEADY = 0.25
+_SETTLED = 0.02
 """Learning ends when a round moves less than this share of the groups."""
 
 Learn = Callable[[Sequence[Path]], Evidence | None]
@@ -48,14 +50,23 @@ class Pairing:
         """How far the words agree with each path; see ``support``."""
 
     def run(self, given: Sequence[Evidence], learn: Learn, rounds: int | None) -> None:
-        """Make so many rounds of learning or, given None, as many as the paths need to settle."""
+        """Make so many rounds of learning or, given None, as many as the paths need to settle.
+
+        Once few groups move, a round takes the mean of its lexicon's scores and the last one's.
+        Otherwise doubtful groups would swing back and forth with the lexicon.
+        """
+        earlier, moved = None, 1.0
         self._start()
         self._improve(given, "pairing")
         for number in range(_MOST_ROUNDS if rounds is None else rounds):
             learned = learn(self.paths)
             if learned is None:
                 break
-            moved = self._improve([*given, learned], f"pairing, round {number + 1}")
+            evidence = [*given, learned]
+            if earlier and moved < _STEADY:
+                evidence = [*given, _halved(earlier), _halved(learned)]
+            moved = self._improve(evidence, f"pairing, round {number + 1}")
+            earlier = learned
             if rounds is None and moved < _SETTLED:
                 break
 
@@ -147,6 +158,12 @@ class Pairing:
         self.paths = paths
         self._surface = Surface(self._sides, paths, self._surface.log_ratios)
         return moved / max(sum(int(path.paired.sum()) for path in paths), 1)
+
+
+def _halved(evidence: Evidence) -> Evidence:
+    half = copy.copy(evidence)
+    half.weight /= 2
+    return half
 
 
 def _with_lost_parts_followed(stretch: Stretch, path: Path) -> Path:

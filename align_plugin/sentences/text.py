@@ -116,7 +116,7 @@ def text_of(
         ends = np.array([first + start - 1 for start in starts if start > 0], np.int64)
         boundaries[ends] |= PARAGRAPH_BREAK
 
-    lengths = _by_sentence(np.add, sizes, side) + 1.0
+    lengths = _by_sentence(np.add, sizes, side).astype(np.float64) + 1
     ranges = [range(start, stop) for start, stop in pairwise(bounds)]
     return Text(
         _shortened(side),

@@ -46,7 +46,7 @@ class _Vectors:
             vectors *= _UNIT / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-20)
             self._file.append(np.rint(vectors).astype(np.int8).ravel())
             self._dimensions = vectors.shape[1]
-            bar.advance(stop - start)
+            bar.advance(len(words))
 
     def read(self, start: int, stop: int) -> Floats:
         stored = self._file.read(
@@ -66,9 +66,10 @@ class _Vectors:
 
 
 def _weights(rows: Floats, columns: Floats) -> Floats:
-    products = rows @ columns.T
+    products: Floats = rows @ columns.T
     products *= np.float32(_SHARPNESS / _UNIT**2)
-    return np.exp(products, out=products)
+    np.exp(products, out=products)
+    return products
 
 
 class Similarities:

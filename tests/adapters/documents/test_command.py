@@ -108,4 +108,4 @@ def test_words_are_linked_through_whole_texts(book):
     links = link_texts(english, french, ("en", "fr"))
     cats = [french[slice(*each.target)] for each in links if english[slice(*each.source)] == "cat"]
     assert cats == ["chat"] * len(re.findall(r"\bcat\b", english)) != []
-    assert min(each.target[0] for each in links) > french.rindex("hiver")
+    assert min(each.target[0] for each in links) > french.index("\n\n")
