@@ -4,7 +4,7 @@ import operator
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from align_plugin import InputError
 
@@ -24,20 +24,72 @@ _WORD_FIELDS = ("lemmas", "tags", "morphology", "heads", "labels")
 """The fields of ``Sentence`` that have one value for each word."""
 
 
-class Span(NamedTuple):
+class _SpanTuple(NamedTuple):
+    start: int
+    stop: int
+    label: str
+    confidence: float = 1.0
+
+
+class Span(_SpanTuple):
     """The words ``start:stop``, with a label.
+
+    A span is a named tuple of its first four arguments, and unpacks and compares as those alone.
+    ``kb_id`` and ``id`` are further attributes, which projection copies to the translation.
 
     Args:
         start: The index of the first word, from 0.
         stop: The index after the last word.
         label: The kind of span, such as ``PER``.
         confidence: From 0 to 1. Projection scales it by how well the words are linked.
+        kb_id: What the span refers to in a knowledge base, or empty.
+        id: The span's own identifier, or empty.
+
+    Raises:
+        InputError: If ``kb_id`` or ``id`` is not a string.
+
+    Example:
+        >>> from align_plugin.adapters.transfer import Span
+        >>> span = Span(0, 2, "PER", kb_id="Q7186")
+        >>> tuple(span), span.kb_id
+        ((0, 2, 'PER', 1.0), 'Q7186')
     """
 
-    start: int
-    stop: int
-    label: str
-    confidence: float = 1.0
+    kb_id: str = ""
+    id: str = ""
+
+    def __new__(
+        cls,
+        start: int,
+        stop: int,
+        label: str,
+        confidence: float = 1.0,
+        *,
+        kb_id: str = "",
+        id: str = "",
+    ) -> Self:
+        """Make the tuple, and give it the identifiers that are not empty."""
+        span = super().__new__(cls, start, stop, label, confidence)
+        for name, value in (("kb_id", kb_id), ("id", id)):
+            if not isinstance(value, str):
+                raise InputError(f"a span's {name} must be a string, not {value!r:.40}")
+            if value:
+                vars(span)[name] = value
+        return span
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"a span cannot be changed; use _replace({name}=...)")
+
+    def __repr__(self) -> str:
+        identifiers = "".join(f", {name}={value!r}" for name, value in vars(self).items())
+        return f"{super().__repr__().removesuffix(')')}{identifiers})"
+
+    def _replace(self, **changes: Any) -> Self:  # type: ignore[override]
+        """Return a copy with some values changed. It keeps the identifiers."""
+        identifiers = {name: changes.pop(name, getattr(self, name)) for name in ("kb_id", "id")}
+        return type(self)(*super()._replace(**changes), **identifiers)
+
+    __replace__ = _replace
 
 
 @dataclass(frozen=True)
@@ -117,11 +169,15 @@ class Sentence:
         return len(self.words)
 
 
+def _as_span(given: Any) -> Span:
+    start, stop, *rest = given
+    identifiers = vars(given) if isinstance(given, Span) else {}
+    return Span(operator.index(start), operator.index(stop), *rest, **identifiers)
+
+
 def _checked_spans(given: Sequence[Any], length: int) -> tuple[Span, ...]:
     try:
-        spans = sorted(
-            Span(operator.index(start), operator.index(stop), *rest) for start, stop, *rest in given
-        )
+        spans = sorted(map(_as_span, given))
     except (TypeError, ValueError):
         raise InputError("a span must be (start, stop, label), as in (0, 2, 'PER')") from None
     for span in spans:

@@ -79,7 +79,7 @@ def _place(
     start, stop = ends[first], ends[last] + 1
     recall = np.minimum(rows[:, start:stop].sum(axis=1), 1).mean()
     confidence = span.confidence * float(np.sqrt(recall * inside[start:stop].mean()))
-    return Span(start, stop, span.label, confidence)
+    return span._replace(start=start, stop=stop, confidence=confidence)
 
 
 def _rank(found: Span | None) -> float:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import pickle
 
 import numpy as np
 import pytest
@@ -287,3 +288,26 @@ def test_bad_calls(options, error, message):
 def test_a_link_too_weak_to_count_casts_no_vote():
     result = one(CAT, CHAT, {(0, 0): 1e-200}, complete=True, layers=["tags"])
     assert result.sentence.tags == ("DET", None, None, None)
+
+
+@pytest.mark.parametrize("nested", [False, True])
+def test_spans_keep_their_identifiers(nested):
+    spans = [Span(0, 1, "A", id="lost"), Span(2, 3, "B", kb_id="Q146", id="cat")]
+    source = Sentence(CAT.words, entities=spans, groups={"sc": spans})
+    result = one(source, CHAT, [(2, 1)], nested=nested)
+    for [span] in (result.sentence.entities, result.sentence.groups["sc"]):
+        assert (span, span.kb_id, span.id) == ((1, 2, "B", 1.0), "Q146", "cat")
+    assert [span.id for span in result.dropped] == ["lost", "lost"]
+
+
+def test_a_span_with_identifiers_is_still_a_tuple_of_four():
+    span = Span(0, 1, "A", kb_id="Q1")
+    assert span == (0, 1, "A", 1.0)
+    assert repr(span) == "Span(start=0, stop=1, label='A', confidence=1.0, kb_id='Q1')"
+    assert span._replace(label="B").kb_id == "Q1"
+    for protocol in range(pickle.HIGHEST_PROTOCOL + 1):
+        assert repr(pickle.loads(pickle.dumps(span, protocol))) == repr(span)
+    with pytest.raises(AttributeError):
+        span.id = "other"
+    with pytest.raises(InputError, match="kb_id must be a string"):
+        Span(0, 1, "A", kb_id=7)
