@@ -18,6 +18,7 @@ from .raw_text import dictionary
 from .raw_text import spelling as spelling
 from .raw_text import tokenizer as tokenizer
 from .shared_options import TRAINING_ONLY, SharedOptions, flag
+from .treebanks import are_treebanks, open_treebanks
 
 if TYPE_CHECKING:
     from ..text.rereading import RereadText
@@ -45,6 +46,8 @@ def open_text(shared: SharedOptions, path: str, target: str | None = None) -> Pa
     """Open a corpus according to the ``reading`` and ``tokenizing`` options."""
     if shared.tokenize and shared.factors:
         raise click.UsageError("raw text has no factors; leave out --tokenize or --factors")
+    if target and are_treebanks(shared, path, target):
+        return open_treebanks(shared, path, target)
     return ParallelText(
         path,
         target,
@@ -75,9 +78,11 @@ def open_for_rereading(shared: SharedOptions, *, streaming: bool) -> "RereadText
     from ..text.rereading import RereadText
 
     paths = shared.corpus_paths()
+    has_words = are_treebanks(shared, paths[0], shared.target)
+    used = None if has_words else tokenizer(shared)
     return RereadText(
         open_corpus(shared),
-        tokenizer(shared) or PairTokenizer("none", "none"),
+        used or PairTokenizer("none", "none"),
         piped=any(path == "-" or path.startswith("/dev/") or is_piped(path) for path in paths),
         streaming=streaming,
         folder=shared.temp_dir,

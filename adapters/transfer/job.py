@@ -7,17 +7,19 @@ from itertools import islice
 from typing import Self
 
 from align_plugin import InputError
-from align_plugin.files import read_links
+from align_plugin.files import open_output, read_links
 
 from ..disk_list import DiskList
-from .corpus import Survey
-from .formats import DOCBIN, TEXT, Document, open_document, write_layers
+from .formats import CONLLU, TEXT, choose_format, open_document, write_layers
+from .formats.rows import Additions
 from .formats.text import Split
 from .links import Cells, cells_of, check_links
 from .projector import Linked, Projector
 from .rules import Rules
 from .scoring import check_words, evaluate
-from .sentence import Projection, Sentence, altered, layers_of
+from .sentence import Projection, Sentence, layers_of
+from .sides import Side
+from .tags import transfer_tags
 
 THRESHOLDS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
 
@@ -34,39 +36,6 @@ _MEASURES = {
 }
 
 
-class _Side:
-    """The sentences of a file, read once. Only those of a target's DocBin stay in memory."""
-
-    def __init__(self, document: Document, folder: str | None, *, written: bool) -> None:
-        self.document = document
-        self.survey = Survey()
-        self.filled = 0
-        """The number of sentences up to the last one with words."""
-        found = self._read(written)
-        in_memory = written and document.format == DOCBIN
-        self._held = list(found) if in_memory else DiskList(found, folder)
-
-    def _read(self, written: bool) -> Iterator[tuple[int, Sentence]]:
-        for count, (start, sentence) in enumerate(self.document.sentences(), 1):
-            self.survey.add(sentence)
-            if sentence.words:
-                self.filled = count
-            if not written:  # only a writer needs the rows or the Doc that it came from
-                sentence = altered(sentence, _origin=None)
-            yield start, sentence
-
-    def __len__(self) -> int:
-        return len(self._held)
-
-    def __iter__(self) -> Iterator[Sentence]:
-        return (sentence for _, sentence in self._held)
-
-    def fault(self, problem: str, index: int) -> InputError:
-        """Return an error that is located at the sentence with this index."""
-        start, _ = next(islice(self._held, index, None))
-        return self.document.fault(problem, start)
-
-
 @dataclasses.dataclass(frozen=True)
 class Job:
     """Two files that fit together, and what to project between them.
@@ -74,12 +43,14 @@ class Job:
     Once it has ``links``, it can be iterated any number of times.
     """
 
-    source: _Side
-    target: _Side
+    source: Side
+    target: Side
     rules: Rules
     layers: frozenset[str]
     encoding: str | None
     temp_dir: str | None
+    misc: Sequence[str] = ()
+    """The keys of MISC to project too."""
     links: Iterable[Cells] = ()
 
     @classmethod
@@ -91,35 +62,32 @@ class Job:
         encoding: str | None = None,
         temp_dir: str | None = None,
         split: Split | None = None,
+        misc: Sequence[str] = (),
     ) -> Self:
         """Read both files. The target is blank in the layers to be projected."""
-        annotated = _Side(open_document(source, encoding), temp_dir, written=False)
+        annotated = Side(open_document(source, encoding), temp_dir, written=False, misc=misc)
         if not annotated.filled:
             raise InputError("there are no sentences; check the path", source)
         if annotated.document.format == TEXT:
             problem = "this is not CoNLL-U or IOB2 columns, and a DocBin's name must end in .spacy"
             raise InputError(f"{problem}; give the annotated file first", source)
+        if lacking := [key for key in misc if key not in annotated.misc_found]:
+            problem = f"no word has {lacking[0]} in MISC or as a column of CoNLL-U Plus"
+            raise InputError(f"{problem}; check --misc", source)
         try:
-            layers = annotated.survey.chosen_layers(rules)
+            only_misc = misc and not annotated.survey.layers
+            layers = frozenset() if only_misc else annotated.survey.chosen_layers(rules)
             annotated.survey.check_tagged(rules, "source")
         except InputError as error:
             raise InputError(str(error), source) from None
         document = open_document(target, encoding, ignore=layers, split=split)
-        bare = _Side(document, temp_dir, written=True)
-        count = max(bare.filled, min(len(bare), len(annotated)))  # a text may end in empty lines
-        if count != len(annotated):
-            short, long = (bare, annotated) if count < len(annotated) else (annotated, bare)
-            fewer, more = sorted((count, len(annotated)))
-            raise long.fault(
-                f"this file has {more} sentences but {short.document.path} has {fewer} "
-                f"(TARGET was read as {bare.document.format}); give one translation for each",
-                fewer,
-            )
+        bare = Side(document, temp_dir, written=True)
+        annotated.pair_with(bare)
         try:
             bare.survey.check_tagged(rules, "target")
         except InputError as error:
             raise InputError(str(error), target) from None
-        return cls(annotated, bare, rules, layers, encoding, temp_dir)
+        return cls(annotated, bare, rules, layers, encoding, temp_dir, misc)
 
     def pairs(self) -> Iterator[tuple[Sentence, Sentence]]:
         """Yield each source with its target."""
@@ -152,6 +120,28 @@ class Job:
             problem = f"there are {last} lines but {count} pairs; give one line for each"
             raise InputError(problem, path, min(last, count) + 1)
 
+    def write_links(self, path: str) -> None:
+        """Write the links that count, a line for each pair."""
+        with open_output(path) as file:
+            for cells in self.links:
+                kept = (f"{i}-{j}" for i, j, weight in cells if weight > self.rules.threshold)
+                file.write(f"{' '.join(kept)}\n".encode())
+
+    def _additions(self, path: str) -> Iterator[Additions]:
+        """Yield what each target takes from its source besides the layers."""
+        # Comments would be new to those who read plain columns.
+        takes_ids = choose_format(path, self.layers) in (CONLLU, self.source.document.format)
+        ids = self.source.ids if takes_ids else [{}] * len(self.source)
+        if not self.misc:
+            yield from map(Additions, ids)
+            return
+        for own, misc, (_, target, links) in zip(ids, self.source.misc(), self, strict=False):
+            found = {
+                key: transfer_tags(values, links, len(target), self.rules.threshold).values
+                for key, values in misc.items()
+            }
+            yield Additions(own, found)
+
     def read_gold(self, path: str) -> list[Sentence]:
         """Read the right annotation of the first targets."""
         document = open_document(path, self.encoding)
@@ -177,12 +167,15 @@ class Job:
         counts: Counter[str] = Counter()
         first = []
 
-        def kept() -> Iterator[Projection]:
-            for projection in filter(self.rules.keeps, projector.project(self, self.layers)):
+        def kept() -> Iterator[tuple[Projection, Additions]]:
+            projections = projector.project(self, self.layers)
+            for projection, additions in zip(projections, self._additions(path), strict=True):
+                if not self.rules.keeps(projection):
+                    continue
                 counts.update(_counts(projection))
                 if projection.index < scored:
                     first.append(projection)
-                yield projection
+                yield projection, additions
 
         write_layers(path, kept(), self.layers)
         return self._summary(counts), first

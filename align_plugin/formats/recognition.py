@@ -34,8 +34,10 @@ _FOREIGN = {
     r"\s*\d+\s*\n\d+:\d\d:\d\d[,.]\d+ *-->": ("an SRT subtitle file", _CUES),
     r"\s*\[Script Info\]": ("a SubStation subtitle file", f"save it as SRT; then, {_CUES}"),
     _PROLOGUE + r"<(\w+:)?tt\s": ("a TTML subtitle file", f"save it as SRT; then, {_CUES}"),
+    r"#\s*global\.columns\b": ("a CoNLL-U Plus file", "give a command two such files"),
     r"(?:#.*\n)*1(-\d+)?(\t[^\t\n]+){9}\r?\n": (
-        "a CoNLL-U file", "take its sentences with: sed -n 's/^# text = //p' FILE > FILE.txt"
+        "a CoNLL-U file",
+        "give a command two such files, or in Python use adapters.transfer.read_sentences",
     ),
     r"\{\\rtf": ("an RTF document", "save it as plain text, one sentence a line"),
     _PROLOGUE + r"<(src|ref|tst)set\b": (

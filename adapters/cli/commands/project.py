@@ -19,7 +19,7 @@ from ...command_support.shared_options import ALIGNING_ONLY, SharedOptions, flag
 from ...markup.records import is_jsonl, project_records
 from ...markup.spans import MIN_CONFIDENCE
 from ...transfer import LAYERS
-from ...transfer.formats import choose_format, output_format
+from ...transfer.formats import CONLLU, choose_format, output_format
 from ...transfer.formats.text import Split
 from ...transfer.job import Job
 from ...transfer.links import Cells, default_factors, soft_links, token_pairs
@@ -28,7 +28,7 @@ from ...transfer.rules import Rules
 _SHARE = click.FloatRange(0, 1)
 _NOT_FOR_CHARACTERS = (
     "links", "layers", "complete", "subtypes", "pos_filter", "min_coverage", "gold", "threshold",
-    "decode",
+    "decode", "misc", "save_links",
 )  # fmt: skip
 _INSPECTED_PAIRS = 200
 _log = logging.getLogger("align_plugin")
@@ -123,6 +123,12 @@ def _rare_collections() -> Iterator[None]:
     metavar="LIST",
     help=f"Some of {','.join(LAYERS)} [all that SOURCE has, except morphology].",
 )
+@click.option(
+    "--misc",
+    metavar="LIST",
+    help="Also project these keys of MISC, or columns of CoNLL-U Plus, as in Role,Frame.",
+)
+@click.option("--save-links", metavar="FILE", help="Write the links that were used.")
 @click.option("--complete", is_flag=True, help="Give every word a head and a tag.")
 @click.option("--subtypes", is_flag=True, help="Keep the subtypes of relations, as in nmod:poss.")
 @click.option("--nested", is_flag=True, help="Let the spans of a group nest and overlap.")
@@ -161,6 +167,8 @@ def command(
     output: str,
     links: str | None,
     layers: str | None,
+    misc: str | None,
+    save_links: str | None,
     complete: bool,
     subtypes: bool,
     nested: bool,
@@ -172,8 +180,8 @@ def command(
     """Project dependency edges, tags and entities onto a translation.
 
     SOURCE is CoNLL-U, IOB2 columns or a spaCy DocBin. TARGET is one of these or text (raw with
-    --tokenize), with one sentence for each of SOURCE. Without --model or --links, an aligner is
-    trained on the pairs, plus any --extra-corpus.
+    --tokenize), with one sentence for each of SOURCE, in order or by id. Without --model or
+    --links, an aligner is trained on the pairs, plus any --extra-corpus.
 
     SOURCE may also be JSON Lines with a text and its spans of characters, and TARGET such records
     or raw lines.
@@ -203,11 +211,13 @@ def command(
         raise click.UsageError("only one input can be standard input; name a file for the others")
     if links:
         _refuse_aligning_options(shared)
-    output_format(output)  # refuses an unknown extension before any work
-    check_outputs([output], inputs)
+    keys = [key.strip() for key in (misc or "").split(",") if key.strip()]
+    if output_format(output) not in (CONLLU, None) and keys:
+        raise click.UsageError("only CoNLL-U has a MISC column; with --misc, use -o NAME.conllu")
+    check_outputs([output, save_links], inputs)
 
     split = _target_splitter(shared)
-    job = Job.open(source, target, rules, shared.encoding, shared.temp_dir, split)
+    job = Job.open(source, target, rules, shared.encoding, shared.temp_dir, split, keys)
     choose_format(output, job.layers)  # refuses a format that holds none of the layers
     references = job.read_gold(gold) if gold else []
     if links:
@@ -216,6 +226,8 @@ def command(
     else:
         posteriors, threshold = _align(job, shared)
         job = job.with_links(posteriors, threshold)
+    if save_links:
+        job.write_links(save_links)
     summary, scored = job.write(output, scored=len(references))
     _log.info(summary)
     if references:

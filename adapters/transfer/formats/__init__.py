@@ -13,14 +13,21 @@ from align_plugin.files import open_output, read_lines
 from ..projector import check_length
 from ..rules import LAYERS
 from ..sentence import Projection, Sentence
-from . import conllu, iob2, text
-from .rows import IOB_TAG, peek
+from . import conllu, conllu_plus, iob2, text
+from .rows import IOB_TAG, Additions, peek
 from .text import Split
 
 PathLike = str | os.PathLike[str]
 
 CONLLU, IOB2, DOCBIN, TEXT = "CoNLL-U", "IOB2", "DocBin", "text"
-_ENDINGS = {".conllu": CONLLU, ".iob2": IOB2, ".iob": IOB2, ".bio": IOB2, ".spacy": DOCBIN}
+_ENDINGS = {
+    ".conllu": CONLLU,
+    ".conllup": CONLLU,
+    ".iob2": IOB2,
+    ".iob": IOB2,
+    ".bio": IOB2,
+    ".spacy": DOCBIN,
+}
 _COMPRESSIONS = (".gz", ".bz2", ".xz", ".zst")
 _HOLDS = {CONLLU: conllu.LAYERS, IOB2: iob2.LAYERS, DOCBIN: frozenset(LAYERS)}
 
@@ -93,7 +100,9 @@ def open_document(
     sample, lines = peek(read_lines(path, encoding), 1000)
     if kind != CONLLU and text.is_tagged(sample):
         return Document(name, IOB2, text.read_tagged(lines, name, ignore))
-    if kind is None:
+    if any(map(conllu_plus.DECLARATION.match, sample[:1])):
+        kind = CONLLU
+    elif kind is None:
         kind = _guess_format(sample)
     if kind == CONLLU:
         return Document(name, kind, conllu.read(lines, name, ignore))
@@ -129,7 +138,7 @@ def read_sentences(path: PathLike, *, encoding: str | None = None) -> list[Sente
 
 def output_format(path: PathLike) -> str | None:
     """Return the format that an output's name asks for, or None for standard output."""
-    kind = _named_format(path)
+    kind = None if ".conllup" in PurePath(path).suffixes else _named_format(path)
     if kind is None and not re.fullmatch(r"-|/dev/(stdout|null|fd/\d+)", os.fspath(path)):
         raise OutputError(
             f"{os.fspath(path)}: the extension names no format; end it in .conllu or .iob2 "
@@ -180,10 +189,12 @@ def write_projections(path: PathLike, projections: Iterable[Projection]) -> None
     layers: set[str] = set()
     for projection in held:
         layers.update(projection.layers)
-    write_layers(path, held, frozenset(layers))
+    write_layers(path, ((each, Additions()) for each in held), frozenset(layers))
 
 
-def write_layers(path: PathLike, projections: Iterable[Projection], layers: frozenset[str]) -> None:
+def write_layers(
+    path: PathLike, projections: Iterable[tuple[Projection, Additions]], layers: frozenset[str]
+) -> None:
     """Like ``write_projections``, but write each as it comes, since the layers are known."""
     kind = choose_format(path, layers)
     empty = 0
@@ -194,12 +205,12 @@ def write_layers(path: PathLike, projections: Iterable[Projection], layers: froz
         if kind == DOCBIN:
             from . import docbin
 
-            file.write(docbin.to_bytes(projections))
+            file.write(docbin.to_bytes(projection for projection, _ in projections))
             return
         write = conllu.format_sentence if kind == CONLLU else iob2.format_sentence
-        for projection in projections:
+        for projection, additions in projections:
             if projection.sentence.words:
-                file.write(write(projection).encode())
+                file.write(write(projection, additions).encode())
             else:
                 empty += 1
     if empty:

@@ -16,7 +16,9 @@ from conllu.parser import parse_id_value
 from align_plugin import InputError
 
 from ..sentence import ROOT, Projection, Sentence, origin_of, tree_fault, unannotated
-from .rows import IOB_TAG, Line, blocks, cell, decode_tags, encode_tags
+from .conllu_plus import as_conllu
+from .ids import id_comments
+from .rows import IOB_TAG, Additions, Line, blocks, cell, decode_tags, encode_tags
 from .text import Raw
 
 LAYERS = frozenset({"edges", "tags", "morphology", "entities"})
@@ -36,6 +38,20 @@ class Rows(NamedTuple):
     lines: list[str]
     words: list[int]
     """Which lines are syntactic words."""
+
+    def comments(self) -> list[str]:
+        """Return the lines that are comments."""
+        return [line for line in self.lines if line.startswith("#")]
+
+    def misc(self, key: str) -> list[str | None]:
+        """Return each word's value for a key of MISC."""
+        values = []
+        for place in self.words:
+            items = (
+                item.partition("=") for item in self.lines[place].split("\t")[_MISC].split("|")
+            )
+            values.append(next((value for name, _, value in items if name == key and value), None))
+        return values
 
     def spaces(self) -> list[bool]:
         """Return whether a space follows each word. The parts of a multiword token get one."""
@@ -168,7 +184,7 @@ def read(
 ) -> Iterator[tuple[int, Sentence]]:
     """Yield each sentence's first line number, and the sentence."""
     held: list[Line] = []
-    for block in blocks(lines):
+    for block in blocks(as_conllu(lines, _NAMES, path)):
         held += block
         if not all(text.startswith("#") for _, text in block):  # lone comments join what follows
             first_number, _ = block[0]
@@ -176,7 +192,7 @@ def read(
             held = []
 
 
-def _fresh_rows(projection: Projection) -> tuple[list[str], list[list[str]]]:
+def _fresh_rows(projection: Projection, additions: Additions) -> tuple[list[str], list[list[str]]]:
     """Return the comments and the rows of a sentence that was not read from CoNLL-U."""
     sentence, origin = projection.sentence, origin_of(projection.sentence)
     rows = []
@@ -192,7 +208,9 @@ def _fresh_rows(projection: Projection) -> tuple[list[str], list[list[str]]]:
         text = origin.text(sentence.words)
         for row, space in zip(rows[:-1], origin.spaces(), strict=False):
             row[_MISC] = "_" if space else "SpaceAfter=No"
-    return [f"# sent_id = {projection.index + 1}", f"# text = {cell(text)}"], rows
+    ids = dict(additions.ids)
+    ids.setdefault("sent_id", str(projection.index + 1))
+    return [*id_comments(ids), f"# text = {cell(text)}"], rows
 
 
 @lru_cache(maxsize=512)
@@ -235,7 +253,7 @@ def _default_relation(head: int | None) -> str:
     return "root" if head == ROOT else "dep"
 
 
-def format_sentence(projection: Projection) -> str:
+def format_sentence(projection: Projection, additions: Additions) -> str:
     """Return a sentence's lines, with only the projected columns changed."""
     sentence, origin = projection.sentence, origin_of(projection.sentence)
     if isinstance(origin, Rows):
@@ -245,11 +263,16 @@ def format_sentence(projection: Projection) -> str:
         rows = [lines[place].split("\t") for place in places]
     else:
         layers = LAYERS
-        lines, rows = _fresh_rows(projection)
+        lines, rows = _fresh_rows(projection, additions)
         places = list(range(len(lines), len(lines) + len(rows)))
         lines += [""] * len(rows)
     stale = {name for layer in layers for name in _MARKS.get(layer, ())}
     marks = _marks(projection, layers)
+    for key, values in additions.misc.items():
+        stale.add(key)
+        for j, value in enumerate(values):
+            if value is not None:
+                marks[j] += f"|{key}={value}"
     for j, (place, row) in enumerate(zip(places, rows, strict=True)):
         if "tags" in layers:
             row[_UPOS] = sentence.tags[j] or "_"

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from align_plugin import InputError
 
 from ..sentence import Projection, Sentence, origin_of
-from .rows import IOB_TAG, Line, blocks, cell, decode_tags, encode_tags, peek
+from .ids import id_comments
+from .rows import IOB_TAG, Additions, Line, blocks, cell, decode_tags, encode_tags, peek
 
 LAYERS = frozenset({"entities"})
 
@@ -29,6 +30,9 @@ class _Rows(NamedTuple):
     preamble: list[str]
     rows: list[list[str]]
     layout: _Layout
+
+    def comments(self) -> list[str]:
+        return self.preamble
 
 
 class _Block(NamedTuple):
@@ -149,12 +153,12 @@ def read(
             yield first_number, _sentence(block, layout, path, ignore)
 
 
-def format_sentence(projection: Projection) -> str:
+def format_sentence(projection: Projection, additions: Additions) -> str:
     """Return a sentence's lines. The format has no mark for uncertain words, which get O."""
     sentence, origin = projection.sentence, origin_of(projection.sentence)
     if not isinstance(origin, _Rows):
         origin = _Rows(
-            preamble=[],
+            preamble=id_comments(dict(additions.ids)),
             rows=[[cell(word)] for word in sentence.words],
             layout=_Layout(separator="\t", width=1, word=0, tag=1),
         )

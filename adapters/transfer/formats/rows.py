@@ -1,9 +1,10 @@
 """What the column formats share: blocks of lines, and IOB2 tags."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
-from typing import TypeVar
+from types import MappingProxyType
+from typing import NamedTuple, TypeVar
 
 from ..sentence import Sentence, Span
 
@@ -13,6 +14,15 @@ Line = tuple[int, str]
 T = TypeVar("T")
 
 IOB_TAG = re.compile(r"O|[BIESLU]-\S+")
+
+
+class Additions(NamedTuple):
+    """What a writer adds to a projected sentence, from its source."""
+
+    ids: Mapping[str, str] = MappingProxyType({})
+    """For a sentence that has no comments of its own."""
+    misc: Mapping[str, Sequence[str | None]] = MappingProxyType({})
+    """For each key of MISC, the value of each word."""
 
 
 def peek(items: Iterable[T], size: int) -> tuple[list[T], Iterator[T]]:
