@@ -26,7 +26,7 @@ def _warn_of_split_sentences(nlp: Language) -> None:
             )
 
 
-class PartialParser(DependencyParser):
+class PartialParser(DependencyParser):  # type: ignore[misc]
     """A parser that takes a missing head as unknown, and is saved as spaCy's own ``parser``.
 
     Examples with all their heads, or with none, are left to spaCy.

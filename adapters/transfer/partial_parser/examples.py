@@ -55,7 +55,7 @@ class PartialExample(Example):
         hang anywhere. None would not do: the oracle stores it as 0, and then rewards an arc from
         the first word.
         """
-        heads, labels = super().get_aligned_parse(projectivize=False)
+        heads, labels = super().get_aligned_parse(projectivize=False)  # type: ignore[no-untyped-call]
         misaligned = [token for token, head in enumerate(heads) if head is None]
         for token in self._predicted_holes() + misaligned:
             heads[token] = token
@@ -64,8 +64,9 @@ class PartialExample(Example):
 
     def for_training(self) -> Example:
         """Forbid new sentences inside the true ones, so that a hole cannot stay a root."""
-        starts = self.predicted.to_array("SENT_START").astype(np.int64)
-        inside = np.array([start is False for start in self.get_aligned_sent_starts()])
+        true_starts = self.get_aligned_sent_starts()  # type: ignore[no-untyped-call]
+        inside = np.array([start is False for start in true_starts])
+        starts: Any = self.predicted.to_array("SENT_START").astype(np.int64)
         starts[inside & (starts == 0)] = -1
         self.predicted.from_array(["SENT_START"], starts.astype(np.uint64))
         return self

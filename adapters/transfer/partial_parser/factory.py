@@ -5,7 +5,7 @@ from typing import Any
 
 from spacy.language import Language
 from spacy.pipeline import Pipe
-from spacy.pipeline.dep_parser import DEFAULT_PARSER_MODEL
+from spacy.pipeline.dep_parser import DEFAULT_PARSER_MODEL  # type: ignore[import-not-found]
 from thinc.api import Model
 
 
