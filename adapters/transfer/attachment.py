@@ -27,7 +27,15 @@ Context = tuple[str, str | None, str | None, bool]
 """A word, its tag, its head's tag, and whether it comes before its head."""
 
 
-def _cells(drafts: Sequence[Draft]) -> NDArray[np.int32]:
+def offsets(size: int) -> NDArray[np.int64]:
+    """Number the signed distance class of every (dependent, head), from 0."""
+    places = np.arange(size)
+    distance = places - places[:, None]
+    distance_class = np.searchsorted(_DISTANCES, abs(distance), side="right")
+    return np.asarray(np.sign(distance) * distance_class + len(_DISTANCES))
+
+
+def edge_kinds(drafts: Sequence[Draft]) -> NDArray[np.int32]:
     """Number the kind of every (sentence, dependent, head); the diagonal stands for being the root.
 
     A kind is the dependent's tag, the head's tag, the signed distance class, and how many words
@@ -36,8 +44,6 @@ def _cells(drafts: Sequence[Draft]) -> NDArray[np.int32]:
     ids = np.array([[_TAG_IDS.get(tag, 0) for tag in draft.tags] for draft in drafts], np.int32)
     places = np.arange(ids.shape[1])
     distance = places - places[:, None]
-    distance_class = np.searchsorted(_DISTANCES, abs(distance), side="right")
-    offset = np.sign(distance) * distance_class + len(_DISTANCES)
 
     # How many words have the head's tag, up to and including the dependent or the head.
     same_tag = ids[:, None] == ids[:, :, None]
@@ -49,7 +55,7 @@ def _cells(drafts: Sequence[Draft]) -> NDArray[np.int32]:
     rivals[:, places, places] = up_to_head[:, 0] - 1
 
     tag_pairs = ids[:, :, None] * _TAGS + ids[:, None]
-    kinds = tag_pairs * _OFFSETS + offset.astype(np.int32)
+    kinds = tag_pairs * _OFFSETS + offsets(len(places)).astype(np.int32)
     return np.asarray(kinds * _RIVALS + np.minimum(rivals, _RIVALS - 1))
 
 
@@ -70,7 +76,7 @@ class Attachments:
     """How often a candidate head is the real one, by both words' tags and places."""
 
     def __init__(self, saved: Mapping[str, Any] | None = None) -> None:
-        # The weights of the chosen heads and of all candidates, by the kinds of ``_cells``.
+        # The weights of the chosen heads and of all candidates, by the kinds of ``edge_kinds``.
         self._by_tags = np.zeros((2, _TAGS, _TAGS, _OFFSETS, _RIVALS))
         self._labels = Votes(_label_keys, saved["labels"] if saved else None)
         self._universal: bool | None = None
@@ -102,7 +108,7 @@ class Attachments:
             found = [edge for draft in group for edge in draft.edges.values()]
             heads = np.array([edge.head for edge in found], int)
             weights = np.array([edge.confidence for edge in found]) ** 2
-            rows = _cells(group)[owners, dependents]
+            rows = edge_kinds(group)[owners, dependents]
             columns = np.where(heads == ROOT, dependents, heads)
             chosen_kinds = rows[np.arange(len(rows)), columns]
             chosen += np.bincount(chosen_kinds, weights=weights, minlength=len(chosen))
@@ -119,7 +125,7 @@ class Attachments:
             for pooled in [(tag, head_tag, rivals), (head_tag, rivals), (rivals,), ()]:
                 rates = _rate(self._by_tags.sum(axis=pooled, keepdims=True), rates)
             self._rates = rates
-        scores: Matrix = self._rates.take(_cells(drafts))
+        scores: Matrix = self._rates.take(edge_kinds(drafts))
         scores /= scores.sum(axis=2, keepdims=True)
         return scores
 

@@ -12,6 +12,8 @@ from .tags import Values
 
 _CELLS = 1 << 18
 """The most cells in an array, unless one sentence alone has more."""
+_BATCH = 16
+"""The most sentences in one step of training."""
 
 
 class Draft(NamedTuple):
@@ -44,3 +46,12 @@ def alike(drafts: Sequence[Draft]) -> Iterator[list[int]]:
         step = max(_CELLS // cells_per_draft, 1)
         for start in range(0, len(places), step):
             yield places[start : start + step]
+
+
+def training_batches(drafts: Sequence[Draft]) -> list[list[int]]:
+    """Like ``alike``, in groups that are small enough for a step of training."""
+    return [
+        places[start : start + _BATCH]
+        for places in alike(drafts)
+        for start in range(0, len(places), _BATCH)
+    ]

@@ -191,6 +191,8 @@ class Job:
                 parts.append(part)
         if self.layers & {"entities", "groups"}:
             parts.append(f"{counts['spans']} spans ({counts['dropped']} dropped)")
+        if counts["shrunk"]:
+            parts.append(f"{counts['shrunk']} shrunk to avoid overlap (--nested keeps them whole)")
         return f"kept {counts['sentences']} of {len(self.source)} sentences: {', '.join(parts)}"
 
     def report(self, kept: Sequence[Projection], gold: list[Sentence]) -> Iterator[str]:
@@ -226,4 +228,5 @@ def _counts(projection: Projection) -> dict[str, int]:
         "filled tags": len(projection.filled_tags),
         "spans": len(sentence.entities or ()) + sum(map(len, sentence.groups.values())),
         "dropped": len(projection.dropped),
+        "shrunk": len(projection.shrunk),
     }

@@ -1,5 +1,6 @@
 """What the Universal Dependencies guidelines ask of a relation in every language."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 UPOS = (
@@ -77,3 +78,12 @@ def fits(label: str, tag: str | None, head_tag: str | None, follows: bool) -> bo
     if relation == "punct" or tag == "PUNCT":
         return relation == "punct" and tag == "PUNCT"
     return tag in _TAGS.get(relation, UPOS)
+
+
+def markers(heads: Sequence[int | None], labels: Sequence[str | None]) -> dict[int, int]:
+    """Return for each word that has an adposition or a subordinator the first of them."""
+    found: dict[int, int] = {}
+    for word, (head, label) in enumerate(zip(heads, labels, strict=True)):
+        if head is not None and head >= 0 and label and universal(label) in ("case", "mark"):
+            found.setdefault(head, word)
+    return found

@@ -269,6 +269,8 @@ class Projection:
             threshold.
         filled_tags: The words whose tag comes from completion.
         dropped: The source's entities and grouped spans that found no place.
+        shrunk: The source's grouped spans that lost words to a span that they contain or overlap.
+            With ``nested`` there are none.
         coverage: The share of words with a transferred edge or, if edges are not projected, with
             a link.
         confidence: The mean confidence of those edges or links.
@@ -282,6 +284,7 @@ class Projection:
     filled_heads: frozenset[int]
     filled_tags: frozenset[int]
     dropped: tuple[Span, ...]
+    shrunk: tuple[Span, ...] = ()
     coverage: float
     confidence: float
 

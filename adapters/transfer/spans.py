@@ -27,6 +27,8 @@ class Placed(NamedTuple):
     spans: list[Span]
     dropped: list[Span]
     uncertain: set[int]
+    shrunk: Sequence[Span] = ()
+    """The source spans that lost words to a span that they overlap in the source."""
 
 
 def _is_punctuation(word: str) -> bool:
@@ -107,13 +109,17 @@ def transfer_spans(
         return _place(span, source, target, matrix, threshold, free, casing)
 
     wishes = [(span, place(span)) for span in spans]
-    placed, dropped = [], []
-    for span, found in sorted(wishes, key=lambda wish: _rank(wish[1])):
-        if found and not free[found.start : found.stop].all():
+    placed: list[tuple[Span, Span]] = []
+    dropped, shrunk = [], []
+    for span, wish in sorted(wishes, key=lambda wish: _rank(wish[1])):
+        found = wish
+        if wish and not free[wish.start : wish.stop].all():
             found = place(span)
+            if found and any(_overlap(span, other) and _overlap(wish, at) for other, at in placed):
+                shrunk.append(span)
         if found:
             free[found.start : found.stop] = False
-            placed.append(found)
+            placed.append((span, found))
         else:
             dropped.append(span)
     marked = set(unknown)
@@ -123,7 +129,7 @@ def transfer_spans(
     if dropped or unknown:  # the span may be hiding in any word that nothing else accounts for
         doubtful |= matrix.max(axis=0, initial=0) <= threshold
     uncertain = set(np.flatnonzero(doubtful & free).tolist())
-    return Placed(sorted(placed), sorted(dropped), uncertain)
+    return Placed(sorted(found for _, found in placed), sorted(dropped), uncertain, sorted(shrunk))
 
 
 def transfer_nested(
@@ -141,7 +147,7 @@ def transfer_nested(
             if _contains(other, span):
                 free[: found.start] = False
                 free[found.stop :] = False
-            elif other.stop <= span.start or span.stop <= other.start:
+            elif not _overlap(other, span):
                 free[found.start : found.stop] = False
         return _place(span, source, target, matrix, threshold, free, Casing())
 
@@ -161,3 +167,7 @@ def transfer_nested(
 
 def _contains(outer: Span, inner: Span) -> bool:
     return outer.start <= inner.start and inner.stop <= outer.stop
+
+
+def _overlap(first: Span, second: Span) -> bool:
+    return first.start < second.stop and second.start < first.stop
