@@ -6,6 +6,7 @@ has entities. With no arguments, this runs on the twelve sentences beside it:
 
     python examples/projection/train_spacy.py
     python examples/projection/train_spacy.py en.conllu es.conllu --lang es
+    python examples/projection/train_spacy.py en.conllu es.conllu --lang es --partial
 """
 
 import argparse
@@ -27,13 +28,15 @@ def spacy(*arguments: object) -> None:
     subprocess.run(command, check=True, stdout=sys.stderr)
 
 
-def run(source: Path, translation: Path, lang: str, steps: int, work: Path) -> None:
+def run(
+    source: Path, translation: Path, lang: str, steps: int, work: Path, *, partial: bool = False
+) -> None:
     """Go the whole way, leaving the data and the model in ``work``."""
     sources, gold = read_sentences(source), read_sentences(translation)
     seen = len(gold) * 4 // 5
 
-    # Whole trees, because spaCy's parser would learn a missing head as a root.
-    projected = project(sources[:seen], [each.words for each in gold[:seen]], complete=True)
+    targets = [each.words for each in gold[:seen]]
+    projected = project(sources[:seen], targets, complete=not partial)
     # The best checkpoint is chosen on projected sentences too, so that no gold informs the model.
     write_projections(work / "dev.spacy", projected[::10])
     write_projections(work / "train.spacy", [each for each in projected if each.index % 10])
@@ -49,13 +52,16 @@ def run(source: Path, translation: Path, lang: str, steps: int, work: Path) -> N
     settings = {
         "paths.train": work / "train.spacy",
         "paths.dev": work / "dev.spacy",
-        "corpora.train.gold_preproc": "true",
-        "corpora.dev.gold_preproc": "true",
         "training.max_steps": steps,
         "training.eval_frequency": max(steps // 4, 1),
     }
     if "parser" in pipeline:  # by default, a relation needs 30 examples
         settings["components.parser.min_action_freq"] = min(1 + seen // 30, 30)
+    if partial and "parser" in pipeline:
+        settings["components.parser.factory"] = "partial_parser"
+    else:  # this keeps GOLD's own words, but would cut a partial tree into several sentences
+        settings["corpora.train.gold_preproc"] = "true"
+        settings["corpora.dev.gold_preproc"] = "true"
     overrides = [f"--{name}={value}" for name, value in settings.items()]
     spacy("train", work / "config.cfg", "--output", work, *overrides)
     report = work / "scores.json"
@@ -76,12 +82,13 @@ def main() -> None:
     parser.add_argument("gold", type=Path, nargs="?", default=HERE / "fr.gold.conllu")
     parser.add_argument("--lang", default="xx", help="spaCy's code for the language of GOLD")
     parser.add_argument("--steps", type=int, default=600, help="training steps [600]")
+    parser.add_argument("--partial", action="store_true", help="train without completing the trees")
     parser.add_argument("--output", type=Path, help="keep the data and the model in this folder")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         work = given.output or Path(scratch)
         work.mkdir(parents=True, exist_ok=True)
-        run(given.source, given.gold, given.lang, given.steps, work)
+        run(given.source, given.gold, given.lang, given.steps, work, partial=given.partial)
 
 
 if __name__ == "__main__":
