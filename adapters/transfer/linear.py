@@ -55,7 +55,7 @@ class LinearModel:
     def trained(
         cls, batches: Sequence[B], examples: Callable[[B], tuple[Iterable[Slots], Matrix]]
     ) -> Self:
-        """Learn by AdaGrad. ``examples`` gives a batch's slots and the right candidates' weights."""
+        """Learn by AdaGrad. ``examples`` gives a batch's slots and its right answers' weights."""
         model = cls(np.zeros(_SIZE))
         squares = np.ones(_SIZE)
         turns = [(turn, place) for turn in range(_PASSES) for place in range(len(batches))]

@@ -82,7 +82,7 @@ def _same_construction(draft: Draft, tree: Tree) -> set[int]:
 
 
 def _revised(draft: Draft, tree: Tree, scores: Matrix) -> list[str]:
-    """Return the model's relations, but keep those that were transferred with their construction."""
+    """Return the model's relations, but keep those that came with their construction."""
     labels = [label or "dep" for label in tree.labels]
     same = _same_construction(draft, tree)
     for word, label in enumerate(labels):

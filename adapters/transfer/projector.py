@@ -69,7 +69,7 @@ class Projector:
         self._names = Names({})
 
     def learn(self, pairs: Iterable[Linked], layers: frozenset[str]) -> Self:
-        """Gather the statistics, in up to two passes over the pairs."""
+        """Gather the statistics, in up to two passes over the pairs, and train on a sample."""
         voted: set[str] = set()
         if self.rules.complete:
             voted.update(layers.intersection(_WORD_LAYERS))

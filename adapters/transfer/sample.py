@@ -6,7 +6,7 @@ T = TypeVar("T")
 
 _MOST_WORDS = 60_000
 _FEWEST_WORDS = 2_000
-"""With fewer words, a model of the target is worse than none."""
+"""Nothing is learned from fewer words, so that a short text is projected by its links alone."""
 _LONGEST = 100
 
 

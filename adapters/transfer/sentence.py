@@ -84,7 +84,7 @@ class Span(_SpanTuple):
         identifiers = "".join(f", {name}={value!r}" for name, value in vars(self).items())
         return f"{super().__repr__().removesuffix(')')}{identifiers})"
 
-    def _replace(self, **changes: Any) -> Self:  # type: ignore[override]
+    def _replace(self, **changes: Any) -> Self:
         """Return a copy with some values changed. It keeps the identifiers."""
         identifiers = {name: changes.pop(name, getattr(self, name)) for name in ("kb_id", "id")}
         return type(self)(*super()._replace(**changes), **identifiers)

@@ -20,6 +20,25 @@ def test_groups_nest_and_overlap_on_request():
     assert placed(SPANS, LINKS)[1] > 0
 
 
+def test_an_outer_span_that_shrinks_is_reported():
+    source = Sentence(SOURCE, groups={"sc": SPANS[:2]})
+    [result] = project([source], [TARGET], links=[LINKS])
+    assert [span[:3] for span in result.sentence.groups["sc"]] == [(1, 2, "SCHOOL"), (3, 4, "CITY")]
+    assert (result.shrunk, result.dropped) == (((1, 3, "SCHOOL", 1.0),), ())
+    assert project([source], [TARGET], links=[LINKS], nested=True)[0].shrunk == ()
+
+
+def test_the_summary_counts_the_spans_that_shrink(tmp_path, capsys):
+    doc = Doc(spacy.blank("xx").vocab, SOURCE)
+    doc.spans["sc"] = [Span(doc, *span) for span in SPANS[:2]]
+    paths = [tmp_path / name for name in ("en.spacy", "fr.txt", "fr.spacy", "links")]
+    DocBin(docs=[doc]).to_disk(paths[0])
+    paths[1].write_text(" ".join(TARGET), "utf-8")
+    paths[3].write_text("1-3 2-1 3-0")
+    invoke("project", *paths[:2], "-o", paths[2], "--links", paths[3])
+    assert "2 spans (0 dropped), 1 shrunk to avoid overlap (--nested" in capsys.readouterr().err
+
+
 def test_spans_that_are_apart_stay_apart():
     found, dropped = placed([(1, 2, "A"), (2, 3, "B")], [(1, 1), (2, 1)], nested=True)
     assert (len(found), dropped) == (1, 1)

@@ -160,7 +160,7 @@ def test_the_validator_sees_a_second_subject(errors):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("language", "uas", "las"), [("es", 0.757, 0.633), ("fr", 0.712, 0.598)])
+@pytest.mark.parametrize(("language", "uas", "las"), [("es", 0.78, 0.67), ("fr", 0.75, 0.655)])
 def test_real_trees_are_valid_and_accurate(data, errors, language, uas, las):
     sources, gold = (
         read_sentences(data / "pud" / f"{name}.conllu.gz") for name in ("en", language)
