@@ -1,5 +1,5 @@
 import spacy
-from helpers import invoke
+from helpers import cli, invoke
 from spacy.tokens import Doc, DocBin, Span
 
 from align_plugin.adapters.transfer import Sentence, project
@@ -28,15 +28,15 @@ def test_an_outer_span_that_shrinks_is_reported():
     assert project([source], [TARGET], links=[LINKS], nested=True)[0].shrunk == ()
 
 
-def test_the_summary_counts_the_spans_that_shrink(tmp_path, capsys):
+def test_the_summary_counts_the_spans_that_shrink(tmp_path):
     doc = Doc(spacy.blank("xx").vocab, SOURCE)
     doc.spans["sc"] = [Span(doc, *span) for span in SPANS[:2]]
     paths = [tmp_path / name for name in ("en.spacy", "fr.txt", "fr.spacy", "links")]
     DocBin(docs=[doc]).to_disk(paths[0])
     paths[1].write_text(" ".join(TARGET), "utf-8")
     paths[3].write_text("1-3 2-1 3-0")
-    invoke("project", *paths[:2], "-o", paths[2], "--links", paths[3])
-    assert "2 spans (0 dropped), 1 shrunk to avoid overlap (--nested" in capsys.readouterr().err
+    done = cli("project", *paths[:2], "-o", paths[2], "--links", paths[3])
+    assert "2 spans (0 dropped), 1 shrunk to avoid overlap (--nested" in done.stderr
 
 
 def test_spans_that_are_apart_stay_apart():
