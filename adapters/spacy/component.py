@@ -1,6 +1,5 @@
 """The pipeline component."""
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from itertools import chain, islice
@@ -13,25 +12,18 @@ from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from align_plugin import (
-    MAX_TOKENS,
-    Aligner,
-    Alignment,
-    AlignWarning,
-    InputError,
-    ModelError,
-    SettingsError,
-)
+from align_plugin import Aligner, Alignment, ModelError, SettingsError
 from align_plugin.files import read_dictionary
 
 from . import serialization, user_data
 from .corpora import PathLike, TrainingReader
-from .encoder import open_encoder, prepare_process, with_encoder
-from .extensions import get_links, memory_zone, register_extensions
+from .encoder import before_training, open_encoder, prepare_process, with_encoder
+from .extensions import has_current_links, memory_zone, register_extensions
 from .factors import Factors
 from .languages import ANY_LANGUAGE, check_language
-from .pieces import Parallel, Piece
+from .pieces import Parallel
 from .scoring import score_alignments
+from .splitting import pieces_to_align
 
 
 class WordAligner(Pipe):
@@ -44,7 +36,8 @@ class WordAligner(Pipe):
         nlp: The pipeline, whose tokenizer splits the sources that are trained on as strings.
         name: The component's name in the pipeline.
         target_lang: The language whose tokenizer splits translations that are strings.
-        by_sentence: Align sentence by sentence where both sides have equally many.
+        by_sentence: Pair the sentences of every Doc before aligning or training. Without it, that
+            is done only for long Docs.
         overwrite: Replace links that a Doc already has. Stale links are always replaced.
         factor_attrs: The Token attribute to read for a factor, where its name does not say.
         threads: How many threads to use; all cores by default.
@@ -159,14 +152,17 @@ class WordAligner(Pipe):
             InputError: If the pairs cannot be read, or none of the Docs has a translation.
             SettingsError: If an item of ``extra`` is not a corpus and a weight.
         """
+        if isinstance(keywords.get("dictionary"), Iterator):  # the reader needs it too
+            keywords["dictionary"] = list(keywords["dictionary"])
+        reader = self._reader(keywords)
         weighted: list[tuple[Any, Any]] = []
         for each in extra:
             has_two_parts = isinstance(each, tuple | list) and len(each) == 2
             if not has_two_parts or not isinstance(each[1], Real):
                 raise SettingsError(f"extra takes (corpus, weight) tuples, not {each!r:.60}")
             corpus, weight = each
-            weighted.append((self._reader().pairs(corpus), weight))
-        self._aligner.fit(self._reader().pairs(pairs), extra=weighted, **keywords)
+            weighted.append((reader.pairs(corpus), weight))
+        self._aligner.fit(reader.pairs(pairs), extra=weighted, **keywords)
         return self
 
     def initialize(
@@ -311,31 +307,27 @@ class WordAligner(Pipe):
             yield from docs
 
     def _align(self, docs: list[Doc]) -> None:
+        if self._aligner.encoder is not None:
+            prepare_process()
         factors = self._factors(self._aligner)
         work = []
         for doc in docs:
-            parallel = self._parallel(doc)
+            parallel = self._parallel(doc, factors)
             if parallel is not None:
-                work.append((doc, parallel))
+                pieces = pieces_to_align(parallel, self._aligner, by_sentence=self.by_sentence)
+                work.append((doc, parallel, pieces))
         if not work:
             return
-        pieces_by_doc = []
-        for _, parallel in work:
-            pieces = parallel.pieces(self.by_sentence, factors)
-            pieces_by_doc.append(list(filter(_fits, pieces)))
         if factors:
             factors.warn_of_missing()
-        pairs = [piece.pair for pieces in pieces_by_doc for piece in pieces]
+        pairs = [parallel.pair(piece) for _, parallel, pieces in work for piece in pieces]
         results = iter(self._alignments(pairs))
-        for (doc, parallel), pieces in zip(work, pieces_by_doc, strict=True):
-            alignments = islice(results, len(pieces))
-            links = parallel.join(zip(pieces, alignments, strict=True))
-            user_data.write(doc, "alignment", links)
+        for doc, parallel, pieces in work:
+            user_data.write(doc, "alignment", parallel.join(pieces, islice(results, len(pieces))))
 
     def _alignments(self, pairs: list[Any]) -> list[Alignment]:
         aligner = self._aligner
         if aligner.encoder is not None:
-            prepare_process()
             # A sample is drawn from a corpus to train on, and never from a batch.
             sample_size = aligner.settings.encoder_sample
             if sample_size and len(pairs) > sample_size:
@@ -344,12 +336,12 @@ class WordAligner(Pipe):
             return [aligner.align(*pairs[0])]  # starts no threads
         return list(aligner.align_many(pairs))
 
-    def _parallel(self, doc: Doc) -> Parallel | None:
+    def _parallel(self, doc: Doc, factors: Factors | None) -> Parallel | None:
         """Return a Doc's two sides, if it is to be aligned."""
         stored = user_data.read_translation(doc)
         if stored is None:
             return None
-        if not self.overwrite and _has_current_links(doc):
+        if not self.overwrite and has_current_links(doc):
             return None
         if not self._aligner.is_trained and self._aligner.encoder is None:
             raise ModelError(
@@ -361,15 +353,21 @@ class WordAligner(Pipe):
         translation = stored.tokenised(self.target_lang)
         if translation is not stored:
             user_data.write(doc, "translation", translation)
-        return Parallel.of(doc, translation)
+        return Parallel.of(doc, translation, factors)
 
     def _factors(self, aligner: Aligner) -> Factors | None:
         names = aligner.settings.factors
         return None if names is None else Factors(names, self._factor_attrs)
 
-    def _reader(self) -> TrainingReader:
+    def _reader(self, training: Mapping[str, Any] | None = None) -> TrainingReader:
+        """Return a reader that pairs sentences by what these keywords of ``fit`` let it know."""
+        training = training or {}
+        evidence = {key: training[key] for key in ("dictionary", "temp_dir") if key in training}
+        aligner = before_training(self._aligner, warm_start=bool(training.get("warm_start")))
         factors = self._factors(self._aligner)
-        return TrainingReader(self._nlp, self.target_lang, self.by_sentence, factors)
+        return TrainingReader(
+            self._nlp, self.target_lang, self.by_sentence, factors, aligner, evidence
+        )
 
     def score(self, examples: Iterable[Example], **keywords: Any) -> dict[str, Any]:
         """Score the examples whose reference has links.
@@ -480,22 +478,3 @@ def _if_translated(examples: Iterable[Example]) -> Iterable[Example] | None:
         if user_data.read_translation(example.reference) is not None:
             return chain([example], rest)
     return None
-
-
-def _has_current_links(doc: Doc) -> bool:
-    try:
-        return get_links("alignment", doc) is not None
-    except InputError:
-        return False
-
-
-def _fits(piece: Piece) -> bool:
-    if piece.too_long:
-        warnings.warn(
-            f"a text of {len(piece.source)} and {len(piece.target)} tokens is over the limit of "
-            f"{MAX_TOKENS} a side and gets no links; split the Doc, or set by_sentence and mark "
-            "equally many sentences on both sides",
-            AlignWarning,
-            stacklevel=2,
-        )
-    return not piece.too_long

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
@@ -12,14 +12,19 @@ from spacy.language import Language
 from spacy.tokens import Doc, DocBin, Span
 from spacy.training import Example
 
-from align_plugin import AlignWarning, Corpus, InputError, Pair, ParallelText
+from align_plugin import Aligner, AlignWarning, Corpus, InputError, Pair, ParallelText
 
 from . import user_data
 from .factors import Factors
 from .languages import make_doc, vocab_of
-from .pieces import Parallel, Side
+from .pieces import Parallel
+from .sides import Side
+from .splitting import needs_splitting, pieces_to_train_on
 
 PathLike = str | os.PathLike[str]
+
+_WORDS_AT_ONCE = 500_000
+"""The sentences of so much text are paired together, which bounds the Docs held in memory."""
 
 
 def _is_docbin(path: PathLike) -> bool:
@@ -49,6 +54,9 @@ class TrainingReader:
     target_lang: str
     by_sentence: bool
     factors: Factors | None
+    aligner: Aligner
+    evidence: Mapping[str, Any]
+    """These two pair the sentences of long Docs; see ``pieces_to_train_on``."""
 
     def open(
         self,
@@ -97,19 +105,54 @@ class TrainingReader:
             raise InputError(
                 f"expected a list or stream of pairs or Docs, not a {type(data).__name__}"
             )
-        return self._pairs(data)
+        return self._pairs(self._read(data))
 
     def _pairs(self, items: Iterable[Any]) -> Iterator[Any]:
+        """Yield the core's pairs in order. From a Doc that needs splitting on, items are held."""
+        held: list[Any] = []
+        words = 0
+        for item in items:
+            is_parallel = isinstance(item, Parallel)
+            if held or (is_parallel and needs_splitting(item, by_sentence=self.by_sentence)):
+                held.append(item)
+                words += (
+                    item.size
+                    if is_parallel
+                    else len(item.source if isinstance(item, Pair) else item[0])
+                )
+            elif is_parallel:
+                yield from map(item.pair, item.whole())
+            else:
+                yield item
+            if words > _WORDS_AT_ONCE:
+                yield from self._split(held)
+                held, words = [], 0
+        yield from self._split(held)
+
+    def _split(self, items: list[Any]) -> Iterator[Any]:
+        parallels = [item for item in items if isinstance(item, Parallel)]
+        pieces = iter(
+            pieces_to_train_on(
+                parallels, self.aligner, by_sentence=self.by_sentence, **self.evidence
+            )
+        )
+        for item in items:
+            if isinstance(item, Parallel):
+                yield from map(item.pair, next(pieces))
+            else:
+                yield item
+
+    def _read(self, items: Iterable[Any]) -> Iterator[Any]:
         number = untranslated = 0
         for number, item in enumerate(items, 1):
             try:
-                pairs = self._pairs_in(item.reference if isinstance(item, Example) else item)
+                pair = self._pair_in(item.reference if isinstance(item, Example) else item)
             except InputError as error:
                 raise InputError(f"pair {number}: {error}") from None
-            if pairs is None:
+            if pair is None:
                 untranslated += 1
             else:
-                yield from pairs
+                yield pair
         if number > 0 and untranslated == number:
             raise InputError(
                 f"none of the {number} Docs has a translation; set doc._.translation, "
@@ -121,25 +164,23 @@ class TrainingReader:
         if self.factors:
             self.factors.warn_of_missing()
 
-    def _pairs_in(self, item: Any) -> list[Any] | None:
-        """Return the core's pairs for one item, or None for a Doc with no translation."""
+    def _pair_in(self, item: Any) -> Any:
+        """Return a ``Parallel``, a pair that is the core's already, or None if it has no target."""
         if isinstance(item, Doc):
             translation = user_data.read_translation(item)
             if translation is None:
                 return None
-            parallel = Parallel.of(item, translation.tokenised(self.target_lang))
-        elif isinstance(item, Pair):
-            return [item]
-        elif not isinstance(item, tuple | list) or len(item) != 2:
+            return Parallel.of(item, translation.tokenised(self.target_lang), self.factors)
+        if isinstance(item, Pair):
+            return item
+        if not isinstance(item, tuple | list) or len(item) != 2:
             raise InputError(
                 f"expected (source, target) or a Doc with a translation, not {item!r:.60}"
             )
-        elif all(isinstance(side, tuple | list) for side in item):
-            return [item]
-        else:
-            source, target = item
-            parallel = Parallel(self._side(source, lang=None), self._side(target, self.target_lang))
-        return [piece.pair for piece in parallel.pieces(self.by_sentence, self.factors)]
+        if all(isinstance(side, tuple | list) for side in item):
+            return item
+        source, target = self._side(item[0], lang=None), self._side(item[1], self.target_lang)
+        return Parallel(source, target, self.factors)
 
     def _side(self, text: object, lang: str | None) -> Side:
         """Make one side of a pair. With no ``lang``, the pipeline's tokenizer splits a string."""

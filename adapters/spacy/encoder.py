@@ -30,6 +30,16 @@ def with_encoder(aligner: Aligner, encoder: Encoder | None) -> Aligner:
     return Aligner(encoder=encoder, **dataclasses.asdict(aligner.settings))
 
 
+def before_training(aligner: Aligner, *, warm_start: bool) -> Aligner:
+    """Return what may pair the sentences of training data: no model that is to be replaced."""
+    if warm_start and aligner.is_trained:
+        return aligner
+    settings = dataclasses.replace(aligner.settings, encoder_sample=None)
+    # With a sample, the user has asked that not all of the text be encoded.
+    encoder = None if aligner.settings.encoder_sample else aligner.encoder
+    return Aligner(encoder=encoder, threads=aligner.threads, **dataclasses.asdict(settings))
+
+
 def prepare_process() -> None:
     """Keep torch to one thread in a forked worker, where its parent's pool would hang it."""
     torch = sys.modules.get("torch")

@@ -7,7 +7,7 @@ from operator import index
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from spacy.tokens import Doc, Span, Token
+from spacy.tokens import Doc, Span, SpanGroup, Token
 
 from align_plugin import Alignment, InputError, SettingsError
 from align_plugin.evaluation import Gold
@@ -15,6 +15,9 @@ from align_plugin.files import check_links
 
 from . import json_form, languages, user_data
 from .json_form import StoredAlignment
+from .linked_sentences import sentence_pairs
+from .lookup import Lookup
+from .sides import Side, mark_sentences
 from .user_data import Characters, Identity, Links, StoredTranslation, words_of
 
 Offsets = tuple[int, int]
@@ -23,8 +26,18 @@ _sources: WeakKeyDictionary[Doc, Doc] = WeakKeyDictionary()
 """For each translation handed out, the Doc that it came from."""
 
 
+class _OwningGroup(SpanGroup):
+    """Keeps its Doc alive. spaCy's own groups do not, and nothing else holds a copy just made."""
+
+    owner: Doc
+
+
 def _hand_out(source: Doc, translation: StoredTranslation) -> Doc:
     target = translation.doc()
+    for key, group in list(target.spans.items()):
+        owning = _OwningGroup(target, name=group.name, attrs=group.attrs, spans=list(group))
+        owning.owner = target
+        target.spans[key] = owning
     _sources[target] = source
     return target
 
@@ -54,12 +67,38 @@ def set_translation(doc: Doc, value: str | Doc | Span | None) -> None:
 
 
 def get_projected(doc: Doc) -> Doc | None:
-    """``doc._.projected``: a new copy on each call, while the translation has the same tokens."""
+    """``doc._.projected``: a new copy on each call, while its links and its tokens hold."""
     projected = user_data.read_translation(doc, "projected")
     translation = user_data.read_translation(doc)
     if projected is None or translation is None or projected.words() != translation.words():
         return None
-    return _hand_out(doc, projected)
+    if not has_current_links(doc):
+        return None
+    target = _hand_out(doc, projected)
+    # On loading, spaCy derives sentences from the heads, which goes wrong if some are missing.
+    starts = target.user_data.get("projection", {}).get("sentence_starts")
+    if starts:
+        mark_sentences(target, starts)
+    return target
+
+
+def has_current_links(doc: Doc) -> bool:
+    """Whether a Doc has an alignment that is not stale."""
+    try:
+        return user_data.current_links(doc) is not None
+    except InputError:
+        return False
+
+
+def get_sentence_pairs(doc: Doc) -> list[tuple[Span, Span]] | None:
+    """``doc._.aligned_sents``: those stored with the links, or else those that the links show."""
+    links, target = user_data.current_links(doc), get_translation(doc)
+    if links is None or target is None:
+        return None
+    pairs = links.sentences()
+    if pairs is None:
+        pairs = sentence_pairs(Side(doc), Side(target), user_data.unpack(links.pairs).tolist())
+    return [(doc[start:stop], target[first:last]) for start, stop, first, last in pairs]
 
 
 def get_links(name: str, doc: Doc) -> Alignment | None:
@@ -190,17 +229,15 @@ def _restore(doc: Doc, form: Mapping[str, Any], erased: Iterable[str] = ()) -> N
 
 
 # A loop over a Doc's tokens asks the same of it each time, so the last few answers are kept.
-_shared_translation = lru_cache(maxsize=4)(_hand_out)
-
-
 @lru_cache(maxsize=8)
-def _identity_while(doc: Doc, _tokens: bytes) -> Identity:
-    """``_tokens`` is only part of the cache's key, so that a retokenised Doc is read again."""
-    return Identity.of(words_of(doc))
-
-
-def _identity(doc: Doc) -> Identity:
-    return _identity_while(doc, doc.to_array("ORTH").tobytes())
+def _lookup(doc: Doc, source: Doc, links: Links, translation: StoredTranslation) -> Lookup:
+    """Index the links from ``doc``, which is ``source`` or a translation that it handed out."""
+    target = _hand_out(source, translation) if doc is source else doc
+    current = links.on("alignment", Identity.of(words_of(source)), Identity.of(words_of(target)))
+    pairs = user_data.unpack(current.pairs)
+    if doc is source:
+        return Lookup(source, target, pairs.tolist())
+    return Lookup(target, source, pairs[:, ::-1].tolist())
 
 
 @contextmanager
@@ -210,8 +247,7 @@ def memory_zone() -> Iterator[None]:
         with languages.memory_zone():
             yield
     finally:
-        _shared_translation.cache_clear()
-        _identity_while.cache_clear()
+        _lookup.cache_clear()
 
 
 def _linked(doc: Doc, start: int, end: int) -> list[Token]:
@@ -220,16 +256,11 @@ def _linked(doc: Doc, start: int, end: int) -> list[Token]:
     links, translation = user_data.read_links(source), user_data.read_translation(source)
     if links is None or translation is None:
         return []
-    if source is doc:
-        if _identity(_shared_translation(doc, translation)).fingerprint != links.target:
-            _shared_translation.cache_clear()  # the caller may have retokenised the shared copy
-        other = _shared_translation(doc, translation)
-        here, there = links.checked("alignment", _identity(doc), _identity(other)).T
-    else:
-        other = source
-        there, here = links.checked("alignment", _identity(other), _identity(doc)).T
-    linked = there[(start <= here) & (here < end)]
-    return [other[i] for i in sorted(set(linked.tolist()))]
+    tokens = _lookup(doc, source, links, translation).linked(start, end)
+    if tokens is None:  # one of the two Docs was retokenised
+        _lookup.cache_clear()
+        tokens = _lookup(doc, source, links, translation).linked(start, end)
+    return tokens or []
 
 
 def get_tokens(token: Token) -> list[Token]:
@@ -255,6 +286,7 @@ _EXTENSIONS: list[tuple[Any, str, Any, Any]] = [
     *map(_links_extension, user_data.LINKS),
     (Doc, "projected", get_projected, None),
     (Doc, "aligned_offsets", get_offsets, set_offsets),
+    (Doc, "aligned_sents", get_sentence_pairs, None),
     (Doc, "alignment_json", get_json, set_json),
     (Span, "aligned", get_span, None),
     (Token, "aligned", get_tokens, None),

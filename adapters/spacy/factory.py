@@ -22,7 +22,13 @@ registry.scorers.register(_SCORER, func=make_alignment_scorer)
 
 @Language.factory(
     "word_aligner",
-    assigns=["doc._.alignment", "doc._.aligned_offsets", "span._.aligned", "token._.aligned"],
+    assigns=[
+        "doc._.alignment",
+        "doc._.aligned_offsets",
+        "doc._.aligned_sents",
+        "span._.aligned",
+        "token._.aligned",
+    ],
     default_config={"scorer": {"@scorers": _SCORER}},
     # Shown during `spacy train`, but no reason to prefer one of its checkpoints.
     default_score_weights={"align_p": 0.0, "align_r": 0.0, "align_aer": 0.0},
@@ -56,6 +62,7 @@ def make_word_aligner(
     encoder_layer: int | None = None,
     encoder_device: str | None = None,
     encoder_sample: int | None = None,
+    tokenization: str | None = None,
 ) -> Pipe:
     """Make a ``WordAligner``. A setting left at None is the model's own, or the default."""
     # This comes before the import, so that the only local names are the arguments.

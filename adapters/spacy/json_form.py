@@ -12,7 +12,7 @@ from align_plugin.files import check_links
 
 from . import user_data
 from .languages import ANY_LANGUAGE, vocab_of
-from .user_data import Links, StoredTranslation
+from .user_data import Identity, Links, StoredTranslation
 
 VERSION = 1
 _NOT_ANNOTATION = ("_", "underscore_token", "underscore_span")
@@ -20,6 +20,7 @@ _NOT_ANNOTATION = ("_", "underscore_token", "underscore_span")
 
 
 def _links_to_json(name: str, links: Links, source: list[str], target: list[str]) -> dict[str, Any]:
+    links = links.on(name, Identity.of(source), Identity.of(target))
     alignment = links.alignment(name, source, target)
     form: dict[str, Any] = {
         "links": [list(link) for link in alignment],
@@ -29,6 +30,8 @@ def _links_to_json(name: str, links: Links, source: list[str], target: list[str]
         form["possible"] = user_data.unpack(links.possible).tolist()
     if alignment.phrases:
         form["phrases"] = [list(map(list, side)) for side in alignment.phrases]
+    if links.sentence_pairs is not None:
+        form["sentence_pairs"] = links.sentences()
     return form
 
 
@@ -62,7 +65,13 @@ def _links(form: Mapping[str, Any], source: list[str], target: list[str]) -> Lin
     if "phrases" in form:
         left, right = form["phrases"]
         phrases = [np.array(side, np.int32).reshape(-1, 2).tolist() for side in (left, right)]
-    return Links.of(source, target, alignment, alignment.confidences, phrases, possible)
+    sentences = form.get("sentence_pairs")
+    for start, stop, target_start, target_stop in sentences or ():
+        if not (
+            0 <= start < stop <= len(source) and 0 <= target_start < target_stop <= len(target)
+        ):
+            raise ValueError("a pair of sentences lies outside the tokens")
+    return Links.of(source, target, alignment, alignment.confidences, phrases, possible, sentences)
 
 
 def from_json(

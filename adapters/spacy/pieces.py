@@ -1,132 +1,106 @@
 """From a Doc and its translation to the core's pairs, and from their links back to the Docs."""
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
-from spacy.pipeline import Sentencizer
 from spacy.tokens import Doc
 
-from align_plugin import MAX_TOKENS, Alignment, InputError, Pair
+from align_plugin import Alignment, InputError, Pair
 
 from . import user_data
 from .factors import Factors
+from .linked_sentences import Link, sentence_pairs, word_links
+from .sides import Side
 from .user_data import Links, StoredTranslation
-
-Link = tuple[int, int]
-
-
-class Side:
-    """The words of a Doc or a stored translation. The latter becomes a Doc only if needed."""
-
-    def __init__(self, text: Doc | StoredTranslation) -> None:
-        self._text = text
-        self.words = user_data.words_of(text) if isinstance(text, Doc) else text.words()
-
-    @property
-    def doc(self) -> Doc:
-        if not isinstance(self._text, Doc):
-            self._text = self._text.doc()
-        return self._text
-
-    def tokens(self, factors: Factors | None) -> Sequence[Any]:
-        """Return what the core takes for each token: its text, or a tuple of its factors."""
-        return self.words if factors is None else factors.of(self.doc)
-
-    def indices(self, start: int = 0, stop: int | None = None) -> list[int]:
-        """Return the indices of the tokens that are not whitespace."""
-        return [i for i, word in enumerate(self.words[start:stop], start) if not word.isspace()]
-
-    def sentences(self) -> list[list[int]]:
-        """Return the ``indices`` of each sentence, going by punctuation if none are marked."""
-        if self.doc.has_annotation("SENT_START"):
-            starts = [sentence.start for sentence in self.doc.sents]
-        else:
-            guesses = Sentencizer().predict([self.doc])[0]
-            starts = [i for i, is_start in enumerate(guesses) if is_start]
-        bounds = pairwise([*starts, len(self.words)])
-        sentences = [self.indices(start, stop) for start, stop in bounds]
-        return [indices for indices in sentences if indices]
 
 
 class Piece(NamedTuple):
-    """What the core aligns at once, with the index that each of its tokens has in its Doc."""
+    """The words of each side that the core aligns at once."""
 
-    pair: Any
-    """A ``Pair``, or a plain tuple, which is quicker, if no link is known or forbidden."""
-    source: list[int]
-    target: list[int]
+    source: range
+    target: range
+    kept: range | None = None
+    """If pieces overlap, the source words that take their links from this one."""
+    is_sentence_pair: bool = False
 
-    @property
-    def too_long(self) -> bool:
-        return max(len(self.source), len(self.target)) > MAX_TOKENS
+    def keeps(self, word: int) -> bool:
+        return self.kept is None or word in self.kept
 
 
-class Parallel(NamedTuple):
-    """Two sides, and what is known of their links."""
+class Parallel:
+    """Two sides, and what is known of the links between their words."""
 
-    source: Side
-    target: Side
-    known: Sequence[Link] = ()
-    forbidden: Sequence[Link] = ()
+    def __init__(
+        self,
+        source: Side,
+        target: Side,
+        factors: Factors | None = None,
+        known: Sequence[Link] = (),
+        forbidden: Sequence[Link] = (),
+    ) -> None:
+        self.source, self.target = source, target
+        self.source_words, self.target_words = source.words(factors), target.words(factors)
+        self.known, self.forbidden = known, forbidden
 
     @classmethod
-    def of(cls, doc: Doc, translation: StoredTranslation) -> "Parallel":
+    def of(cls, doc: Doc, translation: StoredTranslation, factors: Factors | None) -> Self:
         """Take a Doc with its tokenised translation."""
         source, target = Side(doc), Side(translation)
         known = _stored_links(doc, "known_links", source, target)
         forbidden = _stored_links(doc, "forbidden_links", source, target)
         for i, j in known:
-            if source.words[i].isspace() or target.words[j].isspace():
+            if source.texts[i].isspace() or target.texts[j].isspace():
                 raise InputError(f"the known link {i}-{j} ends at a whitespace token; remove it")
             if (i, j) in forbidden:
                 raise InputError(f"link {i}-{j} is both known and forbidden; remove it from one")
-        return cls(source, target, known, forbidden)
+        known, forbidden = word_links(known, source, target), word_links(forbidden, source, target)
+        return cls(source, target, factors, known, forbidden)
 
-    def pieces(self, by_sentence: bool, factors: Factors | None) -> list[Piece]:
-        """Return the whole as one piece, or one for each sentence; none if a side is blank."""
-        source = self.source.tokens(factors)
-        target = self.target.tokens(factors)
-        pieces = []
-        for rows, columns in self._parts(by_sentence):
-            source_tokens = [source[i] for i in rows]
-            target_tokens = [target[j] for j in columns]
-            pair: Any = (source_tokens, target_tokens)
-            if self.known or self.forbidden:
-                known = _within(self.known, rows, columns)
-                forbidden = _within(self.forbidden, rows, columns)
-                pair = Pair(source_tokens, target_tokens, known=known, forbidden=forbidden)
-            pieces.append(Piece(pair, rows, columns))
-        return pieces
+    @property
+    def size(self) -> int:
+        """How many words the longer side has."""
+        return max(len(self.source), len(self.target))
 
-    def _parts(self, by_sentence: bool) -> list[tuple[list[int], list[int]]]:
-        if by_sentence:
-            sources, targets = self.source.sentences(), self.target.sentences()
-            parts = list(zip(sources, targets, strict=False))
-            known_inside = 0
-            if self.known:
-                for rows, columns in parts:
-                    known_inside += len(_within(self.known, rows, columns))
-            if len(sources) == len(targets) and known_inside == len(self.known):
-                return parts
-        rows, columns = self.source.indices(), self.target.indices()
-        return [(rows, columns)] if rows and columns else []
+    def whole(self) -> list[Piece]:
+        """Return everything as one piece, or none if a side is blank."""
+        rows, columns = range(len(self.source)), range(len(self.target))
+        return [Piece(rows, columns)] if rows and columns else []
 
-    def join(self, aligned: Iterable[tuple[Piece, Alignment]]) -> Links:
-        """Return the links of all pieces, in the Docs' indices."""
-        links: list[Link] = []
-        confidences: list[float] = []
+    def pair(self, piece: Piece) -> Any:
+        """Return a ``Pair``, or a tuple, which is quicker, if no link is known or forbidden."""
+        source = self.source_words[piece.source.start : piece.source.stop]
+        target = self.target_words[piece.target.start : piece.target.stop]
+        if not self.known and not self.forbidden:
+            return source, target
+        known, forbidden = _within(self.known, piece), _within(self.forbidden, piece)
+        return Pair(source, target, known=known, forbidden=forbidden)
+
+    def join(self, pieces: list[Piece], alignments: Iterable[Alignment]) -> Links:
+        """Return the links of all pieces, in the Docs' token indices."""
+        source, target = self.source, self.target
+        links: dict[Link, float] = {}
         source_phrases: list[Link] = []
         target_phrases: list[Link] = []
-        for (_, rows, columns), alignment in aligned:
-            links += [(rows[i], columns[j]) for i, j in alignment.links]
-            confidences += alignment.confidences
+        for piece, alignment in zip(pieces, alignments, strict=True):
+            rows, columns = piece.source, piece.target
+            for (i, j), confidence in zip(alignment.links, alignment.confidences, strict=True):
+                if piece.keeps(rows[i]):
+                    links[source.places[rows[i]], target.places[columns[j]]] = confidence
             if alignment.phrases:
-                source_spans, target_spans = alignment.phrases
-                source_phrases += _spans_in_doc(source_spans, rows)
-                target_phrases += _spans_in_doc(target_spans, columns)
+                _add_phrases(source_phrases, alignment.phrases[0], source, rows)
+                _add_phrases(target_phrases, alignment.phrases[1], target, columns)
+        sentences = None
+        if pieces != self.whole():
+            for i, j in self.known:  # its ends may be too far apart for any piece
+                links.setdefault((source.places[i], target.places[j]), 1.0)
+            links = dict(sorted(links.items()))
+            paired = [(piece.source, piece.target) for piece in pieces if piece.is_sentence_pair]
+            sentences = sentence_pairs(source, target, links, paired)
         phrases = (source_phrases, target_phrases) if source_phrases else None
-        return Links.of(self.source.words, self.target.words, links, confidences, phrases)
+        confidences = list(links.values())
+        return Links.of(
+            source.texts, target.texts, links, confidences, phrases, sentence_pairs=sentences
+        )
 
 
 def _stored_links(doc: Doc, name: str, source: Side, target: Side) -> Sequence[Link]:
@@ -134,16 +108,19 @@ def _stored_links(doc: Doc, name: str, source: Side, target: Side) -> Sequence[L
     stored = user_data.read_links(doc, name)
     if stored is None:
         return ()
-    return stored.alignment(name, source.words, target.words).links
+    return stored.alignment(name, source.texts, target.texts).links
 
 
-def _spans_in_doc(spans: Iterable[tuple[int, int]], indices: list[int]) -> list[tuple[int, int]]:
-    """Return the spans of one side of a piece in its Doc's indices."""
-    return [(indices[start], indices[stop - 1] + 1) for start, stop in spans]
+def _add_phrases(phrases: list[Link], spans: Iterable[Link], side: Side, words: range) -> None:
+    """Add the phrases of one side of a piece, as far as no earlier piece has covered them."""
+    for start, stop in spans:
+        first, last = side.token_span(words.start + start, words.start + stop)
+        covered = phrases[-1][1] if phrases else 0
+        if last > covered:
+            phrases.append((max(first, covered), last))
 
 
-def _within(links: Sequence[Link], rows: list[int], columns: list[int]) -> list[Link]:
+def _within(links: Sequence[Link], piece: Piece) -> list[Link]:
     """Return the links that lie inside a piece, in its indices."""
-    row_of = {index: row for row, index in enumerate(rows)}
-    column_of = {index: column for column, index in enumerate(columns)}
-    return [(row_of[i], column_of[j]) for i, j in links if i in row_of and j in column_of]
+    rows, columns = piece.source, piece.target
+    return [(i - rows.start, j - columns.start) for i, j in links if i in rows and j in columns]

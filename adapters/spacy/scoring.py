@@ -18,7 +18,7 @@ def score_alignments(examples: Iterable[Example], **_: Any) -> dict[str, float |
     """Return precision, recall and AER as fractions, or None if no reference has links."""
     gold, found = [], []
     for number, example in enumerate(examples, 1):
-        stored = user_data.read_links(example.reference)
+        stored = user_data.current_links(example.reference)
         sure = get_links("alignment", example.reference)
         if stored is None or sure is None:
             continue

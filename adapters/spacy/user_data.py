@@ -16,6 +16,7 @@ from spacy.tokens import Doc
 from align_plugin import Alignment, InputError
 
 from .languages import ANY_LANGUAGE, passing_doc, vocab_of
+from .retokenizing import Move, Tokenization, counterparts, moved_phrases
 
 VERSION = 1
 LINKS = ("alignment", "known_links", "forbidden_links")
@@ -53,12 +54,12 @@ class Identity(NamedTuple):
     """Tells one tokenisation from another."""
 
     fingerprint: bytes
-    length: int
+    words: list[str]
 
     @classmethod
     def of(cls, words: list[str]) -> Self:
         fingerprint = hashlib.blake2b("\0".join(words).encode(), digest_size=8).digest()
-        return cls(fingerprint, len(words))
+        return cls(fingerprint, words)
 
 
 class StoredTranslation(NamedTuple):
@@ -131,6 +132,13 @@ class Links(NamedTuple):
     """For gold, the links that are possible but not sure."""
     source_phrases: bytes | None = None
     target_phrases: bytes | None = None
+    source_text: bytes | None = None
+    source_lengths: bytes | None = None
+    target_text: bytes | None = None
+    target_lengths: bytes | None = None
+    """Each side's ``Tokenization``. The first releases did not store them."""
+    sentence_pairs: bytes | None = None
+    """A start and a stop in the source, then in the target; None if they were aligned whole."""
 
     @classmethod
     def of(
@@ -141,11 +149,14 @@ class Links(NamedTuple):
         confidences: Sequence[float],
         phrases: Iterable[Iterable[Sequence[int]]] | None,
         possible: Iterable[Sequence[int]] = (),
+        sentence_pairs: Iterable[Sequence[int]] | None = None,
     ) -> Self:
         """Tie the parts of an ``Alignment`` to the words of both sides."""
         source_phrases = target_phrases = None
         if phrases:
             source_phrases, target_phrases = map(_pack, phrases)
+        source_text, source_lengths = Tokenization.of(source)
+        target_text, target_lengths = Tokenization.of(target)
         return cls(
             source=Identity.of(source).fingerprint,
             target=Identity.of(target).fingerprint,
@@ -154,34 +165,89 @@ class Links(NamedTuple):
             possible=_pack(possible),
             source_phrases=source_phrases,
             target_phrases=target_phrases,
+            source_text=source_text,
+            source_lengths=source_lengths,
+            target_text=target_text,
+            target_lengths=target_lengths,
+            sentence_pairs=None if sentence_pairs is None else _pack(sentence_pairs),
         )
 
-    def checked(self, name: str, source: Identity, target: Identity) -> NDArray[np.int32]:
-        """Return the links as rows. Raises ``InputError`` if they were made for other tokens."""
-        if (source.fingerprint, target.fingerprint) != (self.source, self.target):
-            if source.fingerprint != self.source:
+    def on(self, name: str, source: Identity, target: Identity) -> "Links":
+        """Return the links for these tokens, which may have been merged or split since.
+
+        Raises ``InputError`` if they were made for another text.
+        """
+        if (source.fingerprint, target.fingerprint) == (self.source, self.target):
+            self._check(name, len(source.words), len(target.words))
+            return self
+        rows = _moved(source, self.source, self.source_text, self.source_lengths)
+        columns = _moved(target, self.target, self.target_text, self.target_lengths)
+        if rows is None or columns is None:
+            if rows is None:
                 cause = "the Doc was retokenised"
             else:
                 cause = "the translation's tokens changed"
             remedy = "run word_aligner again" if name == "alignment" else "set them again"
             raise InputError(f"the links in doc._.{name} are stale: {cause}; {remedy}")
-        rows = unpack(self.pairs)
-        inside = (rows >= 0) & (rows < (source.length, target.length))
-        # A link and a confidence both take 8 bytes.
+        self._check(name, len(rows), len(columns))
+        return self._following(name, Move(rows, columns), source.words, target.words)
+
+    def _check(self, name: str, sources: int, targets: int) -> None:
+        rows = unpack(self.pairs + self.possible)
+        inside = (rows >= 0) & (rows < (sources, targets))
+        # A link and a confidence both take 8 bytes, and a pair of sentences 16.
         if not inside.all() or len(self.confidences) != len(self.pairs):
             raise _damaged(name)
+        if self.sentence_pairs and len(self.sentence_pairs) % 16 != 0:
+            raise _damaged(name)
+
+    def _following(self, name: str, move: Move, source: list[str], target: list[str]) -> "Links":
+        pairs = unpack(self.pairs).tolist()
+        links = move.weighted(pairs, np.frombuffer(self.confidences, "<f8").tolist())
+        if name == "forbidden_links":  # a merged token may still have the links of its other parts
+            links = dict.fromkeys(sorted(move.unanimous(pairs)), 1.0)
+        possible = sorted(set(move.links(unpack(self.possible).tolist())) - links.keys())
+        phrases = None
+        if self.source_phrases is not None and self.target_phrases is not None:
+            phrases = (
+                moved_phrases(_unpack_spans(self.source_phrases), move.rows),
+                moved_phrases(_unpack_spans(self.target_phrases), move.columns),
+            )
+        sentences = self.sentences()
+        if sentences is not None:
+            sentences = move.sentence_pairs(sentences)
+        return Links.of(source, target, links, list(links.values()), phrases, possible, sentences)
+
+    def sentences(self) -> list[list[int]] | None:
+        """Return the rows of ``sentence_pairs``."""
+        if self.sentence_pairs is None:
+            return None
+        rows: list[list[int]] = unpack(self.sentence_pairs).reshape(-1, 4).tolist()
         return rows
 
     def alignment(
         self, name: str, source: list[str], target: list[str], kind: type[Alignment] = Alignment
     ) -> Alignment:
-        """Return the links, if they were made for these words."""
-        pairs = self.checked(name, Identity.of(source), Identity.of(target)).tolist()
+        """Return the links for these tokens, as in ``on``."""
+        links = self.on(name, Identity.of(source), Identity.of(target))
         phrases: Any = None
-        if self.source_phrases is not None and self.target_phrases is not None:
-            phrases = (_unpack_spans(self.source_phrases), _unpack_spans(self.target_phrases))
-        confidences = np.frombuffer(self.confidences, "<f8").tolist()
+        if links.source_phrases is not None and links.target_phrases is not None:
+            phrases = (_unpack_spans(links.source_phrases), _unpack_spans(links.target_phrases))
+        pairs = unpack(links.pairs).tolist()
+        confidences = np.frombuffer(links.confidences, "<f8").tolist()
         return kind(pairs, confidences, source=source, target=target, phrases=phrases)
+
+
+def _moved(
+    now: Identity, fingerprint: bytes, text: bytes | None, lengths: bytes | None
+) -> list[list[int]] | None:
+    """Return what has become of each token of one side, or None if that cannot be told."""
+    if now.fingerprint == fingerprint:
+        return [[i] for i in range(len(now.words))]
+    new = Tokenization.of(now.words)
+    if text != new.text or lengths is None or len(lengths) % 4 != 0:
+        return None
+    return counterparts(Tokenization(new.text, lengths), new)
 
 
 class Characters(NamedTuple):
@@ -197,7 +263,7 @@ class Characters(NamedTuple):
 
 R = TypeVar("R", StoredTranslation, Links, Characters)
 
-_ARRAYS = {"offsets", *Links._fields}
+_ARRAYS = {"offsets", *Links._fields} - {"source_lengths", "target_lengths"}
 """Fields whose length is a multiple of 8."""
 
 
@@ -237,12 +303,24 @@ def read_characters(doc: Doc) -> Characters | None:
     return _read(doc, "offsets", Characters)
 
 
+def current_links(doc: Doc) -> Links | None:
+    """Return a Doc's alignment in its present tokens. Raises ``InputError`` if it is stale."""
+    links, translation = read_links(doc), read_translation(doc)
+    if links is None or translation is None:
+        return None
+    return links.on("alignment", Identity.of(words_of(doc)), Identity.of(translation.words()))
+
+
 def write(doc: Doc, name: str, value: StoredTranslation | Links | Characters) -> None:
-    """Store a record."""
+    """Store a record in place of an earlier one."""
+    if name == "alignment":
+        erase(doc, "projected")
     doc.user_data[_key(name)] = {"version": VERSION, **value._asdict()}
 
 
 def erase(doc: Doc, *names: str) -> None:
-    """Remove records, if they are there."""
+    """Remove records, if they are there. A projection goes with the links that it came from."""
     for name in names:
         doc.user_data.pop(_key(name), None)
+    if "alignment" in names:
+        erase(doc, "projected")

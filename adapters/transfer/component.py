@@ -19,8 +19,9 @@ from ..spacy.extensions import memory_zone
 from .corpus import Survey
 from .docs import from_doc, to_doc, word_links
 from .links import cells_of
-from .projector import Linked, Projector, check_length
+from .projector import Linked, Projector
 from .rules import RuleOptions, Rules
+from .texts import Text
 
 _FILE = "statistics.json"
 _UNFITTED = b"null"
@@ -29,6 +30,7 @@ _UNFITTED = b"null"
 class AnnotationProjector(Pipe):
     """Sets ``doc._.projected`` to a copy of the translation that has the Doc's annotation.
 
+    A Doc may hold any number of sentences, and each sentence of the translation gets its own tree.
     The value is None for a Doc that has no translation or does not pass the filters.
 
     Args:
@@ -72,8 +74,8 @@ class AnnotationProjector(Pipe):
                 if not isinstance(doc, Doc):
                     raise InputError(f"expected a Doc, not a {type(doc).__name__}; give a list")
                 if linked := self._linked(doc):
-                    pair, layers = linked
-                    pairs.append(pair)
+                    text, layers = linked
+                    pairs += text.pairs()
                     all_layers |= layers
             except InputError as error:
                 raise InputError(f"Doc {number}: {error}") from None
@@ -95,21 +97,21 @@ class AnnotationProjector(Pipe):
             The same Doc.
 
         Raises:
-            InputError: If it has a translation but no current links, a side is too long, or the
-                part-of-speech filter finds no tags.
+            InputError: If it has a translation but no current links, or the part-of-speech
+                filter finds no tags.
         """
         user_data.erase(doc, "projected")
         linked = self._linked(doc)
         if linked is None:
             return doc
-        pair, layers = linked
+        text, layers = linked
         projector = self._fitted
         if projector is None:
-            projector = Projector(self._rules).learn([pair], layers)
-        [projection] = projector.project([pair], layers)
+            projector = Projector(self._rules).learn(text.pairs(), layers)
+        projection = text.project(projector, layers)
         if self._rules.keeps(projection):
-            projected = user_data.StoredTranslation.of(to_doc(projection, doc.vocab))
-            user_data.write(doc, "projected", projected)
+            projected = to_doc(projection, doc.vocab, text.starts)
+            user_data.write(doc, "projected", user_data.StoredTranslation.of(projected))
         return doc
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
@@ -140,7 +142,7 @@ class AnnotationProjector(Pipe):
         """
         return memory_zone()
 
-    def _linked(self, doc: Doc) -> tuple[Linked, frozenset[str]] | None:
+    def _linked(self, doc: Doc) -> tuple[Text, frozenset[str]] | None:
         """Return a Doc's pair and the layers to project, if it has a translation."""
         translation = doc._.translation
         if translation is None:
@@ -152,15 +154,12 @@ class AnnotationProjector(Pipe):
                 "or set doc._.alignment"
             )
         source = from_doc(doc)
-        survey = Survey([source])
-        layers = self._rules.layers_for(survey.layers)
-        survey.warn_of_several_trees(layers)
+        layers = self._rules.layers_for(Survey([source]).layers)
         target = from_doc(translation, ignore=layers)
         for side, sentence in (("source", source), ("target", target)):
-            check_length(sentence)
             Survey([sentence]).check_tagged(self._rules, side)
         cells = cells_of(word_links(links, doc, translation))
-        return Linked(source, target, cells), layers
+        return Text.of(Linked(source, target, cells), self._rules.cut), layers
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         """Serialise what ``fit`` learned.

@@ -66,7 +66,7 @@ def from_doc(doc: Doc, ignore: Collection[str] = ()) -> Sentence:
         for span in given:
             start, stop = bisect_left(places, span.start), bisect_left(places, span.end)
             if start < stop:
-                found.append(Span(start, stop, span.label_))
+                found.append(Span(start, stop, span.label_, kb_id=span.kb_id_, id=span.id_))
         return found
 
     fields: dict[str, Any] = {"lemmas": [token.lemma_ or None for token in tokens]}
@@ -172,19 +172,32 @@ def _report(projection: Projection, places: Sequence[int], size: int) -> dict[st
         "filled_heads": sorted(places[j] for j in projection.filled_heads),
         "filled_tags": sorted(places[j] for j in projection.filled_tags),
         "dropped": len(projection.dropped),
+        "shrunk": len(projection.shrunk),
     }
 
 
-def to_doc(projection: Projection, vocab: Vocab) -> Doc:
-    """Return a new Doc. ``vocab`` serves if the target was not a Doc itself."""
+def to_doc(projection: Projection, vocab: Vocab, starts: Sequence[int] = ()) -> Doc:
+    """Return a new Doc. ``vocab`` serves if the target was not a Doc itself.
+
+    If edges were projected, the words ``starts`` are marked as the starts of sentences.
+    """
     from spacy.tokens import Span as DocSpan
+
+    from ..spacy.sides import mark_sentences
 
     sentence = projection.sentence
     doc, places, layers = _bare_doc(projection, vocab)
 
     def spans(given: Iterable[Span]) -> list[DocSpan]:
         return [
-            DocSpan(doc, places[span.start], places[span.stop - 1] + 1, span.label)
+            DocSpan(
+                doc,
+                places[span.start],
+                places[span.stop - 1] + 1,
+                span.label,
+                kb_id=span.kb_id,
+                span_id=span.id,
+            )
             for span in given
         ]
 
@@ -210,6 +223,10 @@ def to_doc(projection: Projection, vocab: Vocab) -> Doc:
             doc.spans[name] = spans(group)
             doc.spans[name].attrs["scores"] = [span.confidence for span in group]
     doc.user_data["projection"] = _report(projection, places, len(doc))
+    if starts and "edges" in projection.layers:
+        first_tokens = [0, *(places[start] for start in starts[1:])]
+        mark_sentences(doc, first_tokens)
+        doc.user_data["projection"]["sentence_starts"] = first_tokens
     return doc
 
 
@@ -222,6 +239,8 @@ def project_docs(
     **options: Unpack[RuleOptions],
 ) -> list[Doc]:
     """Like ``project``, but take Docs and return annotated copies of the targets.
+
+    A Doc may hold any number of sentences. Each sentence of a target gets its own tree.
 
     Args:
         sources: The annotated Docs.
@@ -248,9 +267,12 @@ def project_docs(
         >>> [(entity.text, entity.label_) for entity in doc.ents]
         [('Londres', 'LOC')]
     """
+    from .doc_lists import is_one_pair, project_texts
+
     annotated = [from_doc(doc) for doc in sources]
     layers = Rules.of(options).layers_for(Survey(annotated).layers)
     bare = [from_doc(doc, ignore=layers) for doc in targets]
+    alignments = None
     if links is not None:
         alignments = [each if isinstance(each, Alignment) else Alignment(each) for each in links]
         # If the three lists differ in length, ``project`` reports it.
@@ -260,6 +282,18 @@ def project_docs(
                 alignments[index] = word_links(alignments[index], source, target)
             except InputError as error:
                 raise InputError(f"pair {index + 1}: {error}") from None
-        links = alignments
-    projections = project(annotated, bare, aligner=aligner, links=links, **options)
-    return [to_doc(each, origin_of(each.sentence).vocab) for each in projections]
+    sides = list(zip(annotated, bare, strict=False))
+    fit_together = len(annotated) == len(bare) and (
+        alignments is None or len(alignments) == len(sides)
+    )
+    if not fit_together or all(is_one_pair(*each) for each in sides):
+        projections = project(annotated, bare, aligner=aligner, links=alignments, **options)
+        return [to_doc(each, origin_of(each.sentence).vocab) for each in projections]
+    # With no pairs, this only checks that the arguments suit each other.
+    project([], [], aligner=aligner, links=None if links is None else [], **options)
+    if aligner is not None:
+        options.setdefault("threshold", aligner.settings.threshold)
+    return [
+        to_doc(each, origin_of(each.sentence).vocab, starts)
+        for each, starts in project_texts(sides, aligner, alignments, Rules.of(options))
+    ]

@@ -6,10 +6,9 @@ import sys
 import pytest
 import spacy
 from helpers import SAMPLE
-from spacy.tokens import Doc
 from spacy.util import ignore_error
 
-from align_plugin import MAX_TOKENS, AlignWarning, InputError, ModelError, Settings, SettingsError
+from align_plugin import InputError, ModelError, Settings, SettingsError
 from align_plugin.adapters.spacy.factory import make_word_aligner
 
 CAT = ((0, 0), (1, 2), (2, 1))
@@ -29,8 +28,10 @@ assert "numba" not in sys.modules
 
 
 def test_every_setting_is_in_the_config():
-    names = {field.name for field in dataclasses.fields(Settings)} - {"tokenization"}  # spaCy's own
+    names = {field.name for field in dataclasses.fields(Settings)}
     assert names <= set(inspect.signature(make_word_aligner).parameters)
+    component = spacy.blank("en").add_pipe("word_aligner", config={"tokenization": "mine"})
+    assert component.aligner.settings.tokenization == "mine"
 
 
 @pytest.mark.parametrize(
@@ -80,42 +81,6 @@ def test_blank_and_untranslated_docs_pass(build, paired, by_sentence):
     found = [doc._.alignment for doc in build(by_sentence=by_sentence).pipe(docs)]
     assert found[0] is None
     assert [each.links for each in found[1:]] == [(), (), (), CAT]
-
-
-def test_sentence_by_sentence(build, nlp, paired):
-    split = build(by_sentence=True)
-    texts = "the cat. the dog.\n", "le chien.  le chat."
-    parts = nlp(paired("the cat.", "le chien.")), nlp(paired("the dog.", "le chat."))
-    links = split(paired(*texts))._.alignment.links
-    assert links == (*parts[0]._.alignment, *((i + 3, j + 4) for i, j in parts[1]._.alignment))
-    confidences = parts[0]._.alignment.confidences + parts[1]._.alignment.confidences
-    assert split(paired(*texts))._.alignment.confidences == confidences
-    assert nlp(paired(*texts))._.alignment.confidences != confidences
-
-
-def test_marked_sentences_are_used_and_unequal_counts_align_whole(build, nlp, paired, en, fr):
-    split = build(by_sentence=True)
-
-    def marked(language, text, *starts):
-        words = text.split()
-        return Doc(language.vocab, words, sent_starts=[i in starts for i in range(len(words))])
-
-    source = marked(en, "the cat the dog", 0, 2)
-    links = split(paired(source, marked(fr, "le chien le chat", 0, 2)))._.alignment
-    assert links and all((i < 2) == (j < 2) for i, j in links)
-    target = marked(fr, "le chien le chat", 0, 1, 2)
-    whole = nlp(paired(source, target))._.alignment
-    assert split(paired(source, target))._.alignment.confidences == whole.confidences
-    assert whole != links
-
-
-def test_a_long_doc_needs_sentences(build, nlp, paired):
-    count = MAX_TOKENS // 4 + 1
-    texts = "the black cat. " * count, "le chat noir. " * count
-    with pytest.warns(AlignWarning, match="over the limit.*by_sentence"):
-        long, short = nlp.pipe([paired(*texts), paired()])
-    assert (long._.alignment.links, short._.alignment.links) == ((), CAT)
-    assert build(by_sentence=True)(long)[-2]._.aligned[0].i == 4 * count - 3
 
 
 @pytest.mark.parametrize("by_sentence", [False, True])

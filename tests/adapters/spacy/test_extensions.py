@@ -4,7 +4,7 @@ import weakref
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from spacy.tokens import Doc, Span, Token
+from spacy.tokens import Doc, DocBin, Span, Token
 from spacy.vocab import Vocab
 
 from align_plugin import Alignment, InputError, SettingsError
@@ -120,21 +120,68 @@ def test_any_text_keeps_its_characters_and_links_no_whitespace(nlp, paired, fr, 
         lambda doc: doc._.translation[0]._.aligned,
     ],
 )
-def test_stale_links_raise(linked, nlp, view):
+def test_stale_links_raise(linked, nlp, fr, view):
     assert view(linked)
-    with pytest.raises(InputError, match=r"stale: the Doc was retokenised.*run word_aligner"):
-        view(merge(linked, 1, 3))
-    assert view(nlp(linked))
-    linked._.translation = merge(linked._.translation, 1, 3)
-    with pytest.raises(InputError, match="stale: the translation's tokens changed"):
+    linked._.translation = fr("je ne mange pas .")
+    with pytest.raises(InputError, match=r"stale: the translation's tokens changed.*run word_al"):
         view(linked)
+    assert view(nlp(linked))
 
 
-def test_a_retokenised_copy_of_the_translation_is_stale_alone(linked):
-    with pytest.raises(InputError, match="stale"):
-        _ = merge(linked._.translation, 0, 2)[0]._.aligned
+def test_a_retokenised_copy_of_the_translation_changes_alone(linked):
+    assert texts(merge(linked._.translation, 0, 2)[0]._.aligned) == ["I", "not"]
     merge(linked[0]._.aligned[0].doc, 0, 2)
     assert texts(linked[0]._.aligned) == ["je"]
+
+
+def test_links_follow_merged_tokens_on_both_sides(linked):
+    linked._.alignment = Alignment([(0, 0), (2, 1), (2, 3), (3, 2), (3, 3)], [1, 1, 0.6, 1, 0.8])
+    assert texts(linked[2]._.aligned) == ["ne", "pas"]
+    merge(linked, 1, 4)
+    assert [texts(token._.aligned) for token in linked] == [["je"], ["ne", "sais", "pas"], []]
+    assert linked._.alignment.confidences == (1, 1, 1, 0.8)
+    linked._.translation = merge(linked._.translation, 0, 2)
+    assert str(linked._.alignment) == "0-0 1-0 1-1 1-2"
+    assert linked._.aligned_offsets[1] == ((2, 13), (0, 5))
+    [stored] = DocBin(docs=[linked], store_user_data=True).get_docs(linked.vocab)
+    assert stored._.alignment_json["alignment"]["links"] == [[0, 0], [1, 0], [1, 1], [1, 2]]
+
+
+def test_links_follow_a_split_that_makes_up_for_a_merge(linked):
+    assert texts(linked[2]._.aligned) == ["ne", "pas"]
+    with linked.retokenize() as retokenizer:
+        retokenizer.merge(linked[0:2])
+        retokenizer.split(linked[3], ["kn", "ow"], heads=[linked[0], linked[0]])
+    assert texts(linked[2]._.aligned) == ["sais"]
+    assert str(linked._.alignment) == "0-0 1-1 1-3 2-2 3-2"
+
+
+def test_a_merged_token_is_forbidden_only_what_all_its_parts_were(linked):
+    linked._.known_links = [(2, 1)]
+    linked._.forbidden_links = [(1, 1), (1, 4), (2, 4)]
+    merge(linked, 1, 3)
+    assert (str(linked._.known_links), str(linked._.forbidden_links)) == ("1-1", "1-4")
+
+
+def test_phrases_and_possible_links_follow(linked):
+    linked._.alignment = Alignment([(0, 0)], phrases=(((0, 2), (2, 3), (3, 5)), ((0, 5),)))
+    assert merge(linked, 1, 3)._.alignment.phrases == (((0, 2), (2, 4)), ((0, 5),))
+    linked._.alignment = Gold([(0, 0)], [(3, 4)])
+    assert merge(linked, 0, 2)._.alignment_json["alignment"]["possible"] == [[2, 4]]
+
+
+def test_span_groups_of_a_translation_can_be_read_directly(paired, fr):
+    target = fr("le chat noir")
+    target.spans["sc"] = [target[1:]]
+    groups = [paired(target=target)._.translation.spans["sc"] for _ in range(20)]
+    gc.collect()
+    assert {group[0].text for group in groups} == {"chat noir"}
+    owner = weakref.ref(groups[0].doc)
+    copy = Doc(fr.vocab).from_bytes(owner().copy().to_bytes())
+    assert copy.spans["sc"][0].text == "chat noir"
+    del groups
+    gc.collect()
+    assert owner() is None
 
 
 def test_links_outlast_new_annotation_but_not_the_translation(linked):

@@ -10,7 +10,7 @@ from helpers import ROOT, invoke
 from spacy.tokens import Doc, DocBin, Span
 from spacy.training import Example
 
-from align_plugin import AlignWarning, InputError, ModelError
+from align_plugin import Alignment, AlignWarning, InputError, ModelError
 from align_plugin.adapters.transfer import project_docs, read_sentences
 
 EN, FR = spacy.blank("en"), spacy.blank("fr")
@@ -169,7 +169,7 @@ def test_a_projection_belongs_to_the_translations_tokens():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2}, "format 2.*upgrade"),
+        ({"format": 99}, "format 99.*upgrade"),
         ({"format": None}, "damaged"),
         ({"votes": {"tags": {"": {"X": "1"}}, "morphology": {}}}, "damaged"),
         ({"votes": {"tags": {"": []}, "morphology": {}}}, "damaged"),
@@ -233,3 +233,103 @@ def test_a_docs_features_go_with_a_tag_that_is_replaced():
     target = Doc(vocab, words, pos=["DET", "VERB"], morphs=["Definite=Ind", "Tense=Past"])
     [doc] = project_docs([source], [target], links=[[(0, 0), (1, 1)]])
     assert [(t.pos_, str(t.morph)) for t in doc] == [("DET", "Definite=Ind"), ("NOUN", "")]
+
+
+def projector(**config):
+    nlp = spacy.blank("en")
+    nlp.add_pipe("annotation_projector", config=config)
+    return nlp
+
+
+def paragraph(count, translation="Marie habite à Paris.\n\n", links=LINKS):
+    """Return so many sentences, each with the same translation and links."""
+    doc = Doc.from_docs([english() for _ in range(count)])
+    doc._.translation = FR(translation * count)
+    size = len(FR(translation))
+    doc._.alignment = [(4 * n + i, size * n + j) for n in range(count) for i, j in links]
+    return doc
+
+
+@pytest.mark.parametrize(("count", "complete"), [(2, False), (2, True), (1030, True)])
+def test_each_target_sentence_gets_a_tree(count, complete):
+    nlp, doc = projector(complete=complete), paragraph(count)
+    nlp.get_pipe("annotation_projector").fit([paragraph(2)])
+    projected = nlp(doc)._.projected
+    assert [sentence.text for sentence in projected.sents] == ["Marie habite à Paris.\n\n"] * count
+    assert [token.i for token in projected if token.dep_ == "ROOT"] == list(range(1, 6 * count, 6))
+    assert [token.head.i for token in projected[6:10]] == [7, 7, 9, 7]
+    assert [span.text for span in projected.ents] == ["Marie", "Paris"] * count
+    assert [span.start for span in projected.spans["sc"]] == list(range(2, 6 * count, 6))
+
+
+def test_a_partial_tree_keeps_its_sentence_whole():
+    doc = projector()(paragraph(2, links=LINKS[1:]))
+    [stored] = DocBin(docs=[doc], store_user_data=True).get_docs(EN.vocab)
+    assert [sentence.start for sentence in stored._.projected.sents] == [0, 6]
+
+
+def test_a_target_without_punctuation_follows_the_sources_sentences():
+    projected = projector()(paragraph(3, "Marie habite à Paris "))._.projected
+    assert [sentence.root.i for sentence in projected.sents] == [1, 5, 9]
+
+
+@pytest.mark.parametrize("complete", [False, True])
+def test_a_sentence_that_was_translated_by_two(complete):
+    words = ["Cats", "sleep", "and", "dogs", "eat"]
+    deps = ["nsubj", "ROOT", "cc", "nsubj", "conj"]
+    doc = Doc(EN.vocab, words, heads=[1, 1, 4, 4, 1], deps=deps)
+    doc.spans["sc"] = [Span(doc, 0, 5, "ALL")]
+    doc._.translation = FR("Chats dorment. Chiens mangent.")
+    doc._.alignment = [(0, 0), (1, 1), (3, 3), (4, 4)]
+    projected = projector(complete=complete)(doc)._.projected
+    assert [token.text for token in projected if token.dep_ == "ROOT"] == ["dorment", "mangent"]
+    assert projected.spans["sc"][0].text == "Chats dorment. Chiens mangent"
+
+
+def test_untranslated_sentences_are_counted_and_left_unknown():
+    doc = paragraph(3)
+    doc._.alignment = [*LINKS, *((8 + i, 12 + j) for i, j in LINKS)]
+    projected = projector(complete=True)(doc)._.projected
+    assert (len(projected.ents), projected.user_data["projection"]["dropped"]) == (4, 3)
+    assert [token.ent_iob_ for token in projected[6:10]] == [""] * 4
+    assert len(list(projected.sents)) == 3
+
+
+def test_project_docs_takes_paragraphs(aligner):
+    doc = paragraph(2)
+    for how in {"links": [doc._.alignment]}, {"aligner": aligner}:
+        [projected] = project_docs([doc], [doc._.translation], complete=True, **how)
+        assert [sentence.start for sentence in projected.sents] == [0, 6]
+        assert sum(token.dep_ == "ROOT" for token in projected) == 2
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_spans_keep_their_identifiers(count):
+    doc = paragraph(count)
+    doc.ents = [Span(doc, 0, 1, "PER", kb_id="Q1"), Span(doc, 3, 4, "LOC", span_id="city")]
+    doc.spans["sc"] = [Span(doc, 2, 4, "PP", kb_id="Q2", span_id="where")]
+    [doc] = DocBin(docs=[projector()(doc)], store_user_data=True).get_docs(EN.vocab)
+    spans = [*doc._.projected.ents, *doc._.projected.spans["sc"]]
+    assert [(span.kb_id_, span.id_) for span in spans] == [
+        ("Q1", ""),
+        ("", "city"),
+        ("Q2", "where"),
+    ]
+
+
+@pytest.mark.parametrize("links", [None, LINKS[:1]])
+def test_a_projection_goes_with_its_links(links):
+    doc = projector()(paired(LINKS))
+    with doc.retokenize() as retokenizer:
+        retokenizer.merge(doc[2:4])
+    assert doc._.projected[3]._.aligned == [doc[2]]
+    doc._.alignment = links
+    assert doc._.projected is None
+
+
+def test_spans_that_shrink_are_counted():
+    doc = paragraph(2)
+    doc.spans["sc"] = [Span(doc, 4, 8, "S"), Span(doc, 7, 8, "NP")]
+    links = doc._.alignment.links
+    doc._.alignment = Alignment(links, [0.8] * 7 + [1])
+    assert projector()(doc)._.projected.user_data["projection"]["shrunk"] == 1
