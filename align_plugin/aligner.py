@@ -96,8 +96,8 @@ class Aligner:
 
     @property
     def has_classifier(self) -> bool:
-        """Whether tuning gave the model a link classifier, which ``soft-union`` decoding uses."""
-        return self.is_trained and model_of(self).classifier is not None
+        """Whether tuning gave the model a link classifier of its own."""
+        return self.is_trained and model_of(self).is_tuned
 
     def fit(
         self,
@@ -141,7 +141,7 @@ class Aligner:
                     AlignWarning,
                     stacklevel=2,
                 )
-            earlier = dataclasses.replace(model_of(self), classifier=None)
+            earlier = model_of(self).untuned()
         entries = as_entries(dictionary)
         saver = None if checkpoint is None else Checkpoint(checkpoint)
         corpora = [
@@ -167,6 +167,9 @@ class Aligner:
         if embedder := self._router.embedder:
             sample = Sample(among=settings.train_sample, most=settings.encoder_sample)
             data = data.with_encoder(embedder, sample, self.progress)
+            if recipe is None:
+                recipe = data.recipe_with_encoder(self._router.classifies)
+                data = dataclasses.replace(data, config=resolve(settings, recipe))
         data.warn_if_too_little()
 
         def judge(model: Model) -> float:
@@ -374,8 +377,10 @@ class Aligner:
         if not (isinstance(max_words, int) and 2 <= max_words <= 10):
             raise SettingsError(f"max_words must be a whole number from 2 to 10, not {max_words!r}")
         model = model_of(self)
+        plain = self.without_classifier()
+        plain._adopt(plain._router.require_trained().with_recipe(fewest_tokens=0))  # its words
         contents = terms.content(model.source), terms.content(model.target)
-        found = decode_many(self, partial(terms.find_terms, max_words, contents), pairs)
+        found = decode_many(plain, partial(terms.find_terms, max_words, contents), pairs)
         parts = (part for _, part in found)
         return terms.ranked(parts, model, contents, (min_count, min_probability), keep_case)
 
@@ -401,7 +406,27 @@ class Aligner:
             config = resolve(settings, trained.model.config.recipe)
             copy = self._copy_with(trained.configured(config))
         copy.progress = self.progress
+        copy._router.classifies = self._router.classifies
         copy._learned_tokenization = self._learned_tokenization and "tokenization" not in options
+        return copy
+
+    def without_classifier(self) -> "Aligner":
+        """Make a copy whose links come from the two directions' posteriors alone.
+
+        A link classifier, built in or tuned, learns to link as annotators do, and so ties a word
+        such as an article to its noun's translation. That lowers AER, but spoils the projection of
+        annotation, which needs each word's own counterpart.
+
+        Returns:
+            A new aligner that shares this one's model and encoder. If ``decode="classifier"`` was
+            asked for by name, it keeps that.
+        """
+        if self.settings.decode == "classifier":
+            return self.with_options()
+        copy = self.with_options()
+        copy._router.classifies = False
+        if self._router.trained:
+            copy._adopt(self._router.trained.without_classifier())
         return copy
 
     def save(self, path: PathLike) -> None:
@@ -515,6 +540,7 @@ class Aligner:
         router = state.pop("_router")
         state["_settings"] = router.settings
         state["_embedder"] = router.embedder
+        state["_classifies"] = router.classifies
         state["_model"] = self.to_bytes() if self.is_trained else None
         return state
 
@@ -524,6 +550,7 @@ class Aligner:
         data = state.pop("_model")
         trained = self.from_bytes(data)._router.trained if data else None
         self._router = Router(state.pop("_settings"), trained, state.pop("_embedder", None))
+        self._router.classifies = state.pop("_classifies", False)  # as earlier releases did not
         self._learned_tokenization = False
         vars(self).update(state)
 
@@ -542,7 +569,7 @@ class Aligner:
     def _adopt(self, trained: Trained) -> Self:
         """Take a model, with its settings."""
         settings = Settings(**trained.model.config.given)
-        self._router = Router(settings, trained, self._router.embedder)
+        self._router = Router(settings, trained, self._router.embedder, self._router.classifies)
         return self
 
     def _open(self, model: Model, encoder: Encode | None) -> Self:
@@ -570,9 +597,9 @@ def router_of(aligner: Aligner) -> Router:
     return aligner._router
 
 
-def with_model(aligner: Aligner, model: Model) -> Aligner:
+def with_trained(aligner: Aligner, trained: Trained) -> Aligner:
     """Return a copy of an aligner that holds another model."""
-    return aligner.with_options()._adopt(Trained(model))
+    return aligner.with_options()._adopt(trained)
 
 
 def decode_many(

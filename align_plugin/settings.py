@@ -82,7 +82,7 @@ class Settings:
     TRAININGS: ClassVar = _Trainings()
     DECODINGS: ClassVar = (
         "soft-union", "product", "forward", "reverse",
-        "viterbi", "viterbi-union", "viterbi-forward", "viterbi-reverse",
+        "viterbi", "viterbi-union", "viterbi-forward", "viterbi-reverse", "classifier",
     )  # fmt: skip
     DECODING_FIELDS: ClassVar = (
         "decode", "threshold", "project", "slack", "precision", "max_iterations", "loss_weight",

@@ -161,7 +161,7 @@ def decoding(function: F) -> F:
             DECODING,
             "--decode",
             metavar="RULE",
-            help=f"{', '.join(Settings.DECODINGS)} [soft-union].",
+            help=f"{', '.join(Settings.DECODINGS)} [soft-union; with an encoder, classifier].",
         ),
         option(
             DECODING,

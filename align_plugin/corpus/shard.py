@@ -58,6 +58,11 @@ class Prior(NamedTuple):
         sizes = [0 if levels is None else len(levels) for levels in pairs]
         return Prior(np.concatenate(present), np.cumsum([0, *sizes], dtype=np.int64))
 
+    def starts(self, pairs: Longs) -> Longs:
+        """Return where each of some pairs' levels start, or -1 if it has none."""
+        starts = self.offsets[pairs]
+        return np.where(starts < self.offsets[pairs + 1], starts, -1)
+
 
 class Shard(NamedTuple):
     """Consecutive pairs, from number ``first`` (counting from 0) of their corpus."""

@@ -5,11 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from align_plugin import kernels
+from align_plugin.corpus.shard import Shard
 from align_plugin.inference.batches import Work
+from align_plugin.inference.engine import Engine
 from align_plugin.inference.workspace import workspace
+from align_plugin.kernels import legacy_network, network
 from align_plugin.kernels.layout import SOURCE_LENGTH, TARGET_LENGTH, Floats, Ints, Lexicon
-from align_plugin.kernels.network import CELL_FEATURES, FEATURES, HIDDEN, TOKEN_FEATURES
-from align_plugin.kernels.scratch import Classifying
+from align_plugin.model.classifier import Classifier
+from align_plugin.model.model import Model
+from align_plugin.model.word_features import word_features
+from align_plugin.similarity import NEUTRAL, STANDARD
+
+_STANDARD = np.where(np.arange(len(STANDARD)) == NEUTRAL, 0, STANDARD).astype(np.float32)
+_NO_LEVELS = np.zeros(0, np.uint8)
+
+WordTables = tuple[Floats, Floats]
 
 
 class Candidates(NamedTuple):
@@ -22,31 +32,73 @@ class Candidates(NamedTuple):
 
     @classmethod
     def empty(cls, size: int = 0) -> "Candidates":
-        return cls(np.empty((size, 4), np.int32), np.empty((size, FEATURES), np.float32))
+        return cls(np.zeros((size, 4), np.int32), np.zeros((size, network.FEATURES), np.float32))
+
+    @property
+    def has_similarities(self) -> bool:
+        return bool(self.features[:, network.POSTERIOR_FEATURES].any())
 
 
-def _scratch(work: Work) -> Classifying:
-    tokens = int((work.batch.shape[:, SOURCE_LENGTH] + work.batch.shape[:, TARGET_LENGTH]).max())
-    return Classifying(
-        work.scratch(),  # inference is over, and a chain's room is larger than the grid
+def word_tables(model: Model, engine: Engine) -> WordTables:
+    """Return what the classifier knows of each side's words."""
+    source = word_features(model, 0, engine.lexicon.source, engine.context)
+    return source, word_features(model, 1, engine.lexicon.target, engine.context)
+
+
+def _sides(work: Work, shard: Shard, tables: WordTables) -> network.Sides:
+    if shard.prior is None:
+        return network.Sides(*tables, _NO_LEVELS, np.full(len(work.pairs), -1), _STANDARD)
+    return network.Sides(*tables, shard.prior.levels, shard.prior.starts(work.pairs), _STANDARD)
+
+
+def _scratch(work: Work) -> network.Classifying:
+    rows, columns = work.batch.shape[:, SOURCE_LENGTH], work.batch.shape[:, TARGET_LENGTH]
+    tokens, grid = int((rows + columns).max()), network.grid_size(rows, columns)
+    size = tokens * network.TOKEN_FEATURES
+    return network.Classifying(
+        workspace.floats("posterior grid", grid),
+        workspace.floats("similarity grid", grid),
         workspace.array("links", work.size, np.int32),
-        workspace.floats("token features", tokens * TOKEN_FEATURES),
+        workspace.floats("token features", size)[:size].reshape(tokens, -1),
         workspace.array("token words", tokens, np.int32),
-        workspace.floats("token shares", tokens * HIDDEN),
-        workspace.floats("cell features", CELL_FEATURES),
+        workspace.array("token partners", tokens, np.int32),
+        workspace.floats("token shares", tokens * network.HIDDEN),
+        workspace.floats("cell features", network.CELL_FEATURES),
     )
 
 
-def classify(work: Work, lexicon: Lexicon, weights: Floats, means: Floats) -> None:
-    """Turn a batch's mean posteriors into the classifier's confidences."""
-    sides = lexicon.source.weights, lexicon.target.weights
-    kernels.classifier.classify(work.batch, *sides, weights, means, _scratch(work))
+def classify(
+    work: Work, shard: Shard, classifier: Classifier, tables: WordTables, means: Floats
+) -> None:
+    """Turn mean posteriors into confidences, in the pairs that the classifier has weights for."""
+    sides, scratch = _sides(work, shard, tables), _scratch(work)
+    for has_similarities, weights in ((False, classifier.plain), (True, classifier.guided)):
+        if weights is not None:
+            kernels.classifier.classify(
+                work.batch, sides, has_similarities, weights, means, scratch
+            )
 
 
-def candidates(work: Work, index: int, lexicon: Lexicon, means: Floats) -> Candidates:
+def candidates(
+    work: Work, index: int, shard: Shard, tables: WordTables, means: Floats
+) -> Candidates:
     """Return what the classifier would see of one pair of a batch."""
-    sides = lexicon.source.weights, lexicon.target.weights
-    given = work.batch, index, *sides, means, _scratch(work)
+    given = work.batch, index, _sides(work, shard, tables), means, _scratch(work)
     found = Candidates.empty(kernels.classifier.describe(*given, *Candidates.empty()))
     kernels.classifier.describe(*given, *found)
     return found
+
+
+def classify_as_before(work: Work, lexicon: Lexicon, weights: Floats, means: Floats) -> None:
+    """Like ``classify``, for a model that was tuned in format 1 or 2."""
+    tokens = int((work.batch.shape[:, SOURCE_LENGTH] + work.batch.shape[:, TARGET_LENGTH]).max())
+    scratch = legacy_network.Classifying(
+        work.scratch(),  # inference is over, and a chain's room is larger than the grid
+        workspace.array("links", work.size, np.int32),
+        workspace.floats("token features", tokens * legacy_network.TOKEN_FEATURES),
+        workspace.array("token words", tokens, np.int32),
+        workspace.floats("token shares", tokens * legacy_network.HIDDEN),
+        workspace.floats("cell features", legacy_network.CELL_FEATURES),
+    )
+    sides = lexicon.source.weights, lexicon.target.weights
+    kernels.legacy_classifier.classify(work.batch, *sides, weights, means, scratch)

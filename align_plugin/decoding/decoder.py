@@ -15,13 +15,15 @@ from align_plugin.inference.paths import find_paths
 from align_plugin.inference.workspace import workspace
 from align_plugin.kernels.layout import BOTH, FORWARD, MEAN, PRODUCT, REVERSE, Floats, Ints
 from align_plugin.methods import method_for
+from align_plugin.model.classifier import NO_CLASSIFIER, Classifier
 from align_plugin.model.descriptions import Descriptions, localise
 from align_plugin.pair import Hints
 
-from .classifying import Candidates, candidates, classify
+from .classifying import Candidates, WordTables, candidates, classify, classify_as_before
 
 _RULES = {
     "soft-union": MEAN,
+    "classifier": MEAN,
     "product": PRODUCT,
     "forward": FORWARD,
     "reverse": REVERSE,
@@ -37,7 +39,10 @@ class Decoder(NamedTuple):
 
     engine: Engine
     words: tuple[Descriptions, Descriptions]
-    classifier: Floats | None = None
+    classifier: Classifier = NO_CLASSIFIER
+    tables: WordTables | None = None
+    """For the classifier, if it is in use."""
+    legacy_classifier: Floats | None = None
 
     def run(self, shard: Shard) -> Run:
         return Run(self.engine, *localise(self.words, shard, np.flatnonzero(shard.cells)))
@@ -54,16 +59,20 @@ def _batches(run: Run) -> Iterator[Work]:
     )
 
 
-def _confidences(run: Run, work: Work, classifier: Floats | None) -> Floats:
+def _confidences(decoder: Decoder, run: Run, work: Work) -> Floats:
     """Return the confidence of each cell, laid out like the batch."""
     matrices = workspace.floats("confidences", work.size)
     rule = run.engine.config.decode
     kernels.links.combine(work.batch, _RULES[rule], matrices)
-    classifier = classifier if rule == "soft-union" else None
-    if classifier is not None:
-        classify(work, run.engine.lexicon, classifier, matrices)
+    is_classified = True
+    if decoder.tables is not None:
+        classify(work, run.shard, decoder.classifier, decoder.tables, matrices)
+    elif decoder.legacy_classifier is not None and rule == "soft-union":
+        classify_as_before(work, run.engine.lexicon, decoder.legacy_classifier, matrices)
+    else:
+        is_classified = False
     for index, hints in hinted(work, run.shard):
-        if classifier is not None:
+        if is_classified:
             _overrule(work, index, hints, matrices)
         for link in hints.known:
             work.matrix(matrices, index)[link] = 1
@@ -125,14 +134,14 @@ class _Links:
 
 def decode(decoder: Decoder, shard: Shard) -> tuple[AlignmentBatch, int]:
     """Return a shard's links, and how many KL steps ran out of iterations."""
-    return decode_run(decoder.run(shard), decoder.classifier)
+    return decode_run(decoder, decoder.run(shard))
 
 
-def decode_run(run: Run, classifier: Floats | None) -> tuple[AlignmentBatch, int]:
+def decode_run(decoder: Decoder, run: Run) -> tuple[AlignmentBatch, int]:
     """Like ``decode``, for a caller that needs the run too."""
     links = _Links(run)
     for work in _batches(run):
-        links.add(work, _confidences(run, work, classifier))
+        links.add(work, _confidences(decoder, run, work))
     return links.result(), run.capped
 
 
@@ -159,7 +168,7 @@ def decode_posteriors(decoder: Decoder, shard: Shard) -> tuple[list[Posteriors],
     found = {}
     for work in _batches(run):
         buffers = (
-            _confidences(run, work, decoder.classifier),
+            _confidences(decoder, run, work),
             work.batch.forward,
             work.batch.reverse,
         )
@@ -177,10 +186,11 @@ def decode_posteriors(decoder: Decoder, shard: Shard) -> tuple[list[Posteriors],
 
 def decode_candidates(decoder: Decoder, shard: Shard) -> tuple[list[Candidates], int]:
     """Like ``decode``, but return what a link classifier would see of each pair."""
+    assert decoder.tables is not None
     run = decoder.run(shard)
     found = [Candidates.empty()] * shard.size
     for work in _batches(run):
-        means = _confidences(run, work, None)
+        means = _confidences(decoder._replace(tables=None, legacy_classifier=None), run, work)
         for index, pair in enumerate(work.pairs.tolist()):
-            found[pair] = candidates(work, index, run.engine.lexicon, means)
+            found[pair] = candidates(work, index, run.shard, decoder.tables, means)
     return found, run.capped

@@ -1,5 +1,6 @@
 """Takes pairs of any origin to a model, past the encoder if there is one."""
 
+import dataclasses
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -35,6 +36,8 @@ class Router:
     settings: Settings
     trained: Trained | None = None
     embedder: Embedder | None = None
+    classifies: bool = True
+    """Whether an encoder brings the built-in classifier with it, unless a rule is chosen."""
     _blank: Trained | None = None
 
     def require_trained(self) -> Trained:
@@ -45,15 +48,34 @@ class Router:
             )
         return self.trained
 
+    @property
+    def _goes_by_encoder(self) -> bool:
+        """Whether there is an encoder, and no model that has learned enough to help it."""
+        if self.embedder is None or self.trained is None:
+            return self.embedder is not None
+        model = self.trained.model
+        return model.tokens < model.config.recipe.fewest_tokens
+
+    def _make_blank(self) -> Trained:
+        config = resolve(self.settings)
+        if self.trained:
+            config = self.trained.model.config
+        elif self.embedder and self.classifies and config.recipe.decode == "soft-union":
+            config = resolve(self.settings, dataclasses.replace(config.recipe, decode="classifier"))
+        model = blank(config)
+        if self.trained:
+            model = dataclasses.replace(model, classifier=self.trained.model.classifier)
+        return Trained(model)
+
     def _model_for(self, has_similarity: bool) -> Trained:
         """Return the trained model or, where similarities can do without one, a blank one."""
-        if self.trained is None and (self.embedder or has_similarity):
+        if self.trained:
+            self.trained.note_encoder(self.embedder.name if self.embedder else None)
+        if self._goes_by_encoder or (self.trained is None and has_similarity):
             if self._blank is None:
-                self._blank = Trained(blank(resolve(self.settings)))
+                self._blank = self._make_blank()
             return self._blank
-        trained = self.require_trained()
-        trained.note_encoder(self.embedder.name if self.embedder else None)
-        return trained
+        return self.require_trained()
 
     def one(self, function: Function[T], pair: Pair, threads: int | None) -> tuple[Block, T]:
         """Apply a decoding function to one pair."""

@@ -4,7 +4,7 @@ import dataclasses
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from align_plugin.backend import Backend
 from align_plugin.corpus.encoded import EncodedCorpus
@@ -18,7 +18,9 @@ from align_plugin.model.descriptions import describe_tokens
 from align_plugin.model.factors import locating
 from align_plugin.model.model import Model
 from align_plugin.progress import Progress
+from align_plugin.settings import Settings, resolve
 
+from .classifying import WordTables, word_tables
 from .decoder import Decoder
 
 T = TypeVar("T")
@@ -32,11 +34,27 @@ class Trained:
     model: Model
     _engine: Engine | None = None
     _noted: bool = False
+    _tables: WordTables | None = None
 
     def configured(self, config: Config) -> "Trained":
         """Return a copy that decodes in another way, and shares the tables."""
         engine = dataclasses.replace(self._engine, config=config) if self._engine else None
-        return Trained(dataclasses.replace(self.model, config=config), engine, self._noted)
+        return Trained(
+            dataclasses.replace(self.model, config=config), engine, self._noted, self._tables
+        )
+
+    def without_classifier(self) -> "Trained":
+        """Return a copy that has no tuned classifier, and uses none by default."""
+        untuned = dataclasses.replace(self, model=self.model.untuned())
+        if self.model.config.recipe.decode == "classifier":
+            return untuned.with_recipe(decode="soft-union")
+        return untuned
+
+    def with_recipe(self, **changes: Any) -> "Trained":
+        """Return a copy with other values for those fields of the recipe that decoding reads."""
+        config = self.model.config
+        recipe = dataclasses.replace(config.recipe, **changes)
+        return self.configured(resolve(Settings(**config.given), recipe))
 
     def note_encoder(self, used: str | None) -> None:
         """Say once if the model was trained with another encoder than the one in use."""
@@ -57,7 +75,12 @@ class Trained:
     def _decoder(self, engine: Engine, block: Block) -> Decoder:
         source = describe_tokens(self.model.source, block.source_spellings)
         target = describe_tokens(self.model.target, block.target_spellings)
-        return Decoder(engine, (source, target), self.model.classifier)
+        decoder = Decoder(engine, (source, target), legacy_classifier=self.model.legacy_classifier)
+        if self.model.config.decode != "classifier":
+            return decoder
+        if self._tables is None:
+            self._tables = word_tables(self.model, engine)
+        return decoder._replace(classifier=self.model.classifier_in_use, tables=self._tables)
 
     def one(self, function: Function[T], block: Block, threads: int) -> T:
         """Return the result for one block."""

@@ -106,7 +106,7 @@ def find_terms(
 ) -> tuple[Terms, int]:
     """Align a shard and count its pairs of phrases; a decoding function, given the first two."""
     run = decoder.run(shard)
-    batch, capped = decode_run(run, decoder.classifier)
+    batch, capped = decode_run(decoder, run)
     sides = run.shard.source, run.shard.target
     classes = [words.ids[side.ids, VIEWS] for side, words in zip(sides, run.words, strict=True)]
     sizes, places = np.diff(batch.offsets), np.arange(longest)

@@ -9,22 +9,25 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from align_plugin.aligner import Aligner, decode_many, model_of, with_model
+from align_plugin.aligner import Aligner, decode_many, model_of, router_of, with_trained
 from align_plugin.corpus.pairs import Pairs
 from align_plugin.decoding.decoder import decode_candidates
 from align_plugin.errors import InputError
 from align_plugin.gold import Gold
 from align_plugin.kernels.layout import MAX_TOKENS, Floats, Longs
 from align_plugin.kernels.network import OUTPUT_BIAS
+from align_plugin.model.classifier import Classifier, built_in
 from align_plugin.pair import Pair
 
 from .curves import THRESHOLDS, Cells, thresholded
-from .learning import fit_classifier, predict
+from .learning import Examples, Schedule, fit_classifier, predict
 from .matching import judged_pairs, warn_if_misread
 from .scores import Score, evaluate
 
 _FOLDS = 5
 _FEWEST_FOR_CLASSIFIER = 30
+_EPOCHS = 10
+_SCHEDULE = Schedule(steps=3000, batch=128, rate=0.003, word_rate=0.01, decay=1.0)
 _SMOOTHING = 0.05
 """The width of the bell that averages AER over nearby thresholds, so no lucky one is picked."""
 
@@ -65,7 +68,7 @@ def tune(
     classifier: bool = True,
     skip_blank: bool = True,
 ) -> Tuning:
-    """Fit a copy of an aligner to gold: pick its threshold, and try a link classifier.
+    """Fit a copy of an aligner to gold: pick its threshold, and refit the link classifier.
 
     Args:
         aligner: A trained aligner. Any classifier from earlier tuning is discarded.
@@ -82,32 +85,38 @@ def tune(
         InputError: If the gold does not fit the pairs, or fewer than two have sure links.
         ModelError: If the aligner has no model.
     """
-    plain = _with_classifier(aligner, None)
+    trained = router_of(aligner).require_trained()
+    before = with_trained(aligner, dataclasses.replace(trained, model=trained.model.untuned()))
     text, references = _annotated(pairs, list(gold), skip_blank)
     sure = np.array([len(each.sure) for each in references])
-    links = list(plain.align_many(text))
+    links = list(before.align_many(text))
     warn_if_misread(references, links)
     scores = [evaluate([each], [found]) for each, found in zip(references, links, strict=True)]
     untuned = np.array([(each.links, each.sure_found, each.possible_found) for each in scores])
 
-    matrices = (each.matrix for each in thresholded(plain).posteriors_many(text))
+    plain = thresholded(before)
+    if model_of(plain).config.decode == "classifier":
+        plain = plain.with_options(decode=None).without_classifier()
+    matrices = (each.matrix for each in plain.posteriors_many(text))
     threshold, counts = _tune_threshold(list(map(Cells.of, matrices, references)), sure)
-    result = Tuning(plain, "nothing", threshold, _score(untuned, sure), _score(counts, sure), None)
-    best, tuned = untuned, thresholded(plain).with_options(threshold=threshold)
-    if result.with_threshold.aer < result.untuned.aer and tuned.settings != plain.settings:
+    result = Tuning(before, "nothing", threshold, _score(untuned, sure), _score(counts, sure), None)
+    best, tuned = untuned, plain.with_options(threshold=threshold)
+    if result.with_threshold.aer < result.untuned.aer and tuned.settings != before.settings:
         best = counts
         result = dataclasses.replace(result, aligner=tuned, kept="threshold")
     if not classifier or len(text) < _FEWEST_FOR_CLASSIFIER:
         return result
 
-    soft = plain.with_options(threshold=0.5)
-    if model_of(soft).config.decode != "soft-union":
-        soft = soft.with_options(decode="soft-union")
-    weights, counts = _tune_classifier(soft, text, references, sure)
+    trained = router_of(before.with_options(threshold=0.5, decode=None)).require_trained()
+    trained = trained.with_recipe(decode="classifier", fewest_tokens=0)
+    weights, counts = _tune_classifier(with_trained(before, trained), text, references, sure)
     result = dataclasses.replace(result, with_classifier=_score(counts, sure))
     if not _clearly_better(counts, best, sure):
         return result
-    return dataclasses.replace(result, aligner=_with_classifier(soft, weights), kept="classifier")
+    trained = dataclasses.replace(
+        trained, model=dataclasses.replace(trained.model, classifier=weights)
+    )
+    return dataclasses.replace(result, aligner=with_trained(before, trained), kept="classifier")
 
 
 def _annotated(pairs: Pairs, gold: list[Gold], skip_blank: bool) -> tuple[list[Pair], list[Gold]]:
@@ -122,11 +131,6 @@ def _annotated(pairs: Pairs, gold: list[Gold], skip_blank: bool) -> tuple[list[P
 
 def _alignable(pair: Pair) -> bool:
     return max(map(len, pair)) <= MAX_TOKENS
-
-
-def _with_classifier(aligner: Aligner, weights: Floats | None) -> Aligner:
-    model = dataclasses.replace(model_of(aligner), classifier=weights)
-    return with_model(aligner, model)
 
 
 def _folds(pairs: int) -> Iterator[tuple[Longs, Longs]]:
@@ -159,21 +163,33 @@ def _tune_threshold(cells: Sequence[Cells], sure: Longs) -> tuple[float, Longs]:
 
 def _tune_classifier(
     aligner: Aligner, text: Pairs, gold: list[Gold], sure: Longs
-) -> tuple[Floats, Longs]:
+) -> tuple[Classifier, Longs]:
     """Return weights whose best threshold is 0.5, and each pair's cross-validated counts."""
     found = [each for _, some in decode_many(aligner, decode_candidates, text) for each in some]
     cells = [
         Cells.at(each.places[:, :2], np.zeros(len(each.places), np.float32), reference)
         for each, reference in zip(found, gold, strict=True)
     ]
+    is_guided = 2 * sum(each.has_similarities for each in found) > len(found)
+    start = built_in("guided" if is_guided else "plain")
+
+    def fit(chosen: Longs) -> Floats:
+        examples = Examples.of([found[n] for n in chosen], [cells[n] for n in chosen])
+        steps = _EPOCHS * len(examples.labels) // _SCHEDULE.batch
+        return fit_classifier(
+            start, examples, _SCHEDULE._replace(steps=min(steps + 1, _SCHEDULE.steps))
+        )
+
     for rest, held in _folds(len(gold)):
-        weights = fit_classifier([found[n] for n in rest], [cells[n] for n in rest])
+        weights = fit(rest)
         for n in held:
             cells[n].confidences[:] = predict(weights, found[n])
     threshold, counts = _tune_threshold(cells, sure)
-    weights = fit_classifier(found, cells)
+    weights = fit(np.arange(len(gold)))
     weights[OUTPUT_BIAS, 0] -= math.log(threshold / (1 - threshold))
-    return weights, counts
+    if is_guided:
+        return Classifier(guided=weights, tuned=True), counts
+    return Classifier(plain=weights, guided=weights, tuned=True), counts
 
 
 def _clearly_better(counts: Longs, other: Longs, sure: Longs) -> bool:

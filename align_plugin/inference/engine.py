@@ -114,8 +114,7 @@ class Run:
             if self.engine.tag_weights is not None:
                 kernels.priors.weigh_tags(work.batch, self.engine.tag_weights)
             if prior := self.shard.prior:
-                starts = prior.offsets[work.pairs]
-                starts[starts == prior.offsets[work.pairs + 1]] = -1
+                starts = prior.starts(work.pairs)
                 weights = self.engine.level_weights
                 kernels.priors.weigh_cells(work.batch, prior.levels, starts, weights)
             if blocks:

@@ -1,11 +1,12 @@
 """The names of all kernels, which callers need without importing numba or reading source."""
 
 KERNELS = {
-    "classifier": ("classify", "describe", "predict", "descend"),
+    "classifier": ("classify", "describe"),
     "counts": ("collect", "sort_entries", "sum_entries", "merge"),
     "emissions": ("emit",),
     "groups": ("weigh", "sum_forward", "sum_paths", "best_path"),
     "hmm": ("infer",),
+    "legacy_classifier": ("classify",),
     "link_text": ("read_pharaoh", "read_a3"),
     "links": ("combine", "select", "write_pharaoh"),
     "priors": ("weigh_tags", "weigh_cells"),

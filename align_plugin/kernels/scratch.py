@@ -74,20 +74,3 @@ def emitting(longest: int, allocate: Callable[[int, Any], Any] = np.zeros) -> Em
     )
     probes, pending = (allocate((PROBES + 2) * size, np.int64) for size in (3, 4 * LANES))
     return Emitting(source, target, allocate(ALPHABET * width, np.int32), probes, pending)
-
-
-class Classifying(NamedTuple):
-    """Room for the largest pair of a batch. Source tokens come before target tokens."""
-
-    grid: Floats
-    """The mean posteriors with a border of zeros: (rows + 4) * (padded(columns) + 16) + 16."""
-    candidates: Ints
-    """One packed cell for each."""
-    tokens: Floats
-    """(tokens, TOKEN_FEATURES)"""
-    words: Ints
-    """Each token's row of weights."""
-    shares: Floats
-    """(tokens, HIDDEN)"""
-    cell: Floats
-    """(CELL_FEATURES,)"""

@@ -1,5 +1,6 @@
 """The parameters of both directions."""
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from align_plugin.entries import Entry
 from align_plugin.kernels.layout import RESERVED, Doubles, Floats, Longs, key_minor, pack_key
 
+from .classifier import NO_CLASSIFIER, Classifier, built_in
 from .config import Config
 from .context import ContextCounts
 from .vocabulary import Vocabulary
@@ -31,14 +33,40 @@ class Model:
     kind: int
     """The model of the last stage of training, which is also used for decoding."""
     passes: int
-    classifier: Floats | None = None
-    """The weights of the link classifier, if tuning fitted one; see ``kernels.network``."""
+    legacy_classifier: Floats | None = None
+    """The weights that tuning fitted in format 1 or 2, which ``soft-union`` decoding then uses."""
     encoder: str | None = None
     """The name of the encoder that it was trained with, if any."""
     context: ContextCounts | None = None
     """None before any pass of the HMM, and if the recipe does without."""
     phrases: tuple[Entry, ...] = ()
     """The entries of dictionaries that have several words on a side."""
+    classifier: Classifier = NO_CLASSIFIER
+    """The model's own weights: tuned ones, or the built-in ones as they were when it was made."""
+
+    @property
+    def is_tuned(self) -> bool:
+        """Whether tuning fitted a link classifier."""
+        return self.classifier.tuned or self.legacy_classifier is not None
+
+    def untuned(self) -> "Model":
+        """Return the model without what tuning added."""
+        if not self.is_tuned:
+            return self
+        return dataclasses.replace(self, legacy_classifier=None, classifier=NO_CLASSIFIER)
+
+    @property
+    def classifier_in_use(self) -> Classifier:
+        """The weights to decode with. Asked for by name, the classifier judges every pair."""
+        if self.config.decode != "classifier":
+            return NO_CLASSIFIER
+        plain, guided, tuned = self.classifier
+        if plain is None and self.config.given["decode"] == "classifier" and not tuned:
+            plain = built_in("plain")
+        if guided is None:
+            has_lexicon = self.passes and self.tokens >= self.config.recipe.fewest_tokens
+            guided = built_in("guided" if has_lexicon else "untrained")
+        return Classifier(plain, guided, tuned)
 
     @property
     def tokens(self) -> float:

@@ -99,6 +99,8 @@ class Recipe:
     # Similarity: a cell's weight is exp(scale * (standardised similarity - offset))
     similarity_scale: float = 4.5
     similarity_offset: float = 0.5
+    fewest_tokens: int = 0
+    """Given an encoder, a model of fewer tokens than this aligns as an untrained aligner does."""
 
     # Tags and phrases
     tag_pseudo_counts: float = 20.0

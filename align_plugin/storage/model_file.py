@@ -15,9 +15,10 @@ from align_plugin.entries import Entry
 from align_plugin.errors import InputError, ModelError, name_of
 from align_plugin.io.output import open_output
 from align_plugin.io.streams import PathLike, open_bytes
-from align_plugin.kernels import network
+from align_plugin.kernels import legacy_network, network
 from align_plugin.kernels.layout import LABELS, RESERVED, key_minor, pack_key
 from align_plugin.model import distortion, priors
+from align_plugin.model.classifier import Classifier
 from align_plugin.model.config import STAGE_NAMES, Config
 from align_plugin.model.context import ContextCounts
 from align_plugin.model.model import Model
@@ -30,7 +31,7 @@ from .recipes import read_recipe
 from .unpacking import unpack
 
 FORMAT = "align-plugin model"
-VERSION = 2
+VERSION = 3
 
 _HEADER = "model.json"
 _START = 64
@@ -38,6 +39,7 @@ _START = 64
 _DTYPES = {"keys": "<i8", "counts": "<f4", "jumps": "<f4", "null": "<f8", "labels": "<f8"}
 _SIDES = ("source", "target")
 _LISTS = ("types", "jump_words", "tags", "spellings")
+_WEIGHTS = ("plain_weights", "guided_weights")
 _SMALL_ARRAY_BYTES = 8 << 20
 """Enough for all the arrays that do not grow with the vocabulary."""
 _MOST_KEYS = 100_000_000
@@ -62,9 +64,17 @@ def write(model: Model, file: BinaryIO, notes: dict[str, Any] | None = None) -> 
     for name, side in zip(_SIDES, (model.source, model.target), strict=True):
         header[name] = {each: list(getattr(side, each)) for each in _LISTS}
         arrays[f"{name}_frequency"] = np.asarray(side.frequency, "<f8")
-    if model.classifier is not None:
+    if model.legacy_classifier is not None:
         header["classifier"] = True
-        arrays["classifier"] = np.asarray(model.classifier, "<f4")
+        arrays["classifier"] = np.asarray(model.legacy_classifier, "<f4")
+    # The built-in weights are saved too, so that refitting them leaves this model's links alone.
+    classifier = (
+        model.classifier_in_use if model.config.decode == "classifier" else model.classifier
+    )
+    header["tuned"] = classifier.tuned
+    for name, weights in zip(_WEIGHTS, (classifier.plain, classifier.guided), strict=True):
+        if weights is not None:
+            arrays[name] = np.asarray(weights, "<f4")
     if model.context is not None:
         header["context"] = True
         arrays |= {name: np.asarray(a, "<f8") for name, a in model.context._asdict().items()}
@@ -180,6 +190,15 @@ def _vocabulary(archive: zipfile.ZipFile, name: str, lists: Any, config: Config)
     return Vocabulary(config, Strings.of(types), frequency, jump_words, tags, Strings.of(spellings))
 
 
+def _classifier(archive: zipfile.ZipFile, header: dict[str, Any]) -> Classifier:
+    shape, most = (network.ROWS, network.HIDDEN), network.MOST_WEIGHT
+    plain, guided = (
+        _array(archive, name, "<f4", shape, most, -most) if name in archive.namelist() else None
+        for name in _WEIGHTS
+    )
+    return Classifier(plain, guided, tuned=bool(header.get("tuned")))
+
+
 def _model(archive: zipfile.ZipFile, header: dict[str, Any]) -> Model:
     settings = changed(Settings(), header["settings"])
     config = resolve(settings, read_recipe(header, settings))
@@ -207,7 +226,7 @@ def _model(archive: zipfile.ZipFile, header: dict[str, Any]) -> Model:
     weights, encoder = None, header.get("encoder")
     _require(isinstance(encoder, str | None), "encoder")
     if header.get("classifier"):
-        shape, most = (network.ROWS, network.HIDDEN), network.MOST_WEIGHT
+        shape, most = (legacy_network.ROWS, legacy_network.HIDDEN), legacy_network.MOST_WEIGHT
         weights = _array(archive, "classifier", "<f4", shape, most, -most)
     phrases = tuple(Entry(a, b, float(weight)) for a, b, weight in header.get("phrases", ()))
     _require(all(a.split() and b.split() and weight >= 0 for a, b, weight in phrases), "phrases")
@@ -232,4 +251,5 @@ def _model(archive: zipfile.ZipFile, header: dict[str, Any]) -> Model:
         encoder,
         context,
         phrases,
+        _classifier(archive, header),
     )

@@ -10,9 +10,12 @@ from align_plugin.model.recipe import Recipe, Sampling, Schedule, View
 from align_plugin.model.vocabulary import JUMP_WORDS
 from align_plugin.settings import Settings
 
-# Format 1 recorded no recipe. Never change these values; give each new field the value that
-# turns it off.
+_SINCE_FORMAT3: dict[str, Any] = {"fewest_tokens": 0}
+"""The fields that earlier formats lack, each with the value that turns it off."""
+
+# Format 1 recorded no recipe. Never change these values.
 _FORMAT1: dict[str, Any] = {
+    **_SINCE_FORMAT3,
     "views": [["prefix", 5, 2], ["prefix", 3, 1]], "word_alpha": 8.0, "alpha": 8.0,
     "coarsest_alpha": 3.0, "smoothing_grows_from": 0, "fully_smoothed": 500, "block_words": 1535,
     "dense_views": 0, "max_vocabulary": 1_000_000_000, "phrase_boost": 0.0,
@@ -89,6 +92,8 @@ def read_recipe(header: dict[str, Any], settings: Settings) -> Recipe:
     if header["version"] == 1:
         classic = _FORMAT1_CLASSIC if settings.classic else {}
         fields = _FORMAT1 | classic | _FORMAT1_METHODS.get(settings.training, {})
+    elif header["version"] == 2:
+        fields = _SINCE_FORMAT3 | header["recipe"]
     else:
         fields = header["recipe"]
     fields = fields | {

@@ -22,12 +22,17 @@ from align_plugin.model.descriptions import Descriptions, describe_tokens
 from align_plugin.model.factors import locating
 from align_plugin.model.model import Model
 from align_plugin.model.priors import untrained
+from align_plugin.model.recipe import Recipe
 from align_plugin.model.vocabulary import Vocabulary
 
 from .statistics import Counts
 
 FEWEST_PAIRS = 25
 """With fewer pairs than this, a model of real text links under half of its words."""
+
+
+FEWEST_TOKENS_WITH_ENCODER = 2000
+"""With fewer tokens on both sides together, a model adds nothing to an encoder."""
 
 
 def weighted(extra: tuple[Pairs, float]) -> tuple[Pairs, float]:
@@ -70,6 +75,16 @@ class TrainingData:
             for corpus, weight in self.corpora
         ]
         return dataclasses.replace(self, corpora=corpora, encoder=embedder.name)
+
+    def recipe_with_encoder(self, classifies: bool) -> Recipe:
+        """Return the recipe for a new model that has an encoder."""
+        recipe = self.config.recipe
+        is_usual = self.config.training == "agreement" and not self.config.classic
+        if is_usual and classifies:  # the built-in weights were fitted to such posteriors
+            recipe = dataclasses.replace(recipe, decode="classifier")
+        if is_usual and not self.dictionary:
+            recipe = dataclasses.replace(recipe, fewest_tokens=FEWEST_TOKENS_WITH_ENCODER)
+        return recipe
 
     @property
     def pairs(self) -> int:

@@ -103,7 +103,7 @@ def test_each_pair_is_encoded_once(sample, monkeypatch, on_disk):
     if on_disk:
         for module in (level_store, spool):
             monkeypatch.setattr(module, "MEMORY_BYTES", 2000)
-        monkeypatch.setattr("align_plugin.corpus.embedding._TOKENS_AT_ONCE", 500)
+        monkeypatch.setattr("align_plugin.corpus.embedding.TOKENS_AT_ONCE", 500)
     aligner = Aligner(encoder=Vectors()).fit(ParallelText(SAMPLE))
     assert aligner.to_bytes() == expected.to_bytes()
     links = list(aligner.with_options(threshold=0.5).align_many(Corpus(sample)))

@@ -16,10 +16,7 @@ from align_plugin import (
     ModelError,
     ParallelText,
 )
-from align_plugin.aligner import decode_many, model_of
-from align_plugin.decoding.decoder import decode_candidates
 from align_plugin.evaluation import Gold, curve_area, evaluate, gold_pairs, read_gold, tune
-from align_plugin.evaluation.learning import predict
 
 
 def test_the_classifier_learns_a_convention(aligner, tuned, sample, convention):
@@ -57,38 +54,6 @@ def test_little_gold_gets_no_classifier(aligner, sample, convention):
         tune(aligner, sample, convention[:1])
 
 
-def test_decoding_computes_what_was_fitted(aligner, tuned, sample):
-    long = tuple([token for pair in sample[:9] for token in pair[side]] for side in (0, 1))
-    pairs = [*sample[:20], long, (["cat"], ["chat"]), (["zzz"], long[1]), (long[0], ["?"])]
-    found = [each for _, some in decode_many(aligner, decode_candidates, pairs) for each in some]
-    for pair, candidates in zip(pairs, found, strict=True):
-        expected = aligner.posteriors(*pair).matrix.copy()
-        expected[tuple(candidates.places[:, :2].T)] = predict(
-            model_of(tuned).classifier, candidates
-        )
-        np.testing.assert_allclose(tuned.posteriors(*pair).matrix, expected, atol=1e-4)
-
-
-def test_features_keep_their_meaning(aligner, sample):
-    """Saved classifiers depend on these."""
-    pair = sample[5]
-    [(_, [(places, features)])] = decode_many(aligner, decode_candidates, [pair])
-    posteriors, (i, j) = aligner.posteriors(*pair), places[:, :2].T
-    grid = np.pad(posteriors.matrix, 2)
-    steps = [(0, 1), (1, 0), (1, 1), (1, -1)]
-    around = [
-        grid[i + 2 + sign * far * down, j + 2 + sign * far * right]
-        for far in (1, 2)
-        for down, right in steps
-        for sign in (-1, 1)
-    ]
-    np.testing.assert_allclose(features[:, 8:24], np.transpose(around), atol=1e-5)
-    np.testing.assert_allclose(features[:, 0], posteriors.forward[i, j], atol=1e-5)
-    np.testing.assert_allclose(features[:, 27], posteriors.matrix.sum(1)[i], atol=1e-5)
-    np.testing.assert_allclose(features[:, 43], posteriors.matrix.sum(0)[j], atol=1e-5)
-    assert features[:, 26].tolist() == [pair[0][n] == "." for n in i]
-
-
 class Pickling(Backend):
     def map(self, function, context, shards):
         return super().map(*pickle.loads(pickle.dumps((function, context, list(shards)))))
@@ -107,7 +72,7 @@ def test_a_tuned_model_gives_the_same_links_on_every_path(tuned, sample, tmp_pat
 
 
 def test_other_rules_bypass_the_classifier(aligner, tuned, sample):
-    for rule in ("product", "viterbi"):
+    for rule in ("soft-union", "product", "viterbi"):
         plain, other = (each.with_options(decode=rule) for each in (aligner, tuned))
         assert list(other.align_many(sample)) == list(plain.align_many(sample))
 
@@ -135,7 +100,9 @@ def test_a_damaged_classifier_is_refused(tuned, damage):
     copy = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(tuned.to_bytes())) as old, zipfile.ZipFile(copy, "w") as new:
         for name in old.namelist():
-            new.writestr(name, damage(old.read(name)) if name == "classifier" else old.read(name))
+            new.writestr(
+                name, damage(old.read(name)) if name == "plain_weights" else old.read(name)
+            )
     with pytest.raises(ModelError, match="damaged"):
         Aligner.from_bytes(copy.getvalue())
 

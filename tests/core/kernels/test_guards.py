@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from helpers import ROOT
 from reference import random_pair
 
 from align_plugin import (
@@ -97,6 +98,10 @@ def exercise(sample, folder):
     tuned = tune(aligner, pairs, gold).aligner
     assert tuned.has_classifier
     found += [tuned.align(*pair).confidences for pair in pairs]
+    similar = [Pair(*pair, similarity=np.eye(*map(len, pair))) for pair in pairs]
+    found += [each.confidences for each in tuned.align_many(similar)]
+    old = Aligner.load(ROOT / "tests" / "compatibility" / "format2" / "tuned.model", threads=1)
+    found += [each.confidences for each in old.align_many(pairs)]
     ((forward, reverse),) = aligner.align_directions(pairs)
     (folder / "links").write_bytes(symmetrize(forward, reverse).pharaoh())
     (folder / "a3").write_text(

@@ -56,8 +56,8 @@ def test_foreign_truncated_and_newer_files(aligner, tmp_path):
         (data[:-1], "cut off or damaged"),
         (data[:50_000] + b"x" + data[50_001:], "cut off or damaged"),
         (
-            with_header(data, version=3, written_by="9.0"),
-            "format 3, from align-plugin 9.0.*upgrade",
+            with_header(data, version=4, written_by="9.0"),
+            "format 4, from align-plugin 9.0.*upgrade",
         ),
     ]:
         path.write_bytes(content)
