@@ -378,7 +378,8 @@ class Aligner:
             raise SettingsError(f"max_words must be a whole number from 2 to 10, not {max_words!r}")
         model = model_of(self)
         plain = self.without_classifier()
-        plain._adopt(plain._router.require_trained().with_recipe(fewest_tokens=0))  # its words
+        # Terms are made of the model's words, so even a tiny model must do the aligning.
+        plain._adopt(plain._router.require_trained().with_recipe(fewest_tokens=0))
         contents = terms.content(model.source), terms.content(model.target)
         found = decode_many(plain, partial(terms.find_terms, max_words, contents), pairs)
         parts = (part for _, part in found)
@@ -424,9 +425,7 @@ class Aligner:
         if self.settings.decode == "classifier":
             return self.with_options()
         copy = self.with_options()
-        copy._router.classifies = False
-        if self._router.trained:
-            copy._adopt(self._router.trained.without_classifier())
+        copy._router = self._router.without_classifier()
         return copy
 
     def save(self, path: PathLike) -> None:

@@ -90,7 +90,7 @@ def read(data: Path, name: str) -> list[tuple[str, str]]:
     return list(zip(sources, targets, strict=True))
 
 
-def _markup(
+def judge_markup(
     name: str, pairs: Sequence[tuple[str, str]], aligner: Aligner, tokenizer: PairTokenizer
 ) -> Iterator[Verdict]:
     inputs = [(source, strip_tags(gold)) for source, gold in pairs]
@@ -109,7 +109,7 @@ def _markup(
             yield Verdict("unit", right=matched == wanted, confidence=result.confidence)
 
 
-def _spans(
+def judge_spans(
     name: str, pairs: Sequence[tuple[str, str]], aligner: Aligner, tokenizer: PairTokenizer
 ) -> Iterator[Verdict]:
     texts = [(text_of(source, name), text_of(gold, name)) for source, gold in pairs]
@@ -133,7 +133,7 @@ def accuracy(data: Path, names: Sequence[str], encoder: Encoder | None) -> None:
     """Print the % right, and by confidence the % of lines (xquad: spans) and their % right."""
     print_header("Set", "Elements or spans", "Lone tags", "Below 0.5", "To 0.9", "Above 0.9")
     for name in names:
-        judge = _spans if name.startswith("xquad") else _markup
+        judge = judge_spans if name.startswith("xquad") else judge_markup
         tokenizer = PairTokenizer("en", name[-2:])
         verdicts = list(judge(name, read(data, name), Aligner(encoder=encoder), tokenizer))
         row: list[object] = [name]

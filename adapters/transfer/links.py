@@ -89,7 +89,7 @@ def soft_links(
     aligner: Aligner, pairs: Corpus | Iterable[tuple[Tokens, Tokens]]
 ) -> Iterator[Cells]:
     """Yield every link that is not negligible, with its posterior."""
-    for batch in aligner.with_options(threshold=_FLOOR).align_batches(pairs):
+    for batch in aligner.without_classifier().with_options(threshold=_FLOOR).align_batches(pairs):
         confidences = np.minimum(batch.confidences, 1)
         for start, stop in pairwise(batch.offsets.tolist()):
             i, j = batch.links[start:stop].T.tolist()

@@ -48,6 +48,11 @@ class Router:
             )
         return self.trained
 
+    def without_classifier(self) -> "Router":
+        """Return a copy that shares the encoder's results and the model's tables."""
+        trained = self.trained.without_classifier() if self.trained else None
+        return Router(self.settings, trained, self.embedder, classifies=False)
+
     @property
     def _goes_by_encoder(self) -> bool:
         """Whether there is an encoder, and no model that has learned enough to help it."""

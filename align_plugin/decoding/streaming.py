@@ -35,6 +35,7 @@ class Trained:
     _engine: Engine | None = None
     _noted: bool = False
     _tables: WordTables | None = None
+    _plain: "Trained | None" = None
 
     def configured(self, config: Config) -> "Trained":
         """Return a copy that decodes in another way, and shares the tables."""
@@ -43,12 +44,20 @@ class Trained:
             dataclasses.replace(self.model, config=config), engine, self._noted, self._tables
         )
 
+    def with_model(self, model: Model) -> "Trained":
+        """Return a copy whose model differs only in its classifier."""
+        return Trained(model, self._engine, self._noted, self._tables)
+
     def without_classifier(self) -> "Trained":
         """Return a copy that has no tuned classifier, and uses none by default."""
-        untuned = dataclasses.replace(self, model=self.model.untuned())
-        if self.model.config.recipe.decode == "classifier":
-            return untuned.with_recipe(decode="soft-union")
-        return untuned
+        by_default = self.model.config.recipe.decode == "classifier"
+        if not (by_default or self.model.is_tuned):
+            return self
+        if self._plain is None:  # kept, since it may build tables of its own
+            self._plain = self.with_model(self.model.untuned())
+            if by_default:
+                self._plain = self._plain.with_recipe(decode="soft-union")
+        return self._plain
 
     def with_recipe(self, **changes: Any) -> "Trained":
         """Return a copy with other values for those fields of the recipe that decoding reads."""

@@ -86,7 +86,7 @@ def tune(
         ModelError: If the aligner has no model.
     """
     trained = router_of(aligner).require_trained()
-    before = with_trained(aligner, dataclasses.replace(trained, model=trained.model.untuned()))
+    before = with_trained(aligner, trained.with_model(trained.model.untuned()))
     text, references = _annotated(pairs, list(gold), skip_blank)
     sure = np.array([len(each.sure) for each in references])
     links = list(before.align_many(text))
@@ -113,9 +113,7 @@ def tune(
     result = dataclasses.replace(result, with_classifier=_score(counts, sure))
     if not _clearly_better(counts, best, sure):
         return result
-    trained = dataclasses.replace(
-        trained, model=dataclasses.replace(trained.model, classifier=weights)
-    )
+    trained = trained.with_model(dataclasses.replace(trained.model, classifier=weights))
     return dataclasses.replace(result, aligner=with_trained(before, trained), kept="classifier")
 
 

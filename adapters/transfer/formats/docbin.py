@@ -45,7 +45,7 @@ def to_bytes(projections: Iterable[Projection]) -> bytes:
     if lacks_heads:
         warnings.warn(
             "some heads are missing, and spaCy's parser would learn each as a root; "
-            "to train a parser, project with --complete",
+            "to train a parser, project with --complete, or use the partial_parser factory",
             AlignWarning,
             stacklevel=4,
         )

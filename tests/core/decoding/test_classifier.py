@@ -136,3 +136,22 @@ def test_it_gains_without_an_encoder(data):
         evaluate(gold, aligner.with_options(decode="classifier").align_many(text)).aer
         < before - 0.015
     )
+
+
+def test_projection_markup_and_terms_take_the_plain_links(aligner, sample):
+    from align_plugin.adapters.markup import project_markup_many
+    from align_plugin.adapters.transfer import Sentence, project
+
+    def results(each):
+        tagged = [Sentence(source, tags=["X"] * len(source)) for source, _ in sample]
+        projected = project(tagged, [target for _, target in sample], aligner=each)
+        marked = [(f"<b>{a[0]}</b> {' '.join(a[1:])}", " ".join(b)) for a, b in sample[:40]]
+        return projected, list(project_markup_many(marked, aligner=each)), list(each.terms(sample))
+
+    shifted = [
+        Gold([(i, max(j - 1, 0)) for i, j in each]) for each in aligner.align_many(sample[:60])
+    ]
+    tuned = tune(aligner, sample, shifted).aligner
+    assert tuned.has_classifier and results(tuned) == results(aligner)
+    named = results(tuned.with_options(decode="classifier"))
+    assert all(one != other for one, other in zip(named, results(aligner), strict=True))
