@@ -28,7 +28,6 @@ _ENOUGH = 10
 
 def with_model(cases: Iterable[Case[T]], aligner: Aligner) -> Iterator[Linked[T]]:
     """Align only the cases that need it, a chunk at a time."""
-    aligner = aligner.without_classifier()
     numbered = enumerate(cases, 1)
     while chunk := list(islice(numbered, _CHUNK)):
         wanted = set()
@@ -92,7 +91,6 @@ def with_training(
         yield from with_model(stored, aligner)
     elif len(stored) > 0:
         aligner, corpus = train(pairs)
-        aligner = aligner.without_classifier()
         for posteriors, case in zip(aligner.posteriors_many(corpus), stored, strict=True):
             item, (source, target), needs_links = case
             scorer = None
