@@ -2,7 +2,7 @@ PYTHON ?= python3
 TORCH ?= torch
 BIN := .venv/bin
 
-.PHONY: demo test test-all test-plain lint docs
+.PHONY: demo test test-all test-onnx test-plain lint docs
 
 demo: .venv/.installed
 	$(BIN)/python examples/demo.py
@@ -13,6 +13,12 @@ test: .venv/.installed-dev
 # CI has just run `test`, so it asks for the rest alone: make test-all TESTS='-m slow'
 test-all: .venv/.installed-all
 	$(BIN)/python -m pytest $(TESTS)
+
+# The real MiniLM, in a fresh environment that has no torch.
+test-onnx:
+	light=$$(mktemp -d) && trap 'rm -rf "$$light"' EXIT && $(PYTHON) -m venv "$$light" && \
+	"$$light/bin/python" -m pip install --quiet --editable '.[onnx]' pytest pytest-timeout && \
+	WITHOUT_TORCH=1 "$$light/bin/python" -m pytest tests/adapters/encoder/test_minilm.py
 
 # The fallback for when our compiler fails.
 test-plain: .venv/.installed-dev

@@ -144,6 +144,9 @@ class Aligner:
             earlier = model_of(self).untuned()
         entries = as_entries(dictionary)
         saver = None if checkpoint is None else Checkpoint(checkpoint)
+        suited = _suited(self.encoder, saver.encoder if saver else None)
+        if suited is not self.encoder:
+            self._router.embedder = Embedder.of(suited, self.settings.factors)
         corpora = [
             (encoded(as_corpus(each, temp_dir, self.threads, self.progress)), weight)
             for each, weight in [(pairs, 1.0), *map(weighted, extra)]
@@ -575,7 +578,7 @@ class Aligner:
         """Take a stored model, and the encoder to use with it."""
         self._adopt(Trained(model))
         self._learned_tokenization = True
-        self._router.embedder = Embedder.of(encoder, self.settings.factors)
+        self._router.embedder = Embedder.of(_suited(encoder, model.encoder), self.settings.factors)
         if encoder is not None and self.settings.encoder_sample:  # chosen for another corpus
             self._router = self.with_options(encoder_sample=None)._router
         return self
@@ -584,6 +587,12 @@ class Aligner:
         copy = Aligner(threads=self.threads)._adopt(trained)
         copy._router.embedder = self._router.embedder
         return copy
+
+
+def _suited(encoder: Encode | None, recorded: str | None) -> Encode | None:
+    """Let an encoder that can run in several ways choose the one that a stored model had."""
+    for_model = getattr(encoder, "for_model", None)
+    return for_model(recorded) if for_model and recorded else encoder
 
 
 def model_of(aligner: Aligner) -> Model:

@@ -1,111 +1,81 @@
-"""Measure accuracy and speed with a pretrained encoder, beside SimAlign if that is installed.
+"""Accuracy and speed with a pretrained encoder.
 
-    python benchmarks/encoder.py DATA ENCODER [accuracy] [speed]
+    python benchmarks/encoder.py DATA accuracy --encoder NAME [--sets SET...]
+    python benchmarks/encoder.py DATA speed [--earlier COMMAND]
 
-SimAlign gets the same encoder and layer, and uses its argmax rule.
+Accuracy is without the link classifier, whose built-in weights have seen this gold.
 """
 
 import argparse
-import sys
 import tempfile
 import warnings
-from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
 
-from measure import ALIGN_PLUGIN, machine, print_header, print_row, run, unpack, warm_up
+from measure import ALIGN_PLUGIN, Cost, machine, median_cost, print_header, print_row, run, unpack
 
 from align_plugin import Aligner, AlignWarning, ParallelText
 from align_plugin.adapters.encoder import Encoder
-from align_plugin.evaluation import evaluate, read_gold, tune
-from align_plugin.files import read_links
+from align_plugin.adapters.encoder.hub import SHORT_NAMES
+from align_plugin.evaluation import evaluate, read_gold
 
-SETS = {
-    "xlwa-bg": None,
-    "xlwa-es": None,
-    "xlwa-et": None,
-    "xlwa-nl": None,
-    "xlwa-ru": None,
-    "zh-en": None,
-    "en-cs": 2500,
-    "hansards": 3000,
-}
-"""How many of each set's pairs are used. None stands for all."""
-LAYER = 7
-ALONE = 120
-
-_SIMALIGN = f"""
-import sys, simalign
-aligner = simalign.SentenceAligner(sys.argv[1], matching_methods="a", layer={LAYER})
-for line in open(sys.argv[2], encoding="utf-8"):
-    links = aligner.get_word_aligns(*(side.split() for side in line.split("|||")))["inter"]
-    print(*(f"{{i}}-{{j}}" for i, j in links))
-"""
+SETS = ("xlwa-bg", "xlwa-es", "xlwa-et", "xlwa-nl", "xlwa-ru", "zh-en", "en-cs", "hansards")
+MOST_PAIRS = 3000
 
 
-def accuracy(data: Path, folder: str) -> None:
-    encoder = Encoder(folder, layer=LAYER)
-    print_header(
-        "Set", "No encoder", "With it", "That model without it", f"First {ALONE} pairs, each alone",
-        "Tuned on a third of the gold, on the rest",
-    )  # fmt: skip
-    for name, size in SETS.items():
-        pairs = list(islice(ParallelText(data / name / "corpus.txt.gz"), size))
-        gold = read_gold(data / name / "gold.txt")
-        aligner = Aligner(encoder=encoder).fit(pairs)
-        third = len(gold) // 3
-        runs = [  # each aligner, and the start and stop of the pairs that judge it
-            (Aligner().fit(pairs), 0, len(gold)),
-            (aligner, 0, len(gold)),
-            (Aligner.from_bytes(aligner.to_bytes()), 0, len(gold)),
-            (Aligner(encoder=encoder), 0, ALONE),
-            (tune(aligner, pairs, gold[:third]).aligner, third, len(gold)),
-        ]
-        row = [f"{name}, first {size:,}" if size else name]
-        for judged, start, stop in runs:
-            score = evaluate(gold[start:stop], judged.align_many(pairs[start:stop]))
-            row.append(f"{100 * score.aer:.2f}")
-        print_row(row)
+def accuracy(data: Path, sets: list[str], name: str, engines: list[str]) -> None:
+    print_header(f"AER with {name}", *engines)
+    encoders = [Encoder(name, engine=engine) for engine in engines]
+    for each in sets:
+        pairs = list(islice(ParallelText(data / each / "corpus.txt.gz"), MOST_PAIRS))
+        gold = read_gold(data / each / "gold.txt")
+        aligners = (
+            Aligner(encoder=encoder, decode="soft-union").fit(pairs) for encoder in encoders
+        )
+        scores = (evaluate(gold, aligner.align_many(pairs[: len(gold)])) for aligner in aligners)
+        print_row([each, *(f"{100 * score.aer:.2f}" for score in scores)])
 
 
-def speed(data: Path, folder: str) -> None:
-    print_header("xlwa-es, whole process", "AER", "Wall s", "Pairs a second", "Peak MiB")
-    with tempfile.TemporaryDirectory() as name:
-        scratch = Path(name)
-        warm_up(scratch)
-        corpus, links = unpack(data / "xlwa-es", scratch), scratch / "links"
-        ours = [*ALIGN_PLUGIN, "align", corpus]
-        commands = {"align-plugin": ours, "align-plugin `--encoder`": [*ours, "--encoder", folder]}
-        if find_spec("simalign"):
-            commands["SimAlign"] = [sys.executable, "-c", _SIMALIGN, folder, corpus]
-        for label, command in commands.items():
-            cost = run(command, links)
-            found = list(read_links(links))
-            aer = 100 * evaluate(read_gold(data / "xlwa-es" / "gold.txt"), found).aer
-            print_row([label, aer, cost.wall, round(len(found) / cost.wall), round(cost.memory)])
-    print_header("Set", "AER as by default", "AER in float32")
-    for name in ("xlwa-es", "zh-en"):
-        pairs = list(ParallelText(data / name / "corpus.txt.gz"))
-        gold = read_gold(data / name / "gold.txt")
-        row = [name]
-        for exact in (False, True):
-            aligner = Aligner(encoder=Encoder(folder, exact=exact)).fit(pairs)
-            score = evaluate(gold, aligner.align_many(pairs))
-            row.append(f"{100 * score.aer:.2f}")
-        print_row(row)
+def speed(data: Path, name: str, earlier: str | None, runs: int) -> None:
+    """Time whole processes. The commands take turns, after one run each to fill the caches."""
+    print_header("Input", "Command", "Seconds", "Peak MiB")
+    with tempfile.TemporaryDirectory() as folder:
+        corpus, one = unpack(data / "xlwa-es", Path(folder)), Path(folder, "one pair")
+        one.write_bytes(corpus.read_bytes().partition(b"\n")[0])
+        options = "align", "--encoder", SHORT_NAMES.get(name, name)
+        commands = {"ONNX Runtime": [*ALIGN_PLUGIN, *options]}
+        if earlier:
+            commands["the earlier release"] = [earlier, *options]
+        else:
+            commands["torch"] = [*ALIGN_PLUGIN, *options, "--encoder-engine", "torch"]
+        for command in commands.values():
+            run([*command, one])
+        for text in (one, corpus):
+            costs: dict[str, list[Cost]] = {label: [] for label in commands}
+            for _ in range(runs):
+                for label, command in commands.items():
+                    costs[label].append(run([*command, text]))
+            for label, each in costs.items():
+                cost = median_cost(each)
+                print_row([text.stem, label, cost.wall, round(cost.memory)])
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("encoder")
-    parser.add_argument("parts", nargs="*", default=["accuracy", "speed"])
+    parser.add_argument("part", choices=["accuracy", "speed"])
+    parser.add_argument("--encoder", default="minilm")
+    parser.add_argument("--sets", nargs="+", default=list(SETS))
+    parser.add_argument("--engines", nargs="+", default=["onnx", "torch"])
+    parser.add_argument("--earlier", help="another align-plugin command, which uses torch")
+    parser.add_argument("--runs", type=int, default=3)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", AlignWarning)
     print(machine())
-    parts = {"accuracy": accuracy, "speed": speed}
-    for name in arguments.parts:
-        parts[name](arguments.data, arguments.encoder)
+    if arguments.part == "accuracy":
+        accuracy(arguments.data, arguments.sets, arguments.encoder, arguments.engines)
+    else:
+        speed(arguments.data, arguments.encoder, arguments.earlier, arguments.runs)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,16 @@
 """Loads a command's model and encoder."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import click
 
 from align_plugin import Aligner
 
-from ..encoder import Encoder
-from .shared_options import SharedOptions, flag
+from .shared_options import ENCODER_DETAILS, SharedOptions, flag
+
+if TYPE_CHECKING:
+    from ..encoder import Encoder
 
 T = TypeVar("T")
 
@@ -39,18 +41,20 @@ def load_model(shared: SharedOptions) -> Aligner:
     return once(("model", shared.model, shared.encoder), load)
 
 
-def open_encoder(shared: SharedOptions) -> Encoder | None:
+def open_encoder(shared: SharedOptions) -> "Encoder | None":
     """Return the encoder that ``--encoder`` names, if it is given."""
     if shared.encoder is None:
-        refused = shared.given(["encoder_layer", "encoder_device", "encoder_sample"])
+        refused = shared.given(ENCODER_DETAILS)
         if refused:
             raise click.UsageError(f"{flag(refused[0])} needs --encoder")
         return None
-    encoder = Encoder(
-        shared.encoder, layer=shared.encoder_layer, device=shared.encoder_device or "cpu"
-    )
-    if shared.threads:
-        import torch
+    from ..encoder import Encoder
 
-        torch.set_num_threads(max(shared.threads, 1))
-    return encoder
+    return Encoder(
+        shared.encoder,
+        layer=shared.encoder_layer,
+        device=shared.encoder_device or "cpu",
+        revision=shared.encoder_revision,
+        engine=shared.encoder_engine,
+        threads=shared.threads,
+    )

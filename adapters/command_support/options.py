@@ -204,7 +204,7 @@ def encoder_choice(function: F) -> F:
             ENCODER,
             "--encoder",
             metavar="NAME",
-            help="Use this pretrained encoder: a folder or a hub name.",
+            help="Use this pretrained encoder: minilm, mbert, xlmr, a hub name or a folder.",
         ),
         option(
             ENCODER,
@@ -215,6 +215,18 @@ def encoder_choice(function: F) -> F:
         ),
         option(
             ENCODER, "--encoder-device", metavar="NAME", help="Where it runs, as in cuda [cpu]."
+        ),
+        option(
+            ENCODER,
+            "--encoder-revision",
+            metavar="NAME",
+            help="Its branch, tag or commit on the hub [main].",
+        ),
+        option(
+            ENCODER,
+            "--encoder-engine",
+            metavar="NAME",
+            help="onnx or torch [onnx wherever it can run the encoder].",
         ),
     )(function)
 

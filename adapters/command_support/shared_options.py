@@ -40,6 +40,8 @@ class SharedOptions:
     encoder: str | None = None
     encoder_layer: int | None = None
     encoder_device: str | None = None
+    encoder_revision: str | None = None
+    encoder_engine: str | None = None
 
     # The fields of ``Settings``
     training: str | None = None
@@ -88,8 +90,17 @@ TRAINING_ONLY = (
 )  # fmt: skip
 """The options that mean nothing to a model that is trained already."""
 
+ENCODER_DETAILS = (
+    "encoder_layer",
+    "encoder_device",
+    "encoder_revision",
+    "encoder_engine",
+    "encoder_sample",
+)
+"""The options that mean nothing without an encoder."""
+
 ALIGNING_ONLY = (
-    "model", "encoder", "encoder_layer", "encoder_device", "encoder_sample", "training", "stages",
+    "model", "encoder", *ENCODER_DETAILS, "training", "stages",
     "classic", "null_probability", "factors", "tag_priors", *TRAINING_ONLY,
     *Settings.DECODING_FIELDS,
 )  # fmt: skip

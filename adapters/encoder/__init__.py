@@ -1,4 +1,4 @@
-"""Word vectors from a pretrained encoder, through ``transformers``."""
+"""Word vectors from a pretrained encoder, through ONNX Runtime or torch."""
 
 from .encoder import Encoder
 

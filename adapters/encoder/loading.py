@@ -1,119 +1,91 @@
-"""Loads an encoder's first layers, and explains in one line why that failed."""
+"""Chooses how to run an encoder, loads it, and explains in one line why that failed."""
 
-import os
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, NamedTuple
+from importlib.util import find_spec
+from typing import NamedTuple
 
-from align_plugin import AlignError, ModelError, SettingsError
+from align_plugin import AlignError, AlignWarning, ModelError, SettingsError
 
-_DEPTH = 7 / 12
-"""Where in its depth an encoder's words are most alike across languages."""
-_LONGEST = 512
+from . import hub, onnx_network
+from .network import Network
+
+_NEEDS = {
+    "onnx": ("onnxruntime", "onnx", "tokenizers", "huggingface_hub"),
+    "torch": ("torch", "transformers"),
+}
+_TORCH_REMEDY = "install the 'encoder' extra, as in: pip install '.[encoder]'"
+_ONNX_REMEDY = "install the 'onnx' extra, as in: pip install '.[onnx]'"
 
 
-class Network(NamedTuple):
-    """What is needed to encode."""
+class Choice(NamedTuple):
+    """The arguments of an ``Encoder``. Those of earlier releases were the first four."""
 
-    tokenizer: Any
-    model: Any
-    layer: int
-    longest: int
-    """The most pieces that it takes at once, its own marks included."""
-    checksum: int
+    name: str
+    layer: int | None
+    device: str
+    exact: bool
+    revision: str | None = None
+    engine: str | None = "torch"
+    threads: int | None = None
+
+
+def is_installed(engine: str) -> bool:
+    """Whether all that an engine needs can be imported."""
+    return all(map(find_spec, _NEEDS[engine]))
 
 
 @contextmanager
-def _quiet(transformers: Any) -> Iterator[None]:
-    """The layers that are left out would be reported as a fault."""
-    logging = transformers.utils.logging
-    level = logging.get_verbosity()
-    had_progress_bar = logging.is_progress_bar_enabled()
-    logging.set_verbosity_error()
-    logging.disable_progress_bar()
+def explaining(name: str) -> Iterator[None]:
+    """Turn whatever the hub's client, a file format or a network raises into one line."""
     try:
         yield
-    finally:
-        logging.set_verbosity(level)
-        if had_progress_bar:
-            logging.enable_progress_bar()
-
-
-def _has_quick_bfloat16(torch: Any, device: Any) -> bool:
-    """Whether the processor has instructions for it. Elsewhere it is slow, or was not measured."""
-    if device.type != "cpu":
-        return False
-    for check_name in ("_is_amx_tile_supported", "_is_avx512_bf16_supported"):
-        is_supported = getattr(torch.cpu, check_name, None)  # not every torch has these
-        if is_supported is not None and is_supported():
-            return True
-    return False
-
-
-def _read(transformers: Any, name: str, layer: int | None) -> tuple[Any, Any, int]:
-    config = transformers.AutoConfig.from_pretrained(name, trust_remote_code=False)
-    if config.is_encoder_decoder:
-        raise ValueError("it has a decoder too")
-    depth = config.num_hidden_layers
-    if layer is None:
-        layer = max(round(depth * _DEPTH), 1)
-    if not (isinstance(layer, int) and 1 <= layer <= depth):
-        raise SettingsError(f"the encoder's layer must be from 1 to {depth}, not {layer!r}")
-    config.num_hidden_layers = layer
-    tokenizer = transformers.AutoTokenizer.from_pretrained(
-        name, add_prefix_space=True, trust_remote_code=False
-    )
-    if not tokenizer.is_fast or len(tokenizer) <= len(tokenizer.all_special_ids):
-        raise ValueError("it has no tokenizer.json")
-    model, report = transformers.AutoModel.from_pretrained(
-        name, config=config, output_loading_info=True, trust_remote_code=False
-    )
-    missing = [key for key in report["missing_keys"] if "pooler" not in key]
-    if missing:
-        raise ValueError(f"its weights lack {missing[0]}")
-    return tokenizer, model, layer
-
-
-def load(name: str, layer: int | None, device: str, exact: bool) -> Network:
-    """Read a folder, or a hub name through the hub's cache."""
-    if not Path(name).is_dir() and (name.startswith((".", "~", os.sep)) or Path(name).exists()):
-        raise ModelError(f"{name}: there is no such encoder folder; check the path")
-    try:
-        import torch
-        import transformers
-    except ImportError as error:
-        raise AlignError(
-            f"an encoder needs torch and transformers ({error}); install the 'encoder' extra, "
-            "as in: pip install '.[encoder]'"
-        ) from None
-    try:
-        torch_device = torch.device(device)
-        torch.zeros(1, device=torch_device)  # fails if the device is out of reach
-    except (AssertionError, ImportError, RuntimeError, TypeError):
-        problem = f"the device {device!r} cannot be used; choose cpu, or one that torch can reach"
-        raise SettingsError(problem) from None
-    try:
-        with _quiet(transformers):
-            tokenizer, model, layer = _read(transformers, name, layer)
-    except (AlignError, MemoryError):
+    except (AlignError, AlignWarning, MemoryError):
         raise
-    except Exception as error:  # the hub's client and each file format have their own
+    except Exception as error:
         first_line, _, _ = str(error).strip().partition("\n")
         first_sentence, _, _ = first_line.partition(". ")
-        cause = first_sentence[:160]
         raise ModelError(
-            f"{name}: cannot load this encoder ({cause}); check the name and the network, or give "
-            "a folder with an encoder such as XLM-R or BERT that needs no code of its own"
+            f"{name}: cannot load this encoder ({first_sentence[:160]}); check the name and the "
+            f"network, or give {', '.join(hub.SHORT_NAMES)} or a folder with an encoder that needs "
+            "no code of its own"
         ) from None
-    some_weights = model.get_input_embeddings().weight[:256]
-    checksum = zlib.crc32(some_weights.detach().float().numpy().data)
-    quick = not exact and _has_quick_bfloat16(torch, torch_device)
-    model = model.eval().to(torch_device, torch.bfloat16 if quick else torch.float32)
-    positions = getattr(model.config, "max_position_embeddings", _LONGEST + 2)
-    embeddings = getattr(model, "embeddings", None)
-    if hasattr(embeddings, "padding_idx"):  # RoBERTa's positions start at 2
-        positions -= 2
-    longest = min(_LONGEST, tokenizer.model_max_length, positions)
-    return Network(tokenizer, model, layer, longest, checksum)
+
+
+def _check_engine(choice: Choice) -> None:
+    if choice.engine not in (None, *_NEEDS):
+        raise SettingsError(f"the engine must be onnx or torch, not {choice.engine!r}")
+    if choice.engine == "onnx" and not is_installed("onnx"):
+        raise AlignError(f"ONNX Runtime or one of its helpers is missing; {_ONNX_REMEDY}")
+    if choice.engine == "torch" and not is_installed("torch"):
+        raise AlignError(f"torch or transformers is missing; {_TORCH_REMEDY}")
+    if not any(map(is_installed, _NEEDS)):
+        raise AlignError(
+            f"an encoder needs ONNX Runtime; {_ONNX_REMEDY}; or for torch, {_TORCH_REMEDY}"
+        )
+
+
+def load(choice: Choice) -> tuple[hub.Place, Network]:
+    """Find and open an encoder. ONNX Runtime is preferred wherever it can run it."""
+    hub.is_local(choice.name)  # refuses a wrong path first
+    _check_engine(choice)
+    with explaining(choice.name):
+        place = hub.locate(choice.name, choice.revision)
+        if choice.engine != "torch" and is_installed("onnx"):
+            if not (place.folder / "config.json").is_file():
+                raise ValueError("it has no config.json")
+            obstacle = onnx_network.obstacle(place.folder)
+            if choice.device != "cpu":
+                obstacle = f"the device is {choice.device!r}"
+            if obstacle is None:
+                options = choice.layer, choice.exact, choice.threads
+                return place, onnx_network.OnnxNetwork(place.folder, *options)
+            if choice.engine == "onnx" or not is_installed("torch"):
+                raise ModelError(
+                    f"{choice.name}: this encoder needs torch, since {obstacle}; {_TORCH_REMEDY}"
+                )
+        from .torch_network import TorchNetwork
+
+        return place, TorchNetwork(
+            place.folder, choice.layer, choice.device, choice.exact, choice.threads
+        )

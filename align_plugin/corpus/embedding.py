@@ -82,6 +82,11 @@ class Embedder:
                 return str(name)
         return type(self.encode).__qualname__
 
+    def matches(self, recorded: str) -> bool:
+        """Whether this is the encoder that a model records. An encoder may judge that itself."""
+        matches = getattr(self.encode, "matches", None)
+        return recorded == self.name or bool(matches and matches(recorded))
+
     def words(self, side: Side, spellings: Strings, pair: int) -> list[str]:
         """Return a sentence as the encoder is to see it."""
         start, stop = side.offsets[pair : pair + 2]

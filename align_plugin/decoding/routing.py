@@ -75,7 +75,7 @@ class Router:
     def _model_for(self, has_similarity: bool) -> Trained:
         """Return the trained model or, where similarities can do without one, a blank one."""
         if self.trained:
-            self.trained.note_encoder(self.embedder.name if self.embedder else None)
+            self.trained.note_encoder(self.embedder)
         if self._goes_by_encoder or (self.trained is None and has_similarity):
             if self._blank is None:
                 self._blank = self._make_blank()

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from align_plugin.backend import Backend
+from align_plugin.corpus.embedding import Embedder
 from align_plugin.corpus.encoded import EncodedCorpus
 from align_plugin.corpus.reading import Feed, map_blocks
 from align_plugin.corpus.shard import Block, Shard
@@ -65,13 +66,17 @@ class Trained:
         recipe = dataclasses.replace(config.recipe, **changes)
         return self.configured(resolve(Settings(**config.given), recipe))
 
-    def note_encoder(self, used: str | None) -> None:
+    def note_encoder(self, embedder: Embedder | None) -> None:
         """Say once if the model was trained with another encoder than the one in use."""
-        if self.model.encoder not in (None, used) and not self._noted:
+        recorded = self.model.encoder
+        if recorded is None or self._noted:
+            return
+        if embedder is None or not embedder.matches(recorded):
+            used = embedder.name if embedder else "none"
             self._noted = True
             warnings.warn(
                 f"this model was trained with the encoder {self.model.encoder}, and is used with "
-                f"{used or 'none'}; that works, but new text aligns best with the same --encoder",
+                f"{used}; that works, but new text aligns best with the same --encoder",
                 AlignWarning,
                 stacklevel=5,
             )

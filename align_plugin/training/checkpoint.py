@@ -33,6 +33,11 @@ class Checkpoint:
         """That of the run to resume, which an earlier release may have begun."""
         return self._saved[0].config.recipe if self._saved else None
 
+    @property
+    def encoder(self) -> str | None:
+        """The name of the encoder of the run to resume, if it had one."""
+        return self._saved[0].encoder if self._saved else None
+
     def resume(self, data: TrainingData) -> tuple[Model, int]:
         """Return the model to go on from, and the number of passes that it has made."""
         self._fingerprint = data.fingerprint()

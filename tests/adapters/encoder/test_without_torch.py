@@ -9,7 +9,11 @@ from align_plugin import AlignError
 
 def test_the_extra_is_named(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "torch", None)
-    with pytest.raises(AlignError, match="install the 'encoder' extra"):
+    (tmp_path / "config.json").write_text('{"model_type": "modernbert"}')
+    with pytest.raises(AlignError, match=r"neither BERT nor XLM-R.*install the 'encoder' extra"):
+        invoke("align", SAMPLE, "--encoder", tmp_path)
+    monkeypatch.setitem(sys.modules, "onnxruntime", None)
+    with pytest.raises(AlignError, match="install the 'onnx' extra"):
         invoke("align", SAMPLE, "--encoder", tmp_path)
     with pytest.raises(AlignError, match="no such encoder folder"):
         invoke("align", SAMPLE, "--encoder", tmp_path / "absent")
