@@ -19,6 +19,9 @@ from align_plugin.similarity import NEUTRAL, STANDARD
 _STANDARD = np.where(np.arange(len(STANDARD)) == NEUTRAL, 0, STANDARD).astype(np.float32)
 _NO_LEVELS = np.zeros(0, np.uint8)
 
+_FEWEST_TOKENS = 3
+"""The similarities of a shorter side cannot be put on the usual scale, so they count as absent."""
+
 WordTables = tuple[Floats, Floats]
 
 
@@ -48,7 +51,13 @@ def word_tables(model: Model, engine: Engine) -> WordTables:
 def _sides(work: Work, shard: Shard, tables: WordTables) -> network.Sides:
     if shard.prior is None:
         return network.Sides(*tables, _NO_LEVELS, np.full(len(work.pairs), -1), _STANDARD)
-    return network.Sides(*tables, shard.prior.levels, shard.prior.starts(work.pairs), _STANDARD)
+    levels, starts = shard.prior.levels, shard.prior.starts(work.pairs)
+    rows, columns = work.batch.shape[:, SOURCE_LENGTH], work.batch.shape[:, TARGET_LENGTH]
+    starts[np.minimum(rows, columns) < _FEWEST_TOKENS] = -1
+    for index in np.flatnonzero(starts >= 0):
+        if not levels[starts[index] : starts[index] + rows[index] * columns[index]].any():
+            starts[index] = -1  # all are neutral
+    return network.Sides(*tables, levels, starts, _STANDARD)
 
 
 def _scratch(work: Work) -> network.Classifying:

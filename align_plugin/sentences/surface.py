@@ -87,7 +87,7 @@ class Features:
         self.marks = np.bitwise_or.accumulate(_last_of_runs(text.marks), axis=1)
         self.boundary = _last_of_runs(text.boundaries)
         log_size = self.log_length - np.float32(math.log(text.lengths.mean()))
-        self.precision: Floats = np.exp(_SHRINKING / 2 * log_size)
+        self.precision = np.exp(_SHRINKING / 2 * log_size).astype(np.float32)
         self._weight: Floats = np.log(self.precision) - self._background() / 2
 
     def _background(self) -> Floats:

@@ -1,5 +1,6 @@
 """Downloads, from a small hub that the test serves."""
 
+import hashlib
 import os
 import subprocess
 import sys
@@ -27,7 +28,7 @@ class Hub(BaseHTTPRequestHandler):
         content = FILES.get(name, b"")
         self.send_response(200 if content else 404)
         self.send_header("X-Repo-Commit", COMMITS.get(revision, revision))
-        self.send_header("ETag", f'"{name}"')
+        self.send_header("ETag", f'"{hashlib.sha1(content).hexdigest()}"')
         self.send_header("Content-Length", str(len(content)))
         if not content:
             self.send_header("X-Error-Code", "EntryNotFound")

@@ -44,7 +44,7 @@ def candidates(aligner, pairs):
 def test_decoding_computes_what_was_fitted(kind, aligner, guided, sample):
     chosen = {"plain": aligner, "guided": guided, "untrained": Aligner(encoder=encoder)}[kind]
     long = tuple([token for pair in sample[:9] for token in pair[side]] for side in (0, 1))
-    pairs = [*sample[:20], long, (["cat", "a"], ["chat", "un"]), (["zzz", "a"], long[1])]
+    pairs = [*sample[:20], long, (["zzz", "a", "cat"], long[1])]
     for pair, found in zip(pairs, candidates(chosen, pairs), strict=True):
         expected = chosen.without_classifier().posteriors(*pair).matrix.copy()
         expected[tuple(found.places[:, :2].T)] = predict(built_in(kind), found)
@@ -155,3 +155,9 @@ def test_projection_markup_and_terms_take_the_plain_links(aligner, sample):
     assert tuned.has_classifier and results(tuned) == results(aligner)
     named = results(tuned.with_options(decode="classifier"))
     assert named[0] != results(aligner)[0] and named[2] != results(aligner)[2]
+
+
+def test_very_short_pairs_keep_their_links():
+    aligner = Aligner(encoder=encoder)
+    assert str(aligner.align(["cat"], ["chat"])) == "0-0"
+    assert str(aligner.align(["black", "cat"], ["cadre", "bleu"])) == "0-1 1-0"
