@@ -53,11 +53,10 @@ class _Builder:
         return self.node("DynamicQuantizeMatMul", [values, *constants])
 
     def normalised(self, values: str, name: str, skipped: str | None = None) -> str:
+        if skipped is not None:  # ONNX Runtime's own SkipLayerNormalization is several times slower
+            values = self.node("Add", [values, skipped], domain="")
         constants = map(self._constant, self._weights_and_bias(name))
-        if skipped is None:
-            return self.node("LayerNormalization", [values, *constants], "", epsilon=self._epsilon)
-        inputs = [values, skipped, *constants]
-        return self.node("SkipLayerNormalization", inputs, epsilon=self._epsilon)
+        return self.node("LayerNormalization", [values, *constants], domain="", epsilon=self._epsilon)
 
     def layer(self, states: str, name: str, heads: int) -> str:
         parts = [
