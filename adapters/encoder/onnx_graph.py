@@ -56,7 +56,9 @@ class _Builder:
         if skipped is not None:  # ONNX Runtime's own SkipLayerNormalization is several times slower
             values = self.node("Add", [values, skipped], domain="")
         constants = map(self._constant, self._weights_and_bias(name))
-        return self.node("LayerNormalization", [values, *constants], domain="", epsilon=self._epsilon)
+        return self.node(
+            "LayerNormalization", [values, *constants], domain="", epsilon=self._epsilon
+        )
 
     def layer(self, states: str, name: str, heads: int) -> str:
         parts = [

@@ -321,12 +321,21 @@ class WordAligner(Pipe):
         if factors:
             factors.warn_of_missing()
         pairs = [parallel.pair(piece) for _, parallel, pieces in work for piece in pieces]
-        results = iter(self._alignments(pairs))
-        for doc, parallel, pieces in work:
-            user_data.write(doc, "alignment", parallel.join(pieces, islice(results, len(pieces))))
+        for name, aligner in self._aligners().items():
+            results = iter(self._alignments(aligner, pairs))
+            for doc, parallel, pieces in work:
+                user_data.write(doc, name, parallel.join(pieces, islice(results, len(pieces))))
 
-    def _alignments(self, pairs: list[Any]) -> list[Alignment]:
+    def _aligners(self) -> dict[str, Aligner]:
+        """Return what makes each set of links. Projection needs those without a classifier."""
         aligner = self._aligner
+        by_default = aligner.encoder is not None and aligner.settings.decode is None
+        if aligner.settings.decode != "classifier" and (by_default or aligner.has_classifier):
+            return {"alignment": aligner, user_data.PLAIN_LINKS: aligner.without_classifier()}
+        return {"alignment": aligner}
+
+    @staticmethod
+    def _alignments(aligner: Aligner, pairs: list[Any]) -> list[Alignment]:
         if aligner.encoder is not None:
             # A sample is drawn from a corpus to train on, and never from a batch.
             sample_size = aligner.settings.encoder_sample

@@ -20,7 +20,9 @@ from .retokenizing import Move, Tokenization, counterparts, moved_phrases
 
 VERSION = 1
 LINKS = ("alignment", "known_links", "forbidden_links")
-RECORDS = ("translation", "projected", "offsets", *LINKS)
+PLAIN_LINKS = "plain_links"
+"""Beside an alignment that a link classifier made: the links without it, for projection."""
+RECORDS = ("translation", "projected", "offsets", PLAIN_LINKS, *LINKS)
 
 
 def _key(name: str) -> Any:
@@ -314,7 +316,7 @@ def current_links(doc: Doc) -> Links | None:
 def write(doc: Doc, name: str, value: StoredTranslation | Links | Characters) -> None:
     """Store a record in place of an earlier one."""
     if name == "alignment":
-        erase(doc, "projected")
+        erase(doc, "projected", PLAIN_LINKS)
     doc.user_data[_key(name)] = {"version": VERSION, **value._asdict()}
 
 
@@ -323,4 +325,4 @@ def erase(doc: Doc, *names: str) -> None:
     for name in names:
         doc.user_data.pop(_key(name), None)
     if "alignment" in names:
-        erase(doc, "projected")
+        erase(doc, "projected", PLAIN_LINKS)

@@ -15,7 +15,7 @@ from align_plugin import InputError, ModelError, OutputError
 from align_plugin.files import open_output
 
 from ..spacy import register_extensions, user_data
-from ..spacy.extensions import memory_zone
+from ..spacy.extensions import get_links, memory_zone
 from .corpus import Survey
 from .docs import from_doc, to_doc, word_links
 from .links import cells_of
@@ -153,6 +153,9 @@ class AnnotationProjector(Pipe):
                 f"the Doc has a translation but no links; put word_aligner before {self.name!r}, "
                 "or set doc._.alignment"
             )
+        plain = get_links(user_data.PLAIN_LINKS, doc)
+        if plain is not None:
+            links = plain
         source = from_doc(doc)
         layers = self._rules.layers_for(Survey([source]).layers)
         target = from_doc(translation, ignore=layers)

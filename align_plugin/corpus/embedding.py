@@ -56,6 +56,7 @@ class Embedder:
         self.encode, self._factors = encode, factors
         self._lock = threading.Lock()
         self._kept, self._recent = LevelStore(), LevelStore()
+        self._recent_singly = LevelStore()
         self._corpora: weakref.WeakKeyDictionary[EncodedCorpus, tuple[Sample, EncodedCorpus]]
         self._corpora = weakref.WeakKeyDictionary()
 
@@ -122,12 +123,13 @@ class Embedder:
         return [levels_of(matrix, (len(matrix), matrix.shape[1])) for matrix in matrices]
 
     def _fill(
-        self, block: Block, pairs: Longs, store: LevelStore | None, done: Callable[[int], None]
+        self, block: Block, pairs: Longs, store: LevelStore, done: Callable[[int], None]
     ) -> Shard:
-        """Add the prior of those of the pairs that have none. With no store, encode them singly."""
+        """Add the prior of those of the pairs that have none, and keep new ones in the store."""
+        singly = store is self._recent_singly
         shard, levels = block.shard, block.shard.levels()
         tokens = np.cumsum((shard.source.lengths + shard.target.lengths)[pairs])
-        parts = tokens // TOKENS_AT_ONCE if store else np.arange(len(pairs))
+        parts = np.arange(len(pairs)) if singly else tokens // TOKENS_AT_ONCE
         for start, stop in pairwise([*np.flatnonzero(np.diff(parts, prepend=-1)), len(pairs)]):
             texts, keys = {}, {}
             for pair in pairs[start:stop].tolist():
@@ -135,14 +137,14 @@ class Embedder:
                     text = [self.words(side, spellings, pair) for side, spellings in block.sides]
                     keys[pair] = _key(text)
                     texts[keys[pair]] = text
-            found = {}
-            if store:
+            if singly:
+                found = store.find(list(texts))
+            else:
                 found = self._kept.find(list(texts)) | self._recent.find(list(texts))
             if new := [key for key in texts if key not in found]:
                 made = dict(zip(new, self._encode_pairs([texts[key] for key in new]), strict=True))
                 found |= made
-                if store:
-                    store.add(made)
+                store.add(made)
             for pair, key in keys.items():
                 levels[pair] = found[key]
             done(stop - start)
@@ -153,8 +155,11 @@ class Embedder:
         with self._lock:
             if self._recent.size > _RECENT_BYTES:
                 self._recent = LevelStore()
+            if self._recent_singly.size > _RECENT_BYTES:
+                self._recent_singly = LevelStore()
+            store = self._recent_singly if singly else self._recent
             pairs = np.flatnonzero(block.shard.cells)
-            shard = self._fill(block, pairs, None if singly else self._recent, lambda _: None)
+            shard = self._fill(block, pairs, store, lambda _: None)
         return block._replace(shard=shard)
 
     def corpus(

@@ -12,6 +12,7 @@ from spacy.training import Example
 
 from align_plugin import Alignment, AlignWarning, InputError, ModelError
 from align_plugin.adapters.transfer import project_docs, read_sentences
+from align_plugin.evaluation import Gold, tune
 
 EN, FR = spacy.blank("en"), spacy.blank("fr")
 LINKS = [(0, 0), (1, 1), (2, 2), (3, 3)]
@@ -333,3 +334,23 @@ def test_spans_that_shrink_are_counted():
     links = doc._.alignment.links
     doc._.alignment = Alignment(links, [0.8] * 7 + [1])
     assert projector()(doc)._.projected.user_data["projection"]["shrunk"] == 1
+
+
+def test_a_pipeline_projects_by_the_links_without_the_classifier(aligner, sample):
+    shifted = [
+        Gold([(i, max(j - 1, 0)) for i, j in each]) for each in aligner.align_many(sample[:60])
+    ]
+
+    def processed(each):
+        nlp = spacy.blank("en")
+        nlp.add_pipe("word_aligner", config={"target_lang": "fr"}).aligner = each
+        nlp.add_pipe("annotation_projector")
+        doc = Doc(nlp.vocab, ["the", "black", "cat", "sleeps"], pos=["DET", "ADJ", "NOUN", "VERB"])
+        doc._.translation = "le chat noir dort"
+        return nlp, nlp(doc)
+
+    (_, plain), (nlp, tuned) = processed(aligner), processed(tune(aligner, sample, shifted).aligner)
+    assert tuned._.alignment != plain._.alignment
+    assert [token.pos_ for token in tuned._.projected] == ["DET", "NOUN", "ADJ", "VERB"]
+    tuned._.alignment = [(0, 3)]  # the user's own links replace both sets
+    assert nlp.get_pipe("annotation_projector")(tuned)._.projected[3].pos_ == "DET"
