@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+from http import HTTPStatus
 from pathlib import Path
 from typing import NamedTuple
 
@@ -79,8 +80,12 @@ def _download(repository: str, revision: str | None) -> Path:
     def fetch(name: str) -> bool:
         try:
             hf_hub_download(repository, name, revision=revision)
-        except LocalEntryNotFoundError:  # the hub has gone out of reach
-            raise
+        except LocalEntryNotFoundError as error:
+            # A mirror may answer with a bare 404. Otherwise the hub has gone out of reach.
+            response = getattr(error.__cause__, "response", None)
+            if getattr(response, "status_code", None) != HTTPStatus.NOT_FOUND:
+                raise
+            return False
         except EntryNotFoundError:
             return False
         return True

@@ -30,7 +30,7 @@ class Hub(BaseHTTPRequestHandler):
         self.send_header("X-Repo-Commit", COMMITS.get(revision, revision))
         self.send_header("ETag", f'"{hashlib.sha1(content).hexdigest()}"')
         self.send_header("Content-Length", str(len(content)))
-        if not content:
+        if not content and name != "added_tokens.json":  # which gets a mirror's bare 404
             self.send_header("X-Error-Code", "EntryNotFound")
         self.end_headers()
         return content
