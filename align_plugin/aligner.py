@@ -380,11 +380,10 @@ class Aligner:
         if not (isinstance(max_words, int) and 2 <= max_words <= 10):
             raise SettingsError(f"max_words must be a whole number from 2 to 10, not {max_words!r}")
         model = model_of(self)
-        plain = self.without_classifier()
         # Terms are made of the model's words, so even a tiny model must do the aligning.
-        plain._adopt(plain._router.require_trained().with_recipe(fewest_tokens=0))
+        by_model = with_trained(self, self._router.require_trained().with_recipe(fewest_tokens=0))
         contents = terms.content(model.source), terms.content(model.target)
-        found = decode_many(plain, partial(terms.find_terms, max_words, contents), pairs)
+        found = decode_many(by_model, partial(terms.find_terms, max_words, contents), pairs)
         parts = (part for _, part in found)
         return terms.ranked(parts, model, contents, (min_count, min_probability), keep_case)
 

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from measure import print_header, print_row
+from measure import ALIGN_PLUGIN, print_header, print_row, run
 
 from align_plugin import Aligner, AlignWarning, Pair, ParallelText
 from align_plugin.adapters.encoder import Encoder
@@ -165,15 +165,30 @@ def measure(kind: str, sets: dict[Path, Judged], others: dict[Path, Judged]) -> 
                 print_scores("the same, leaving out one set at a time", judged, each_left_out)
 
 
+def print_times(data: Path, names: list[str]) -> None:
+    """Time whole runs with no encoder, taking the best of three."""
+    print_header("Seconds", "soft-union", "classifier")
+    for name in names:
+        command = [*ALIGN_PLUGIN, "align", min((data / name).glob("corpus.txt*")), "--decode"]
+        runs = [
+            [run([*command, rule]).wall for rule in ("soft-union", "classifier")] for _ in range(3)
+        ]
+        print_row([name, *(f"{seconds:.2f}" for seconds in np.min(runs, axis=0))])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--encoder", required=True)
+    parser.add_argument("--encoder", default="minilm")
     parser.add_argument("--other-encoder", nargs="+", default=[], metavar="NAME SET")
     parser.add_argument("--cache", type=Path, help="a folder that keeps the similarities")
     parser.add_argument("--write", type=Path)
+    parser.add_argument("--time", nargs="+", metavar="SET", help="only time these sets")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", AlignWarning)
+    if arguments.time:
+        print_times(arguments.data, arguments.time)
+        return
     halves = []
     for kind in KINDS:
         sets = {

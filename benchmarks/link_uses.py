@@ -4,17 +4,20 @@ import argparse
 import warnings
 from itertools import islice
 from pathlib import Path
+from unittest import mock
 
+import classifier
 import markup
 import projection
 from measure import print_header, print_row
 from numpy.typing import ArrayLike
 
-from align_plugin import Aligner, AlignWarning, ParallelText
+from align_plugin import Aligner, AlignWarning
 from align_plugin.adapters.encoder import Encoder
 from align_plugin.adapters.text import PairTokenizer
 from align_plugin.adapters.transfer import evaluate, project
 from align_plugin.evaluation import read_gold
+from align_plugin.model.classifier import mirrored
 
 RULES = ("soft-union", "classifier")
 
@@ -61,10 +64,18 @@ def spans(data: Path, encoder: Remembering) -> None:
         print_row([f"spans right, first {size} of {name}", *shares])
 
 
-def terms(data: Path, encoder: Remembering) -> None:
-    """A term is right if, somewhere, no gold link joins it to a word outside it."""
+def terms(data: Path, name: str, cache: Path | None) -> None:
+    """A term is right if, somewhere, no gold link joins it to a word outside it.
+
+    The built-in weights have seen this gold, so weights without its family take their place.
+    """
+    others = [each for each in classifier.find_sets(data) if classifier.family(each) != "xlwa"]
+    weights = mirrored(
+        classifier.fit({each: classifier.describe(each, "guided", name, cache) for each in others})
+    )
     gold = read_gold(data / "xlwa-es" / "gold.txt")
-    pairs = list(islice(ParallelText(data / "xlwa-es" / "corpus.txt.gz"), len(gold)))
+    encoded = classifier.encoded_pairs(data / "xlwa-es", name, cache)
+    pairs = encoded[: len(gold)]
     consistent = set()
     for (source, target), each in zip(pairs, gold, strict=True):
         for start in range(len(source)):
@@ -73,10 +84,11 @@ def terms(data: Path, encoder: Remembering) -> None:
                 columns = range(min(linked, default=0), max(linked, default=-1) + 1)
                 if all(start <= i < stop for i, j in each.sure if j in columns):
                     sides = source[start:stop], target[columns.start : columns.stop]
-                    consistent.add(tuple(" ".join(side).lower() for side in sides))
+                    consistent.add(tuple(" ".join(map(str, side)).lower() for side in sides))
     shares = []
     for rule in RULES:
-        found = Aligner(encoder=encoder, decode=rule).fit(pairs).terms(pairs, min_count=1)
+        with mock.patch("align_plugin.model.model.built_in", return_value=weights):
+            found = Aligner(decode=rule).fit(encoded).terms(pairs, min_count=1)
         shares.append(sum(term[:2] in consistent for term in islice(found, 1000)) / 10)
     print_row(["the first 1,000 terms that agree with the gold, xlwa-es", *shares])
 
@@ -85,11 +97,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("encoder")
+    parser.add_argument("--cache", type=Path, help="as for classifier.py")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", AlignWarning)
     encoder = Remembering(arguments.encoder)
     print_header("Percent", *RULES)
-    for measure in (terms, spans, annotation):
+    terms(arguments.data, arguments.encoder, arguments.cache)
+    for measure in (spans, annotation):
         measure(arguments.data, encoder)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 from sphinx.application import Sphinx
 
-from align_plugin import __version__, adapters
+from align_plugin import __version__
 from align_plugin.adapters.cli.program import program
 
 project, release = "align-plugin", __version__
@@ -48,6 +48,7 @@ def _commands(group: click.Group, parent: click.Context) -> Iterator[str]:
 
 
 def _modules() -> Iterator[str]:
+    adapters = import_module("align_plugin.adapters")
     more = (f".adapters.{each.name}" for each in pkgutil.iter_modules(adapters.__path__))
     for name in (f"align_plugin{suffix}" for suffix in (*_CORE, *more)):
         if getattr(import_module(name), "__all__", None):

@@ -190,7 +190,7 @@ def prepare(batch: Batch, pair: int, sides: Sides, means: Floats, work: Classify
 
 
 @inline
-def _put_two(out: Floats, at: int, first: float, second: float) -> int:
+def _put_two(out: Floats, at: int, first: float | np.float32, second: float | np.float32) -> int:
     put(out, at, first)
     put(out, at + 1, second)
     return at + 2

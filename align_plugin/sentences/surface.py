@@ -88,7 +88,7 @@ class Features:
         self.boundary = _last_of_runs(text.boundaries)
         log_size = self.log_length - np.float32(math.log(text.lengths.mean()))
         self.precision = np.exp(_SHRINKING / 2 * log_size).astype(np.float32)
-        self._weight: Floats = np.log(self.precision) - self._background() / 2
+        self._weight = (np.log(self.precision) - self._background() / 2).astype(np.float32)
 
     def _background(self) -> Floats:
         """Return the log density of each run's log length among runs of its size."""

@@ -138,7 +138,7 @@ def test_it_gains_without_an_encoder(data):
     )
 
 
-def test_projection_markup_and_terms_take_the_plain_links(aligner, sample):
+def test_projection_and_markup_take_the_plain_links(aligner, sample):
     from align_plugin.adapters.markup import project_markup_many
     from align_plugin.adapters.transfer import Sentence, project
 
@@ -146,7 +146,7 @@ def test_projection_markup_and_terms_take_the_plain_links(aligner, sample):
         tagged = [Sentence(source, tags=["X"] * len(source)) for source, _ in sample]
         projected = project(tagged, [target for _, target in sample], aligner=each)
         marked = [(f"<b>{a[0]}</b> {' '.join(a[1:])}", " ".join(b)) for a, b in sample[:40]]
-        return projected, list(project_markup_many(marked, aligner=each)), list(each.terms(sample))
+        return projected, list(project_markup_many(marked, aligner=each))
 
     shifted = [
         Gold([(i, max(j - 1, 0)) for i, j in each]) for each in aligner.align_many(sample[:60])
@@ -154,7 +154,7 @@ def test_projection_markup_and_terms_take_the_plain_links(aligner, sample):
     tuned = tune(aligner, sample, shifted).aligner
     assert tuned.has_classifier and results(tuned) == results(aligner)
     named = results(tuned.with_options(decode="classifier"))
-    assert named[0] != results(aligner)[0] and named[2] != results(aligner)[2]
+    assert named[0] != results(aligner)[0]
 
 
 def test_very_short_pairs_keep_their_links():
