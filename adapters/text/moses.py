@@ -16,6 +16,7 @@ from sacremoses.corpus import NonbreakingPrefixes
 
 from align_plugin import AlignWarning
 
+from .languages import TWO_LETTER_CODES
 from .splitting import ATTACHED, Memory, joined
 
 _FACING = re.compile(r"'\s+'")
@@ -42,7 +43,10 @@ class Moses:
     """A ``Splitter``."""
 
     def __init__(self, language: str) -> None:
-        if language not in NonbreakingPrefixes().available_langs:
+        if (
+            language not in TWO_LETTER_CODES
+            and language not in NonbreakingPrefixes().available_langs
+        ):
             warnings.warn(
                 f"Moses knows no abbreviations for the language {language!r} and uses the "
                 "English ones; check the code, which has two letters for most languages",

@@ -96,7 +96,9 @@ def test_links_of_another_pair(function):
         function(Alignment([(0, 1)]), Sentence.split("a b"), Sentence.split("c"))
 
 
+@pytest.mark.filterwarnings("error::align_plugin.AlignWarning")
 def test_languages():
+    assert Tokenizer("ko")("네.").tokens == ("네", ".")
     assert Tokenizer("FR_ca")("l'eau").tokens == ("l&apos;", "eau")
     with pytest.warns(AlignWarning, match="no abbreviations for the language 'eng'"):
         Tokenizer("eng")

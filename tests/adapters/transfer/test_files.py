@@ -307,6 +307,7 @@ def _scores(data, name, **options):
 @pytest.mark.parametrize(
     ("language", "bars"), [("es", (16.5, 0.74, 0.66, 0.82)), ("fr", (16, 0.68, 0.60, 0.79))]
 )
+@pytest.mark.slow
 def test_accuracy_of_syntax(data, language, bars):
     partial, whole = (_scores(data, f"{language}.conllu", complete=each) for each in (False, True))
     found = partial.edges_per_sentence, partial.edge_precision, whole.uas, whole.tag_accuracy

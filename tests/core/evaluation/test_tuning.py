@@ -135,6 +135,7 @@ def test_training_stops_at_the_best_area(sample, convention, gold_file, tmp_path
     assert 100 * area == pytest.approx(max(areas), abs=0.005)
 
 
+@pytest.mark.slow
 def test_tuning_gains_two_points_on_real_gold(data):
     gains = []
     for folder in sorted(data.glob("xlwa-*")):

@@ -12,8 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from align_plugin import Aligner, AlignWarning, Corpus, SettingsError
-from align_plugin.aligner import model_of, with_model
+from align_plugin.aligner import model_of, with_trained
 from align_plugin.decoding import terms
+from align_plugin.decoding.streaming import Trained
 from align_plugin.model import spelling
 from align_plugin.model.recipe import View
 from align_plugin.strings import Numbering, Strings
@@ -62,7 +63,7 @@ def test_dense_views_change_only_rounding(aligner, sample):
     model = model_of(aligner)
     recipe = dataclasses.replace(model.config.recipe, dense_views=0)
     config = dataclasses.replace(model.config, recipe=recipe)
-    sparse = with_model(aligner, dataclasses.replace(model, config=config))
+    sparse = with_trained(aligner, Trained(dataclasses.replace(model, config=config)))
     assert len(aligner._router.trained.engine(1).lexicon.table.dense) == 2
     for ours, theirs in zip(*(a.posteriors_many(sample) for a in (aligner, sparse)), strict=True):
         np.testing.assert_allclose(ours.matrix, theirs.matrix, atol=1e-5)

@@ -89,6 +89,7 @@ def test_a_long_gap_costs_nothing(number, at):
     assert sum(not group[1 - number] for group in groups) > 140
 
 
+@pytest.mark.slow
 def test_a_long_document_with_a_chapter_on_each_side_alone():
     source, target, gold = document(invented(4000))
     target, gold = with_gap(target, gold, 1, 500, [pair[1] for pair in invented(700, seed=1)])
