@@ -50,6 +50,11 @@ def link(cases: Iterable[Case[T]], shared: SharedOptions, *, entities: bool) -> 
     )
 
 
+def warn(problem: str, path: str, line: int | None = None) -> None:
+    """Warn of a problem, naming its file and line as an error would."""
+    warnings.warn(str(InputError(problem, path, line)), AlignWarning, stacklevel=3)
+
+
 def ids_differ(source: object, target: object, path: str, line: int) -> bool:
     """Return whether two lines have different ids, and warn if so."""
     if source is None or target is None or str(source) == str(target):
@@ -58,5 +63,5 @@ def ids_differ(source: object, target: object, path: str, line: int) -> bool:
         f"the id is {target!r}, but the source's is {source!r}; lines are paired by their order, "
         "so sort both files alike if these are not translations of each other"
     )
-    warnings.warn(str(InputError(problem, path, line)), AlignWarning, stacklevel=2)
+    warn(problem, path, line)
     return True

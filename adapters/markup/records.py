@@ -1,25 +1,23 @@
 """Projects the spans of JSON Lines records."""
 
 import json
-import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from align_plugin import InputError, ParallelText
+from align_plugin import InputError
 from align_plugin.files import open_output
 
 from ..command_support.presentation import counted
 from ..command_support.shared_options import SharedOptions
 from ..text import PairTokenizer
 from .aligning import Case
-from .job import ids_differ, link, tokenizer_of
+from .job import link, tokenizer_of
+from .offsets import GivenSpan, checked_ranges, offset_in
+from .record_files import Record
+from .record_pairs import paired
 from .spans import TextSpan, case_of, placed
 from .words import Range
 
-Record = dict[str, Any]
-
-_ENDING = re.compile(r"\.(jsonl|ndjson)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
-_RECORD_START = re.compile(r'\s*\{\s*"[^"]*"\s*:')
 _LINE_BREAKS = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029)}
 """Some readers end a line at these."""
 
@@ -30,25 +28,6 @@ class _Item(NamedTuple):
     spans: list[Range]
 
 
-def is_jsonl(path: str) -> bool:
-    """Return whether a file's name says that it holds JSON Lines."""
-    return bool(_ENDING.search(path))
-
-
-def _record(line: str, path: str, number: int) -> Record:
-    try:
-        record = json.loads(line, strict=False) if line.strip() else {"text": ""}
-    except (ValueError, RecursionError) as error:
-        cause = error.msg if isinstance(error, json.JSONDecodeError) else "too large"
-        problem = f"this is not valid JSON ({cause}); write one whole object on each line"
-        raise InputError(problem, path, number) from None
-    if not isinstance(record, dict) or not isinstance(record.get("text"), str):
-        raise InputError('expected an object with a string, as in {"text": "..."}', path, number)
-    if re.search("[\ud800-\udfff]", record["text"]):
-        raise InputError("the text has half a surrogate pair; write whole characters", path, number)
-    return record
-
-
 def _is_whole(value: Any) -> bool:
     return type(value) is int or (type(value) is float and value.is_integer())
 
@@ -57,7 +36,12 @@ def _is_span(value: Any) -> bool:
     return isinstance(value, dict) and _is_whole(value.get("start")) and _is_whole(value.get("end"))
 
 
-def _case(source: Record, target: Record, tokenizer: PairTokenizer) -> Case[_Item]:
+def _given(span: Record) -> GivenSpan:
+    text = span.get("text")
+    return GivenSpan(int(span["start"]), int(span["end"]), text if isinstance(text, str) else None)
+
+
+def _case(source: Record, target: Record, tokenizer: PairTokenizer, unit: str) -> Case[_Item]:
     spans = source.get("spans")
     if spans is None:
         spans = []
@@ -65,76 +49,65 @@ def _case(source: Record, target: Record, tokenizer: PairTokenizer) -> Case[_Ite
         raise InputError(
             'spans must be like [{"start": 0, "end": 5, "label": "PER"}], with whole numbers'
         )
-    offsets = [(int(span["start"]), int(span["end"])) for span in spans]
+    offsets = checked_ranges(unit, source["text"], [_given(span) for span in spans])
     ranges, words, needs_links = case_of(source["text"], target["text"], offsets, tokenizer)
     record = source | target | {"spans": spans}
     return _Item(record, ranges), words, needs_links
 
 
-def _starts_records(line: str, path: str, number: int) -> bool:
-    """Return whether a file's first line with text is a record, as opposed to a sentence."""
-    if re.match(r"\s*\[\s*(\{|$)", line):
-        problem = "this is a JSON array; write one record a line, as with: jq -c '.[]'"
-        raise InputError(problem, path, number)
-    return _RECORD_START.match(line) is not None
-
-
-def _cases(source: str, target: str, shared: SharedOptions) -> Iterator[Case[_Item]]:
+def _cases(source: str, target: str, unit: str, shared: SharedOptions) -> Iterator[Case[_Item]]:
     tokenizer = tokenizer_of(shared)
-    # Unless the file's name tells, this is unknown until its first line with text.
-    target_has_records = True if is_jsonl(target) else None
-    has_spans = False
-    warned = False
-    number = 0
-    lines = ParallelText(source, target, format="text", encoding=shared.encoding).texts()
-    for number, (source_line, target_line) in enumerate(lines, 1):
-        if target_has_records is None and target_line.strip():
-            target_has_records = _starts_records(target_line, target, number)
-        record = _record(source_line, source, number)
-        if target_has_records:
-            translation = _record(target_line, target, number)
-        else:
-            translation = {"text": target_line}
-        if not warned:
-            warned = ids_differ(record.get("id"), translation.get("id"), target, number)
-        if "spans" in record:
+    has_lines = has_spans = False
+    for row, translation in paired(source, target, shared):
+        has_lines = True
+        if "spans" in row.record:
             has_spans = True
+        record = row.record or {"text": ""}
+        translated = translation.record or {"text": ""}
         try:
-            item, words, needs_links = _case(record, translation, tokenizer)
+            item, words, needs_links = _case(record, translated, tokenizer, unit)
         except InputError as error:
-            raise InputError(str(error), source, number) from None
-        if not source_line.strip() and not target_line.strip():
+            raise InputError(str(error), source, row.line) from None
+        if not row.record and not translation.record:
             item = _Item(record={}, spans=[])
         yield item, words, needs_links
-    if number > 0 and not has_spans:
+    if has_lines and not has_spans:
         problem = 'no record has "spans"; check their name, and that the annotated side comes first'
         raise InputError(problem, source)
 
 
-def _moved(span: Record, place: TextSpan, text: str) -> Record:
+def _moved(span: Record, place: TextSpan, text: str, unit: str) -> Record:
     """Return a span at its place in the target. A confidence that it had scales the new one."""
     confidence = place.confidence
     earlier = span.get("confidence")
     if isinstance(earlier, int | float) and 0 <= earlier <= 1:
         confidence *= earlier
-    moved = span | {"start": place.start, "end": place.end, "confidence": round(confidence, 4)}
+    start, end = offset_in(unit, text, place.start), offset_in(unit, text, place.end)
+    moved = span | {"start": start, "end": end, "confidence": round(confidence, 4)}
     if "text" in span:
         moved["text"] = text[place.start : place.end]
     return moved
 
 
 def project_records(
-    source: str, target: str, output: str, min_confidence: float, shared: SharedOptions
+    source: str,
+    target: str,
+    output: str,
+    shared: SharedOptions,
+    *,
+    min_confidence: float,
+    unit: str,
 ) -> str:
     """Write the target's records with the source's spans, and return a summary."""
     records = spans = kept = 0
+    cases = _cases(source, target, unit, shared)
     with open_output(output) as file:
-        for item, words, scorer in link(_cases(source, target, shared), shared, entities=False):
+        for item, words, scorer in link(cases, shared, entities=False):
             record = item.record
             if record:
                 places = placed((item.spans, words, scorer), min_confidence=0)
                 moved = [
-                    _moved(span, place, record["text"])
+                    _moved(span, place, record["text"], unit)
                     for span, place in zip(record["spans"], places, strict=True)
                     if place is not None
                 ]

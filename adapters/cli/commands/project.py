@@ -16,7 +16,9 @@ from align_plugin.files import check_outputs
 
 from ...command_support import options, workflow
 from ...command_support.shared_options import ALIGNING_ONLY, SharedOptions, flag
-from ...markup.records import is_jsonl, project_records
+from ...markup.offsets import CODE_POINTS, UNITS
+from ...markup.record_files import is_jsonl
+from ...markup.records import project_records
 from ...markup.spans import MIN_CONFIDENCE
 from ...transfer import LAYERS
 from ...transfer.formats import CONLLU, choose_format, output_format
@@ -84,7 +86,13 @@ def _target_splitter(shared: SharedOptions) -> Split | None:
 
 
 def _project_characters(
-    source: str, target: str, output: str, min_confidence: float, shared: SharedOptions
+    source: str,
+    target: str,
+    output: str,
+    shared: SharedOptions,
+    *,
+    min_confidence: float,
+    offsets: str,
 ) -> None:
     origin = click.get_current_context().get_parameter_source
     for name in _NOT_FOR_CHARACTERS:
@@ -98,7 +106,10 @@ def _project_characters(
     check_outputs([output], [source, target, *workflow.input_paths(shared)])
     if origin("min_confidence") is ParameterSource.DEFAULT:
         min_confidence = MIN_CONFIDENCE
-    _log.info(project_records(source, target, output, min_confidence, shared))
+    summary = project_records(
+        source, target, output, shared, min_confidence=min_confidence, unit=offsets
+    )
+    _log.info(summary)
 
 
 @contextmanager
@@ -152,6 +163,11 @@ def _rare_collections() -> Iterator[None]:
     help="Keep sentences whose edges (or links) have this mean confidence; of JSON Lines, "
     f"spans with this confidence [{MIN_CONFIDENCE}].",
 )
+@click.option(
+    "--offsets",
+    type=click.Choice(list(UNITS)),
+    help=f"What the spans of JSON Lines count, in and out; bytes are of UTF-8 [{CODE_POINTS}].",
+)
 @click.option("--gold", metavar="FILE", help="Print scores against this annotation of TARGET.")
 @options.tokenizing
 @options.encoding
@@ -175,6 +191,7 @@ def command(
     pos_filter: bool,
     min_coverage: float,
     min_confidence: float,
+    offsets: str | None,
     gold: str | None,
 ) -> None:
     """Project dependency edges, tags and entities onto a translation.
@@ -184,7 +201,7 @@ def command(
     --links, an aligner is trained on the pairs, plus any --extra-corpus.
 
     SOURCE may also be JSON Lines with a text and its spans of characters, and TARGET such records
-    or raw lines.
+    or raw lines, in order or by id.
 
     \b
     Examples:
@@ -194,8 +211,17 @@ def command(
       align-plugin project en.jsonl zh.jsonl -o out.jsonl --tokenize en zh
     """
     if is_jsonl(source) or is_jsonl(output):
-        _project_characters(source, target, output, min_confidence, shared)
+        _project_characters(
+            source,
+            target,
+            output,
+            shared,
+            min_confidence=min_confidence,
+            offsets=offsets or CODE_POINTS,
+        )
         return
+    if offsets:
+        raise click.UsageError("--offsets applies only to the spans of JSON Lines; leave it out")
     rules = Rules(
         layers=layers,
         threshold=Settings.threshold if shared.threshold is None else shared.threshold,

@@ -22,7 +22,7 @@ def test_training_with_an_extra_corpus(files):
 
 
 def test_a_malformed_line_is_named_and_the_rest_is_kept(files, model_file, tmp_path):
-    sources = ["the <b>cat", "", "the <i>black</i> cat", "<b>a</b> <i>cat</i>"]
+    sources = ["the <b cat", "", "the <i>black</i> cat", "<b>a</b> <i>cat</i>"]
     source, target = files(sources, ["le chat", "", "le chat noir", "chat"])
     review = tmp_path / "review.tsv"
     done = cli(
@@ -30,7 +30,7 @@ def test_a_malformed_line_is_named_and_the_rest_is_kept(files, model_file, tmp_p
         stdin=target.read_bytes(),
     )  # fmt: skip
     assert done.stdout.split("\n")[:3] == ["le chat", "", "le chat <i>noir</i>"]
-    assert "text.en, line 1: <b> is never closed" in done.stderr
+    assert "text.en, line 1: '<b cat' is not a whole tag" in done.stderr
     assert "placed 3 elements in 4 lines" in done.stderr and "without tags: 1" in done.stderr
     rows = [line.split("\t") for line in review.read_text().splitlines()]
     assert rows[:2] == [["0.000", "0"], ["1.000", "0"]]
@@ -43,6 +43,14 @@ def test_a_tag_in_the_target_is_escaped_and_named(files, model_file):
         assert invoke("markup", *paths, "--model", model_file) == "<p>le &lt;b> & chat</p>\n"
     escaped = invoke("markup", *paths, "--model", model_file, "--escape")
     assert escaped == "<p>le &lt;b&gt; &amp; chat</p>\n"
+
+
+def test_warnings_name_the_file_that_is_at_fault(files, model_file):
+    paths = files(["the **cat**", "<b>the cat</b>"], ["le chat", "le chat & co"])
+    with pytest.warns(AlignWarning) as caught:
+        invoke("markup", *paths, "--model", model_file)
+    messages = "\n".join(str(each.message) for each in caught)
+    assert "text.en, line 1: '**cat**'" in messages and "text.fr, line 2: a bare &" in messages
 
 
 def test_a_failure_leaves_no_output(files, model_file, tmp_path):

@@ -87,6 +87,103 @@ def test_other_ids_are_pointed_out_once(project):
     assert sum("the id" in str(each.message) for each in caught) == 1
 
 
+def covered(record):
+    return [record["text"][span["start"] : span["end"]] for span in record["spans"]]
+
+
+def with_span(text, start, end, /, **fields):
+    return json.dumps({"text": text, "spans": [{"start": start, "end": end, **fields}]})
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "remedy"),
+    [
+        (9, 14, "UTF-16 offsets would fit, so pass --offsets utf-16"),
+        (13, 18, "UTF-8 byte offsets would fit, so pass --offsets bytes"),
+        (7, 11, "the ends seem to be inclusive"),
+        (8, 13, "count from 1"),
+        (3, 6, "covers 'The', but its \"text\" is 'black'; count from 0"),
+    ],
+)
+def test_offsets_are_checked_against_the_text_of_a_span(start, end, remedy, project):
+    source = with_span("🐈🐈 The black cat.", start, end, text="black")
+    with pytest.raises(InputError, match=rf"en.jsonl, line 1: .*{remedy}"):
+        project([source], ["Le chat noir."], name="fr.txt")
+
+
+@pytest.mark.parametrize(
+    ("unit", "given", "expected"), [("utf-16", 9, 11), ("bytes", 13, 13), ("code-points", 7, 10)]
+)
+def test_offsets_come_out_in_the_unit_that_went_in(unit, given, expected, project):
+    source = with_span("🐈🐈 The black cat.", given, given + 5, text="black")
+    [record] = project([source], ["🐈 Le chat noir."], "--offsets", unit, name="fr.txt")
+    [span] = record["spans"]
+    assert (span["start"], span["end"], span["text"]) == (expected, expected + 4, "noir")
+
+
+def test_offsets_without_text_that_cannot_be_right(project):
+    with pytest.raises(InputError, match=r"does not fit.*UTF-16 offsets would fit"):
+        project([with_span("🐈 cat", 2, 6)], ["chat"], name="fr.txt")
+    with pytest.raises(InputError, match="inside a character"):
+        project([with_span("🐈 cat", 1, 6)], ["chat"], "--offsets", "utf-16", name="fr.txt")
+
+
+def pets(*ids):
+    texts = ["The cat sleeps.", "The dog sleeps."]
+    spans = [{"start": 4, "end": 7}]
+    return [
+        json.dumps({"id": i, "text": t, "spans": spans}) for i, t in zip(ids, texts, strict=True)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("ids", "targets"),
+    [
+        ((1, 2), ["2\tLe chien dort.", "1\tLe chat dort."]),
+        ((1, 2), ["id\ttext", "1\tLe chat dort.", "", "2\tLe chien dort.\t"]),
+        (("cat", "dog"), ["dog\tLe chien dort.", "cat\tLe chat dort."]),
+        ((1, 1), ["1\tLe chat dort.", "1\tLe chien dort."]),
+        ((1, 2), ['{"id": 2, "text": "Le chien dort."}', '{"id": 1.0, "text": "Le chat dort."}']),
+    ],
+)
+def test_records_are_paired_by_id(ids, targets, project):
+    records = project(pets(*ids), targets, name="fr.txt")
+    assert [(record["id"], record["text"], covered(record)) for record in records] == [
+        (ids[0], "Le chat dort.", ["chat"]),
+        (ids[1], "Le chien dort.", ["chien"]),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("targets", "problem"),
+    [
+        (["2\tchien"], r"en.jsonl, line 1: .*no text with the id '1'"),
+        (["7\tchat", "8\tchien"], "no record of .* has one of them"),
+        (["2\tchien", "2\tloup", "1\tchat"], "line 2: the id '2' is repeated"),
+        (["2\tchien", "chat"], "line 2: expected an id, a tab and a text"),
+        (["2\tfr\tchien", "1\tfr\tchat"], "line 1: expected an id, a tab and a text"),
+        (["2,chien", "1,chat"], "would become text"),
+        (["chien\t2", "chat\t1"], "would become text"),
+        (['{"id": 2, "text": "chien"}', '{"text": "chat"}'], 'line 2: .*has no "id"'),
+        (["chat"], "has 2 lines but .* has 1"),
+    ],
+)
+def test_records_that_cannot_be_paired(targets, problem, project):
+    with pytest.raises(InputError, match=problem):
+        project(pets(1, 2), targets, name="fr.txt")
+
+
+def test_a_translation_without_a_source_is_named(project):
+    with pytest.warns(AlignWarning, match="line 2: the id '9' has no source"):
+        records = project(pets(1, 2), ["2\tchien", "9\tloup", "1\tchat"], name="fr.txt")
+    assert [record["text"] for record in records] == ["chat", "chien"]
+
+
+def test_a_number_that_the_source_has_too_is_text(project):
+    [record] = project([with_span("1.\tThe cat.", 7, 10)], ["1.\tLe chat."], name="fr.txt")
+    assert (record["text"], covered(record)) == ("1.\tLe chat.", ["chat"])
+
+
 def test_an_array_is_not_taken_for_text(project):
     with pytest.raises(InputError, match=r"fr\.json, line 1: this is a JSON array"):
         project([SOURCE], ['[{"text": "Le chat noir."}]'], name="fr.json")
