@@ -50,6 +50,8 @@ _WORD, _EDGE = slice(0, 6), slice(6, 14)
 _WEIGHTS = np.array(list(WEIGHTS.values()))
 _TRIED = 10
 """So many of the best starts are combined with so many of the best ends."""
+_ANCHOR = 20.0
+"""What a run gains from each anchor that its span has, and loses by any other."""
 _FORWARD, _ARITHMETIC, _GEOMETRIC = range(3)
 """A scorer's kinds of link: the forward posteriors, and two means of both directions."""
 
@@ -136,6 +138,10 @@ class Scorer:
         self._links[_FORWARD, 1:-1, 1:-1] = forward
         self._links[_ARITHMETIC, 1:-1, 1:-1] = (forward + reverse) / 2
         self._links[_GEOMETRIC, 1:-1, 1:-1] = np.sqrt(forward * reverse)
+        self._anchors = list(zip(source.anchor_words(), target.anchor_words(), strict=True))
+        for source_word, target_word in self._anchors:
+            self._links[:, source_word + 1, :] = self._links[:, :, target_word + 1] = 0
+            self._links[:, source_word + 1, target_word + 1] = 1
         # The extra words are linked to their counterparts.
         self._links[:, 0, 0] = self._links[:, -1, -1] = 1
         self._totals = self._links.sum(axis=1, dtype=np.float64)
@@ -183,6 +189,8 @@ class Scorer:
         left = edge_clues(first, outward=-1)
         right = edge_clues(last, outward=1)
         gains = _WEIGHTS[_WORD] @ word_sums
+        if self._anchors:
+            gains += self._anchor_gains(span)[low : high + 1]
         start_scores = _WEIGHTS[_EDGE] @ left - gains[:-1]
         end_scores = _WEIGHTS[_EDGE] @ right + gains[1:]
         firsts, lasts = _likeliest(start_scores, end_scores)
@@ -228,8 +236,24 @@ class Scorer:
         """Return the likeliest runs among some words, best first."""
         starts, stops, clues = self.clues(span, within)
         scores = _WEIGHTS @ clues
+        if self._anchors:
+            gains = self._anchor_gains(span)
+            scores += gains[stops] - gains[starts]
         order = np.argsort(-scores, kind="stable")[: 2 * _TRIED]
         return list(map(Run, starts[order].tolist(), stops[order].tolist(), scores[order].tolist()))
+
+    def _anchor_gains(self, span: Range) -> Floats:
+        """Return what a span gains from the anchors before each gap of the target."""
+        gains = np.zeros(len(self._target_tokens) + 1)
+        for source_word, target_word in self._anchors:
+            gains[target_word + 1] = _ANCHOR if span[0] <= source_word < span[1] else -_ANCHOR
+        return gains.cumsum()
+
+    def linked(self, span: Range) -> Floats:
+        """Return how well each target word is linked to a span."""
+        links = self._links[_ARITHMETIC, span[0] + 1 : span[1] + 1, 1:-1]
+        sums: Floats = links.sum(axis=0, dtype=np.float64)
+        return sums
 
     def support(self, span: Range, run: Range) -> float:
         """Return how well a span and a run are linked, from 0 to 1."""

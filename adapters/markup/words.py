@@ -2,7 +2,7 @@
 
 import html
 import re
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import pairwise
@@ -23,6 +23,24 @@ _PART = regex.compile(
     r"|\p{N}+(?:[.,]\p{N}+)*|.",
     regex.S,
 )
+_SCRIPTS = [
+    r"\p{Han}\p{Hiragana}\p{Katakana}\p{Bopomofo}",  # these mix within a word
+    *(
+        rf"\p{{{name}}}"
+        for name in ("Latin", "Greek", "Cyrillic", "Armenian", "Georgian", "Hebrew", "Arabic",
+                     "Hangul", "Thai", "Devanagari")
+    ),
+]  # fmt: skip
+"""Any other script is told from each of these."""
+_NEUTRAL = r"\p{Common}\p{Inherited}"
+_SCRIPT_RUN = regex.compile(
+    # An apostrophe goes with the ending that it introduces.
+    "|".join(
+        rf"[{_NEUTRAL}]*[{each}](?:(?!'[^{each}{_NEUTRAL}])[{each}{_NEUTRAL}\p{{M}}])*"
+        for each in _SCRIPTS
+    )
+    + rf"|[^{''.join(_SCRIPTS)}]+"
+)
 _JOINING = regex.compile(
     r"[\r\p{GCB=Extend}\p{GCB=ZWJ}\p{GCB=SpacingMark}\p{GCB=Prepend}\p{GCB=RI}"
     r"\p{GCB=L}\p{GCB=V}\p{GCB=T}]"
@@ -37,6 +55,12 @@ class Words(NamedTuple):
     tokens: Sequence[str]
     starts: Sequence[int]
     stops: Sequence[int]
+    anchors: Sequence[int] = ()
+    """Where the words start whose counterparts are known. Both texts list them in one order."""
+
+    def anchor_words(self) -> list[int]:
+        """Return which word each anchor is."""
+        return [bisect_left(self.starts, start) for start in self.anchors]
 
     def within(self, start: int, stop: int) -> Range:
         """Return the words that a range of characters touches, or the gap where it lies."""
@@ -88,14 +112,15 @@ def _uncuttable(text: str, *, entities: bool) -> set[int]:
 
 @lru_cache(maxsize=1 << 15)
 def _parts(token: str, escaped: bool) -> tuple[_Word, ...]:
-    """Cut a token at punctuation, digits and capitals. Offsets are in the unescaped token."""
+    """Cut a token at punctuation, digits, capitals and scripts. Offsets are as if unescaped."""
     plain = unescape(token) if escaped else token
     if escaped and plain[0] in "<{%$":  # the tokeniser keeps a placeholder whole
         return ()
     parts = []
     for match in _PART.finditer(plain):
-        part = escape(match[0]) if escaped else match[0]
-        parts.append((part, match.start(), match.end()))
+        for run in _SCRIPT_RUN.finditer(plain, match.start(), match.end()):
+            part = escape(run[0]) if escaped else run[0]
+            parts.append((part, run.start(), run.end()))
     return tuple(parts)
 
 
@@ -120,6 +145,28 @@ def _split(text: str, tokenizer: Tokenizer, *, entities: bool) -> Words:
     if inside := _uncuttable(text, entities=entities):
         found = _whole(found, inside)
     return _words(text, found)
+
+
+def _split_around(
+    text: str, anchors: Sequence[Range], tokenizer: Tokenizer, *, entities: bool
+) -> Words:
+    """Split a text in which each anchor is one word, with a token that tells it from the rest."""
+    if not anchors:
+        return _split(text, tokenizer, entities=entities)
+    found: list[_Word] = []
+
+    def add_words(low: int, high: int) -> None:
+        piece = _split(text[low:high], tokenizer, entities=entities)
+        for token, start, stop in zip(piece.tokens, piece.starts, piece.stops, strict=True):
+            found.append((token, low + start, low + stop))
+
+    position = 0
+    for n, (start, stop) in sorted(enumerate(anchors), key=lambda each: each[1]):
+        add_words(position, start)
+        found.append((f"anchor{n}", start, stop))
+        position = stop
+    add_words(position, len(text))
+    return _words(text, found)._replace(anchors=[start for start, _ in anchors])
 
 
 def _stop_of(word: _Word) -> int:
@@ -153,7 +200,7 @@ def _cut(words: Words, offsets: Iterable[int], *, entities: bool) -> Words:
                 found.append((words.text[part_start:part_stop], part_start, part_stop))
         else:
             found.append((token, start, stop))
-    return _words(words.text, found)
+    return _words(words.text, found)._replace(anchors=words.anchors)
 
 
 def split_pair(
@@ -162,14 +209,18 @@ def split_pair(
     tokenizer: PairTokenizer,
     cuts: Iterable[int],
     entities: bool,
+    anchors: Sequence[tuple[Range, Range]] = (),
 ) -> tuple[Words, Words]:
     """Tokenise, and cut further at punctuation, digits and capitals: ``CO2-neutral``, ``myName``.
 
+    A change of script is cut too. Each of ``anchors`` is a word of the source and its counterpart.
     The source's words are also cut at ``cuts``, and so is any copy of them in the target.
     With ``entities``, the aligner sees ``&eacute;`` as the character that it stands for.
     """
-    source = _split(source_text, tokenizer.source, entities=entities)
-    target = _split(target_text, tokenizer.target, entities=entities)
+    in_source = [place for place, _ in anchors]
+    in_target = [place for _, place in anchors]
+    source = _split_around(source_text, in_source, tokenizer.source, entities=entities)
+    target = _split_around(target_text, in_target, tokenizer.target, entities=entities)
     source_cuts = []
     target_cuts = []
     for cut in cuts:

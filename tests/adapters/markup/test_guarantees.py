@@ -14,11 +14,13 @@ from align_plugin import Aligner, Posteriors
 from align_plugin.adapters.markup import project_markup_many, project_spans_many
 from align_plugin.adapters.text import PairTokenizer
 
+pytestmark = pytest.mark.filterwarnings("ignore:pair [0-9]+")
+
 PIECES = [
     "the", "cat", "le", "chat", "Dog", "l'eau", "a-b", "myName", "3.5", "H2O", "%s", "{x}", ".",
     ",", "(", ")", '"', "«", "&amp;", "&lt;", "&gt;", "&#233;", "&#x301;", "&#32;", "e\u0301",
     "\u0301", "👩\u200d👩\u200d👧", "👍🏽", "🇫🇷🇩🇪", "黑色的猫", "น้ำแข็ง", "क्षि",
-    "\u1112\u1161\u11ab", "\u0600", "\u200b", "\u00a0", "\t", *"          ",
+    "\u1112\u1161\u11ab", "ом", "\u0600", "\u200b", "\u00a0", "\t", *"          ",
 ]  # fmt: skip
 HOSTILE = [
     "<",
@@ -95,11 +97,94 @@ def test_markup(languages, links, escape, aligner):
         if escape:
             assert html.unescape(plain) == target and "<" not in plain
         else:
-            assert plain == re.sub("<(?=[A-Za-z/!])", "&lt;", target)
+            assert plain == re.sub(r"<(?=[A-Za-z/!]|\w+>)", "&lt;", target)
         cuts = set(np.cumsum([len(part) for part in parts]).tolist())
         assert cuts <= boundaries(plain)
         for entity in re.finditer(r"&#?\w+;", plain, re.ASCII):
             assert not cuts & set(range(entity.start() + 1, entity.end()))
+
+
+def noisy(pairs, languages):
+    results = project_markup_many(pairs, Noise(), tokenizer=PairTokenizer(*languages))
+    return zip(pairs, results, strict=True)
+
+
+def scattered(rng, tags, most):
+    """Return random text with the tags in it, in their order."""
+    return "".join(text(rng, most) + tag for tag in tags) + text(rng, most)
+
+
+def tool_tags(rng, ids, depth=0):
+    """Return tags of every kind, of which some have no partner."""
+    tags = []
+    for _ in range(rng.randint(0, 4 - depth)):
+        n = next(ids)
+        elements = [
+            (f"<{n}>", f"</{n}>"),
+            (f'<pc id="{n}">', "</pc>"),
+            (f'<bpt id="{n}">[b]</bpt>', f'<ept id="{n}">[/b]</ept>'),
+            (f"<a href=/{n}/>", "</a>"),
+            (f'<li id="{n}">', ""),
+            (f'<p id="{n}">', ""),
+            (f'<i id="{n}">', ""),
+            ("", f"</u{n}>"),
+        ]
+        if rng.random() < 0.5:
+            opening, closing = rng.choice(elements)
+            tags += filter(None, [opening, *tool_tags(rng, ids, depth + 1), closing])
+        else:
+            tags.append(rng.choice([f"<{n}/>", f'<x id="{n}"/>', f'<ph id="{n}">code</ph>']))
+    return tags
+
+
+@pytest.mark.parametrize("languages", TOKENIZERS)
+def test_tags_of_tools_appear_once_and_kept_ones_stay(languages):
+    rng, pairs = random.Random(f"{languages}"), []
+    whole_tag = re.compile(r"<(?:ph|bpt|ept) .*?</\w+>|<[^<>]*>")
+    for _ in range(250):
+        tags = tool_tags(rng, count())
+        for n in range(2):
+            start, end = sorted(rng.choices(range(len(tags) + 1), k=2))
+            tags.insert(end, f'<em startRef="m{n}"/>')
+            tags.insert(start, f'<sm id="m{n}"/>')
+        lone = [tag for tag in tags if re.match(r"<(x|ph|bpt|sm|em.*m1|\d+/)", tag)]
+        kept = rng.sample([tag for tag in lone if tag != '<sm id="m1"/>'], k=rng.randint(0, 2))
+        pairs.append((scattered(rng, tags, 4), scattered(rng, kept, 8)))
+    for (source, target), result in noisy(pairs, languages):
+        assert sorted(whole_tag.findall(result.text)) == sorted(whole_tag.findall(source))
+        rest = result.text
+        for tag in set(whole_tag.findall(source)) - set(whole_tag.findall(target)):
+            rest = rest.replace(tag, "")
+        assert rest == target
+        for n in range(2):
+            assert result.text.index(f'<sm id="m{n}"') < result.text.index(f'startRef="m{n}"')
+        numbered = "".join(re.findall(r"</?\d+>", result.text))
+        ElementTree.fromstring("<line>" + re.sub(r"(\d+)", r"n\1", numbered) + "</line>")
+
+
+@pytest.mark.parametrize("languages", TOKENIZERS)
+def test_runs_leave_nothing_between_them(languages):
+    rng, pairs = random.Random(f"{languages}"), []
+    for _ in range(250):
+        contents = [f"<t>{text(rng, 5)}</t>" for _ in range(rng.randint(0, 4))]
+        contents += ["<t> cat </t>", "<br/>", "<t> </t>"][: rng.randint(1, 3)]
+        rng.shuffle(contents)
+        source = "".join(f"<r><rPr><b/></rPr>{content}</r>" for content in contents)
+        pairs.append((source, f"{text(rng, 10)}chat{text(rng, 10)}"))
+    for (_, target), result in noisy(pairs, languages):
+        assert "".join(re.findall(r"<t>([^<]*)</t>", result.text)) == target
+
+
+@pytest.mark.parametrize("languages", [("en", "fr"), ("none", "none")])
+def test_a_placeholder_between_spaces_is_never_glued_in_silence(languages):
+    rng, pairs = random.Random(f"{languages}"), []
+    words = ["the ", "cat ", "cat  ", "3 ", "dog, "]
+    for _ in range(250):
+        source = f"{marked(rng, count())} <ph/> {marked(rng, count())}"
+        pairs.append((source, text(rng, 8, words)))
+    for _, result in noisy(pairs, languages):
+        if re.search(r"\w@|@\w", TAG.sub("", result.text.replace("<ph/>", "@"))):
+            assert result.doubtful > 0 and result.confidence == 0
 
 
 @pytest.mark.parametrize("languages", TOKENIZERS)
