@@ -106,13 +106,16 @@ def _table(lines: Iterable[str], sources: Iterable[Row], path: str) -> Iterator[
     has_known_id = False
     for number, line in _filled(lines):
         key, tab, text = line.partition("\t")
+        all_are_quoted = key.startswith('"')
         key, text = key.strip(' "'), text.rstrip("\t")
         if not tab or ("\t" in text and not texts_have_tabs):
             problem = "expected an id, a tab and a text; keep only those columns with 'cut -f'"
             raise InputError(problem, path, number)
         quoted = _QUOTED.fullmatch(text)
-        if quoted and '""' in quoted[1]:  # as a spreadsheet writes quotation marks
+        if quoted and (all_are_quoted or '""' in quoted[1]):  # as a spreadsheet writes it
             text = quoted[1].replace('""', '"')
+        if key not in keys:
+            key = key.removesuffix(".0")
         if key in keys:
             has_known_id = True
         yield Row(number, {"text": text}, key)

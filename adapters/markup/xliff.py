@@ -17,7 +17,7 @@ from .checks import other_syntax
 from .job import link, tokenizer_of, warn
 from .lines import Line, case_of, tagged
 from .xliff_targets import Contents, moved_tags
-from .xliff_units import Segment, Unit, units_of
+from .xliff_units import Segment, Unit, is_segment, units_of
 from .xml_file import Insertion, XmlFile, parse
 
 _Languages = tuple[str, str]
@@ -137,7 +137,7 @@ class XliffJob:
                 yield _Pair(segment, *each.plain_lines(), lacks_tags=False)
 
     def _copy_between_parts(self, segment: Segment, contents: Contents) -> None:
-        if all(node.attributes.get("mtype") == "seg" for node in contents.missing):
+        if all(map(is_segment, contents.missing)) and not any(map(is_segment, contents.foreign)):
             return  # these are untranslated segments, and are counted as such
         self._insertions += contents.insertions_between_parts()
         self.outcomes.append(

@@ -114,7 +114,7 @@ def plain_line(items: Sequence[Item]) -> str:
     return html.escape("".join(item.character for item in items), quote=False)
 
 
-def line_of(items: Sequence[Item], kept: Mapping[Node, Node]) -> str:
+def line_of(items: Sequence[Item], kept: Mapping[Node, Node], hidden: Collection[Node]) -> str:
     """Return items as a line. ``kept`` has the source's element for each of the target's.
 
     Each tag that both sides have becomes a placeholder, which keeps its place in the target.
@@ -122,6 +122,8 @@ def line_of(items: Sequence[Item], kept: Mapping[Node, Node]) -> str:
     originals = dict(kept) | {node: node for node in kept.values()}
     parts = []
     for item in items:
+        if item.node in hidden:
+            continue
         if item.node is None:
             parts.append(html.escape(item.character, quote=False))
         elif item.node in originals:
@@ -164,42 +166,4 @@ def read_back(line: str, source: Sequence[Item]) -> list[Item]:
         raise InputError("the tags cannot be nested in it") from None
     if tags:
         raise InputError("some tags have no place in it")
-    if not _is_nested(items):
-        raise InputError("the missing tags would cross those that it has")
     return items
-
-
-def _is_nested(items: Sequence[Item]) -> bool:
-    open_nodes = []
-    for item in items:
-        if item.kind is Kind.OPENING:
-            open_nodes.append(item.node)
-        elif item.kind is Kind.CLOSING and (not open_nodes or open_nodes.pop() is not item.node):
-            return False
-    return True
-
-
-def additions(
-    tagged: Sequence[Item], target: Sequence[Item], kept: Mapping[Node, Node], text: str
-) -> dict[int, str]:
-    """Return what a tagged line has more than the target, by the index of the item that follows.
-
-    ``kept`` has the source's element for each of the target's. Raises ``InputError`` if the line
-    differs in any other way than by further tags and spaces.
-    """
-    added: dict[int, str] = {}
-    present = set(kept.values())
-    index = 0
-    for item in tagged:
-        if index < len(target):
-            own = target[index]
-            own_node = None if own.node is None else kept[own.node]
-            if item.character == own.character and item.node is own_node:
-                index += 1
-                continue
-        if item.node in present or item.character not in ("", " "):
-            raise InputError("its own tags or text would have to move")
-        added[index] = added.get(index, "") + (item.character or text[item.start : item.stop])
-    if index < len(target):
-        raise InputError("its own tags or text would have to move")
-    return added

@@ -9,7 +9,6 @@ from align_plugin import InputError
 from .xliff_inline import (
     Item,
     Kind,
-    additions,
     elements_of,
     insertion,
     items_of,
@@ -17,10 +16,13 @@ from .xliff_inline import (
     plain_line,
     read_back,
 )
-from .xliff_units import Segment
+from .xliff_merging import merged
+from .xliff_units import Segment, is_segment
 from .xml_file import Insertion, Node
 
 _Key = tuple[str, ...]
+_ANNOTATIONS = ("mrk", "sm", "em")
+"""These mark terms and comments, and a target may have its own. Other tags are codes."""
 
 
 def _key(node: Node, text: str) -> _Key:
@@ -31,6 +33,12 @@ def _key(node: Node, text: str) -> _Key:
     if node.name == "mrk":
         return node.name, "mtype", node.attributes.get("mtype", "")
     return node.name, "code", text[node.inner_start : node.inner_stop]
+
+
+def _annotation_type(node: Node) -> str | None:
+    """Return what an annotation marks. A target's counterpart of one may have another id."""
+    kind = node.attributes.get("type") or node.attributes.get("mtype")
+    return kind if node.name == "mrk" and kind != "seg" else None
 
 
 def _has_words(items: Iterable[Item]) -> bool:
@@ -67,11 +75,18 @@ class Contents:
             else:
                 self.missing.remove(original)
                 self.kept[node] = original
+        for node in list(self.foreign):
+            kind = _annotation_type(node)
+            alike = [each for each in self.missing if kind and _annotation_type(each) == kind]
+            if alike:
+                self.foreign.remove(node)
+                self.missing.remove(alike[0])
+                self.kept[node] = alike[0]
 
     @property
     def is_translated(self) -> bool:
-        """Whether the target has words or tags, or spaces where the source has no words either."""
-        if _has_words(self.target) or elements_of(self.target):
+        """Whether the target has words or segments, or anything if the source has no words."""
+        if _has_words(self.target) or self._segment.parts:
             return True
         return bool(self.target) and not _has_words(self.source)
 
@@ -82,22 +97,33 @@ class Contents:
     def lines(self) -> tuple[str, str]:
         """Return the source with its tags, and the target with those that it has kept.
 
-        Raises ``InputError`` if the target has tags that the source lacks.
+        Raises ``InputError`` if the target has codes that the source lacks.
         """
         lone = {item.node for item in (*self.source, *self.target) if item.kind is Kind.LONE}
-        if self.foreign:
-            raise InputError(f"it has a <{self.foreign[0].name}> that its source lacks")
+        if any(map(is_segment, self.foreign)) and any(map(is_segment, self.missing)):
+            raise InputError("its segments have other mids than the source's")
+        for node in self.foreign:
+            if node.name not in _ANNOTATIONS or node.attributes.get("mtype") == "x-sdl-deleted":
+                raise InputError(f"it has a <{node.name}> that its source lacks")
         for node, original in self.kept.items():
             if (node in lone) != (original in lone):
                 raise InputError(f"a <{node.name}> is empty on one side only")
-        return line_of(self.source, self.kept), line_of(self.target, self.kept)
+        source = line_of(self.source, self.kept, hidden=())
+        return source, line_of(self.target, self.kept, hidden=self.foreign)
 
     def insertions(self, tagged_line: str) -> list[Insertion]:
         """Return what makes the target read as a tagged line. Raises ``InputError``."""
         tagged = read_back(tagged_line, self.source)
         if _in_fixed_order(tagged) != _in_fixed_order(self.source):
             raise InputError("its words would reorder tags whose canReorder forbids that")
-        return self._insertions(additions(tagged, self.target, self.kept, self._text))
+        added: dict[int, str] = {}
+        index = 0
+        for item in merged(tagged, self.target, self.kept):
+            if index < len(self.target) and item is self.target[index]:
+                index += 1
+            else:
+                added[index] = added.get(index, "") + self._text[item.start : item.stop]
+        return self._insertions(added)
 
     def insertions_between_parts(self) -> list[Insertion]:
         """Return what copies the tags that stand between segments. Raises ``InputError``."""

@@ -35,11 +35,16 @@ def _child(parent: Node, name: str) -> Node | None:
     return next(iter(parent.named(name)), None)
 
 
+def is_segment(node: Node) -> bool:
+    """Return whether an element marks a segment, as in version 1.2."""
+    return node.name == "mrk" and node.attributes.get("mtype") == "seg"
+
+
 def _marked_segments(parent: Node | None) -> Iterator[Node]:
     if parent is None:
         return
     for node in parent.children:
-        if node.name == "mrk" and node.attributes.get("mtype") == "seg":
+        if is_segment(node):
             yield node
         else:
             yield from _marked_segments(node)

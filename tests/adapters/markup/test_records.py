@@ -142,6 +142,7 @@ def pets(*ids):
         ((1, 2), ["2\tLe chien dort.", "1\tLe chat dort."]),
         ((1, 2), ["id\ttext", "1\tLe chat dort.", "", "2\tLe chien dort.\t"]),
         (("cat", "dog"), ["dog\tLe chien dort.", "cat\tLe chat dort."]),
+        ((1, 2), ['"2.0"\t"Le chien dort."', '"1.0"\t"Le chat dort."']),
         ((1, 1), ["1\tLe chat dort.", "1\tLe chien dort."]),
         ((1, 2), ['{"id": 2, "text": "Le chien dort."}', '{"id": 1.0, "text": "Le chat dort."}']),
     ],

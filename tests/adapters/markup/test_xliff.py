@@ -170,6 +170,23 @@ def test_a_target_with_some_of_its_elements_gets_the_rest(source, target, check)
     check(version_1(pair(source, target)))
 
 
+@pytest.mark.parametrize(
+    "target",
+    [
+        'Le chat «<g id="1">»<mrk mtype="x-comment">noir</mrk>«</g>» dort.',
+        'Le <mrk mtype="x-comment">chat «<g id="1">»noir«</g>»</mrk> dort.',
+        '<mrk mtype="seg" mid="1">Le chat «<g id="1">»noir«</g>» dort.</mrk>',
+    ],
+)
+def test_annotations_of_the_target_stay(target, check):
+    check(version_1(pair(target=target)))
+
+
+def test_a_term_that_is_marked_under_another_id_is_not_marked_again(check):
+    marked = 'The <mrk id="m1" type="term">cat</mrk>', 'Le <mrk id="m2" type="term">chat</mrk>'
+    check(version_2(pair(*marked)))
+
+
 def test_escaped_tags_are_text_and_are_named(check):
     with pytest.warns(AlignWarning, match="in.xlf, line 3: .*looks like markup"):
         check(version_1(pair("<![CDATA[The <b>cat</b>.]]>", "Le chat.")))
@@ -179,6 +196,10 @@ def test_a_file_without_words_or_units(check):
     check(version_1(pair('<x id="1"/>', '«<x id="1"/>» ')), aligning=())
     with pytest.warns(AlignWarning, match="found no <trans-unit>"):
         check(version_1())
+
+
+def test_a_target_with_nothing_but_a_placeholder_is_untranslated(check):
+    check(version_1(pair(f'{SOURCE}<x id="2"/>', '<x id="2"/>')))
 
 
 def test_a_control_character_is_no_tag(check):
@@ -206,6 +227,9 @@ def test_segments_are_paired_by_their_ids(check):
     check(version_1(unit(around, f'«<g id="7">»{first} {second}«</g><x id="8"/>»')))
     check(version_1(unit(around, f'<g id="7">{first} {segment(2, "")}</g><x id="8"/>')))
     check(version_1(f"<seg-source>{source}</seg-source>{pair()}"))
+    for other_ids in (segment(5, "Le chat."), f"{segment(5, 'Le chat.')} {second}"):
+        with pytest.warns(AlignWarning, match="because its segments"):
+            check(version_1(unit(source, other_ids)))
 
 
 @pytest.mark.parametrize(
