@@ -17,7 +17,8 @@ from .formats.text import ParallelText
 from .kernels.layout import MAX_TOKENS
 from .pair import Constraint, Pair
 from .progress import one_progress_bar
-from .sentences.documents import DocumentPair, SentenceGroup, align_documents, align_sentences
+from .sentences.documents import align_documents, align_sentences
+from .sentences.groups import DocumentPair, SentenceGroup
 from .settings import Settings
 from .version import __version__
 
