@@ -3,7 +3,7 @@
 import dataclasses
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, repeat
 from typing import Self
 
 from align_plugin import InputError
@@ -11,6 +11,7 @@ from align_plugin.files import open_output, read_links
 
 from ..disk_list import DiskList
 from .formats import CONLLU, TEXT, choose_format, open_document, write_layers
+from .formats.ids import Ids
 from .formats.rows import Additions
 from .formats.text import Split
 from .links import Cells, cells_of, check_links
@@ -131,7 +132,7 @@ class Job:
         """Yield what each target takes from its source besides the layers."""
         # Comments would be new to those who read plain columns.
         takes_ids = choose_format(path, self.layers) in (CONLLU, self.source.document.format)
-        ids = self.source.ids if takes_ids else [{}] * len(self.source)
+        ids: Iterator[Ids] = self.source.ids() if takes_ids else repeat({}, len(self.source))
         if not self.misc:
             yield from map(Additions, ids)
             return

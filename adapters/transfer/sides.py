@@ -9,7 +9,7 @@ from align_plugin import InputError
 from ..disk_list import DiskList
 from .corpus import Survey
 from .formats import DOCBIN, Document, conllu
-from .formats.ids import Ids, ids_of, source_order
+from .formats.ids import Ids, agree, ids_of, source_order
 from .sentence import Sentence, altered, origin_of
 
 Misc = dict[str, list[str | None]]
@@ -34,7 +34,7 @@ class Side:
         self.survey = Survey()
         self.filled = 0
         """The number of sentences up to the last one with words."""
-        self.ids: list[Ids] = []
+        self._ids: DiskList[Ids] | list[Ids] = DiskList(folder=folder)
         self.misc_found: set[str] = set()
         found = self._read(written, misc)
         in_memory = written and document.format == DOCBIN
@@ -43,7 +43,7 @@ class Side:
     def _read(self, written: bool, keys: Sequence[str]) -> Iterator[_Held]:
         for count, (start, sentence) in enumerate(self.document.sentences(), 1):
             self.survey.add(sentence)
-            self.ids.append(ids_of(sentence))
+            self._ids.append(ids_of(sentence))
             if sentence.words:
                 self.filled = count
             rows = origin_of(sentence)
@@ -58,6 +58,10 @@ class Side:
 
     def __iter__(self) -> Iterator[Sentence]:
         return (held.sentence for held in self._held)
+
+    def ids(self) -> Iterator[Ids]:
+        """Yield each sentence's ids."""
+        return iter(self._ids)
 
     def misc(self) -> Iterator[Misc]:
         """Yield each sentence's values of the keys that were asked for."""
@@ -76,14 +80,17 @@ class Side:
             raise long.fault(
                 f"this file has {more} sentences but {short.document.path} has {fewer} "
                 f"(TARGET was read as {target.document.format}); give one translation for each",
-                _first_without_partner(long.ids, short.ids, default=fewer),
+                _first_without_partner(list(long.ids()), list(short.ids()), default=fewer),
             )
+        if all(map(agree, self.ids(), target.ids())):  # as is usual, which needs no memory
+            return
+        ids = list(self.ids())
         names = f"{self.document.path} and {target.document.path}"
-        order = source_order(self.ids, target.ids, names)
+        order = source_order(ids, list(target.ids()), names)
         if order is not None:
             held = list(self._held)
             self._held = [held[index] for index in order]
-            self.ids = [self.ids[index] for index in order]
+            self._ids = [ids[index] for index in order]
 
 
 def _first_without_partner(many: list[Ids], few: list[Ids], default: int) -> int:

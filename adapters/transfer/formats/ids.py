@@ -26,6 +26,14 @@ def id_comments(ids: Ids) -> list[str]:
     return [f"# {key} = {value}" for key, value in ids.items()]
 
 
+def agree(source: Ids, target: Ids) -> bool:
+    """Whether the ids of two sentences give no reason to doubt that they are a pair."""
+    for key in _PAIRING:
+        if key in source and key in target:
+            return source[key] == target[key]
+    return True
+
+
 def source_order(sources: Sequence[Ids], targets: Sequence[Ids], names: str) -> list[int] | None:
     """Return the source of each target, if both have the same ids but in another order.
 

@@ -266,6 +266,8 @@ def test_memory_does_not_grow_with_the_files(monkeypatch):
     for name in ("disk_list._IN_MEMORY", "disk_list._AT_ONCE", "transfer.projector._AT_ONCE"):
         monkeypatch.setattr(f"align_plugin.adapters.{name}", 25)
     monkeypatch.setattr("align_plugin.io.streams._CHUNK", 4096)  # or each file is one block
+    monkeypatch.setattr("align_plugin.adapters.transfer.sample._MOST_WORDS", 400)
+    monkeypatch.setattr("align_plugin.adapters.transfer.sample._FEWEST_WORDS", 100)
     peaks = []
     for count in (25, 400, 1200):
         for name, text in {"s.conllu": SOURCE, "t.conllu": TARGET, "links": "0-0 1-1\n"}.items():
