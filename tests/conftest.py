@@ -46,3 +46,15 @@ def write(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture(scope="session", autouse=True)
+def nothing_is_written_into_the_project():
+    """Fails if a test leaves a file in the project's top folder."""
+
+    def files():
+        return {path.name for path in ROOT.iterdir() if path.is_file()}
+
+    before = files()
+    yield
+    assert not {name for name in files() - before if not name.startswith(".")}

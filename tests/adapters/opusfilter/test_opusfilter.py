@@ -8,9 +8,10 @@ from align_plugin import InputError, SettingsError
 from align_plugin.adapters import eflomal
 from align_plugin.adapters.opusfilter import WordAlignFilter
 
-pytestmark = pytest.mark.usefixtures("in_tmp_path")
-
-pytestmark = pytest.mark.filterwarnings("ignore::align_plugin.AlignWarning")
+pytestmark = [
+    pytest.mark.usefixtures("in_tmp_path"),
+    pytest.mark.filterwarnings("ignore::align_plugin.AlignWarning"),
+]
 
 TRUE = [("the cat is black .", "le chat est noir ."), ("a dog eats .", "un chien mange .")]
 FALSE = [("the cat is black .", "nous mangeons du pain"), ("a dog", "")]
