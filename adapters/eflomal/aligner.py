@@ -1,25 +1,25 @@
 """The class that eflomal's callers construct."""
 
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import IO, Any
 
-from align_plugin import Corpus
+from align_plugin import InputError, OutputError
 from align_plugin.files import check_outputs
 
 from ..stand_ins import eflomal_results
 from ..stand_ins.eflomal_priors import parse_priors
+from ..stand_ins.eflomal_results import Name, paths_of
 from ..stand_ins.lines import lines, pairs
-from ..stand_ins.threads import threads
-
-Name = str | os.PathLike[str] | None
+from .numbering import to_eflomal_priors_file, to_eflomal_text_file
 
 
 @dataclass(eq=False)
 class Aligner:
     """Stands in for ``eflomal.Aligner``.
 
-    It takes eflomal's tuning arguments so that existing code runs. None of them has an effect.
+    It takes eflomal's tuning arguments so that existing code runs. None of them changes what
+    ``align`` writes.
 
     Args:
         model: eflomal's choice of model.
@@ -92,8 +92,8 @@ class Aligner:
                 or a line of the priors is malformed.
             OutputError: If an output cannot be written, is named twice, or is also an input.
         """
-        links = [_path(links_filename_fwd), _path(links_filename_rev)]
-        scores = [_path(scores_filename_fwd), _path(scores_filename_rev)]
+        links = paths_of(links_filename_fwd, links_filename_rev)
+        scores = paths_of(scores_filename_fwd, scores_filename_rev)
         source = lines(src_input, "src_input")
         target = lines(trg_input, "trg_input")
         input_names = [getattr(file, "name", None) for file in (src_input, trg_input, priors_input)]
@@ -101,12 +101,50 @@ class Aligner:
         priors = None
         if priors_input is not None:
             priors = parse_priors(lines(priors_input, "priors_input"))
-        corpus = Corpus(pairs(source, target), threads=threads(), progress=not quiet)
-        if eflomal_results.can_train(corpus):
-            eflomal_results.write(corpus, priors, links, scores, progress=not quiet)
-        else:  # a caller's chunk may hold nothing else
-            eflomal_results.write_nothing_found(len(corpus), links, scores)
+        eflomal_results.write_for_pairs(
+            pairs(source, target), priors, links, scores, progress=not quiet
+        )
 
+    def prepare_files(
+        self,
+        src_input_file: Iterable[str],
+        src_output_file: IO[Any],
+        trg_input_file: Iterable[str],
+        trg_output_file: IO[Any],
+        priors_input_file: Iterable[str] | None,
+        priors_output_file: IO[Any] | None,
+    ) -> None:
+        """Write the files of numbered words that the function ``align`` reads.
 
-def _path(name: Name) -> str | None:
-    return None if name is None else os.fspath(name)
+        Words are put in lower case, and cut to this aligner's prefix and suffix lengths. The
+        method ``align`` needs no such files, and does not call this.
+
+        Args:
+            src_input_file: The source sentences, as an open text file or any iterable of lines.
+            src_output_file: An open file for the numbered source sentences.
+            trg_input_file: The target sentences.
+            trg_output_file: An open file for the numbered target sentences.
+            priors_input_file: The lines of a file of priors, or None.
+            priors_output_file: An open file for the numbered priors, if there are any.
+
+        Raises:
+            InputError: If an input does not give lines of text, the two sides differ in length,
+                or a line of the priors is malformed.
+            OutputError: If there are priors, but no file to write them to.
+        """
+        source_index, source_size, _ = to_eflomal_text_file(
+            src_input_file, src_output_file, self.source_prefix_len, self.source_suffix_len
+        )
+        target_index, target_size, _ = to_eflomal_text_file(
+            trg_input_file, trg_output_file, self.target_prefix_len, self.target_suffix_len
+        )
+        if source_size != target_size:
+            raise InputError(
+                f"the source has {source_size} lines and the target {target_size}; "
+                "give one line for each pair"
+            )
+        if priors_input_file:
+            if priors_output_file is None:
+                raise OutputError("there are priors to write; give an open priors_output_file")
+            priors = parse_priors(lines(priors_input_file, "priors_input_file"))
+            to_eflomal_priors_file(priors, source_index, target_index, priors_output_file)

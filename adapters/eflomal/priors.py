@@ -37,6 +37,7 @@ def calculate_priors(
     trg_sentences: Iterable[str],
     fwd_alignments: Iterable[str],
     rev_alignments: Iterable[str],
+    reverse: bool = False,
 ) -> Counted:
     """Count lines of text and of ``i-j`` links, for ``write_priors``.
 
@@ -45,8 +46,11 @@ def calculate_priors(
     Args:
         src_sentences: The source sentences, with white space between the tokens.
         trg_sentences: The target sentences.
-        fwd_alignments: The forward links. Word pairs are counted from these alone.
+        fwd_alignments: The forward links. Word pairs are counted from these alone, by default.
         rev_alignments: The reverse links, also with the source index first.
+        reverse: Whether to count for the opposite direction. Word pairs then come from the
+            reverse links, and the two directions' jumps and fertilities change places. As in
+            eflomal, a word pair still has the source word first.
 
     Returns:
         Five counters: of ``(source word, target word)``, of forward jumps, of reverse jumps, of
@@ -63,12 +67,13 @@ def calculate_priors(
     """
     source = lines(src_sentences, "src_sentences")
     target = lines(trg_sentences, "trg_sentences")
-    forward = lines(fwd_alignments, "fwd_alignments")
-    reverse = lines(rev_alignments, "rev_alignments")
+    forward_file = lines(fwd_alignments, "fwd_alignments")
+    reverse_file = lines(rev_alignments, "rev_alignments")
     return count_priors(
         Named(source.name, pairs(source, target)),
-        Named(forward.name, _links(forward)),
-        Named(reverse.name, _links(reverse)),
+        Named(forward_file.name, _links(forward_file)),
+        Named(reverse_file.name, _links(reverse_file)),
+        opposite=reverse,
     )
 
 

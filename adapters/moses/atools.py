@@ -10,6 +10,7 @@ from align_plugin.files import check_outputs, open_output, read_directions, read
 from align_plugin.symmetrization import HEURISTICS, symmetrize, symmetrize_to_pharaoh
 
 from . import flags
+from .command_lines import GetoptCommand
 
 Batches = Iterable[tuple[AlignmentBatch, AlignmentBatch]]
 
@@ -64,7 +65,7 @@ def _single(name: str, path: str) -> Iterator[bytes]:
             yield f"{links}\n".encode()
 
 
-@click.command(context_settings=flags.HELP, no_args_is_help=True)
+@click.command(cls=GetoptCommand, context_settings=flags.HELP, no_args_is_help=True)
 @click.option("-i", "--input_1", "first", metavar="FILE", required=True, help="Forward links.")
 @click.option("-j", "--input_2", "second", metavar="FILE", help="Reverse or reference links.")
 @click.option(

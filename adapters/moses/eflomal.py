@@ -14,6 +14,8 @@ from ..stand_ins.in_place import is_stream
 from ..stand_ins.lines import Named
 from ..stand_ins.threads import threads
 from . import flags
+from .command_lines import ArgparseCommand
+from .joint_text import EflomalText
 
 
 def text_options(function: flags.F) -> flags.F:
@@ -37,7 +39,7 @@ def text_paths(joint: str | None, source: str | None, target: str | None) -> lis
     raise click.UsageError("give either -i, or -s and -t")
 
 
-@click.command(context_settings=flags.HELP, no_args_is_help=True)
+@click.command(cls=ArgparseCommand, context_settings=flags.HELP, no_args_is_help=True)
 @text_options
 @click.option("-f", "--forward-links", metavar="FILE", help="Write the forward links.")
 @click.option("-r", "--reverse-links", metavar="FILE", help="Write the reverse links.")
@@ -85,6 +87,9 @@ def command(
     check_outputs(links + scores, [*inputs, path])
     flags.note_given()
     priors = parse_priors(Named(path, read_lines(path))) if path else None
-    text = ParallelText(*inputs, encoding=encoding, format="text")
-    corpus = Corpus(text, threads=threads(), progress=True)
+    if joint:
+        corpus = EflomalText(joint, encoding).corpus(threads=threads(), progress=True)
+    else:
+        text = ParallelText(*inputs, encoding=encoding, format="text")
+        corpus = Corpus(text, threads=threads(), progress=True)
     eflomal_results.write(corpus, priors, links, scores, progress=True)

@@ -1,13 +1,12 @@
 """The stand-in for fast_align."""
 
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from statistics import fmean
 
 import click
 import numpy as np
 
-from align_plugin import Aligner, Alignment, AlignmentBatch, Corpus, ParallelText, Posteriors
+from align_plugin import Aligner, Alignment, AlignmentBatch, Corpus, Posteriors
 from align_plugin.files import check_outputs, open_output
 
 from ..command_support import options
@@ -15,6 +14,8 @@ from ..stand_ins import directions
 from ..stand_ins.frequencies import Tokens
 from ..stand_ins.threads import threads
 from . import flags, parameters
+from .command_lines import GetoptCommand
+from .joint_text import FastAlignText
 from .lexical import Counts, count_links
 
 _NO_THRESHOLD = -1
@@ -45,9 +46,9 @@ def _without_null(aligner: Aligner, corpus: Corpus, *, reverse: bool) -> Iterato
 
 
 def _train(
-    text: ParallelText, table: str | None, *, reverse: bool, no_null: bool, scored: bool
+    text: FastAlignText, table: str | None, *, reverse: bool, no_null: bool, scored: bool
 ) -> None:
-    corpus = Corpus(text, threads=threads(), progress=True)
+    corpus = text.corpus(threads=threads(), progress=True)
     aligner = Aligner(threads=threads(), progress=True).fit(corpus)
     if no_null:
         batches = _without_null(aligner, corpus, reverse=reverse)
@@ -86,15 +87,15 @@ def _log_for_force_align(pairs: Iterable[tuple[Tokens, Tokens]]) -> None:
     click.echo("final tension (not used by align-plugin): 4", err=True)
 
 
-def _force(text: ParallelText, table: str, *, is_file: bool, reverse: bool, no_null: bool) -> None:
+def _force(text: FastAlignText, table: str, *, reverse: bool, no_null: bool) -> None:
     aligner, frequencies = parameters.load(table, reverse=reverse, threads=threads())
     threshold = _NO_THRESHOLD if no_null else aligner.settings.threshold
     results: Iterable[tuple[tuple[Tokens, Tokens], Posteriors]]
-    if is_file:
-        corpus = Corpus(text, threads=aligner.threads)
+    if text.is_file:
+        corpus = text.corpus(threads=aligner.threads, progress=False)
         results = zip(corpus, aligner.posteriors_many(corpus), strict=True)
     else:  # the caller may wait for each answer before it sends more
-        results = ((pair, aligner.posteriors(*pair)) for pair in text)
+        results = ((pair, aligner.posteriors(*pair)) for pair in text.one_by_one())
     with open_output("-") as file:
         for pair, posteriors in results:
             links = _best_links(posteriors, reverse=reverse, threshold=threshold)
@@ -105,11 +106,11 @@ def _force(text: ParallelText, table: str, *, is_file: bool, reverse: bool, no_n
             link_fields = [f"{i}-{j}" for i, j in links]
             line = " ".join([*source, "|||", *target, "|||", *link_fields])
             file.write(f"{line} ||| {log_probability:g}\n".encode())
-            if not is_file:
+            if not text.is_file:
                 file.flush()
 
 
-@click.command(context_settings=flags.HELP, no_args_is_help=True)
+@click.command(cls=GetoptCommand, context_settings=flags.HELP, no_args_is_help=True)
 @click.option("-i", "--input", "path", metavar="FILE", required=True, help="'source ||| target'.")
 @click.option("-r", "--reverse", is_flag=True, help="Link each source token at most once.")
 @click.option("-s", "scored", is_flag=True, help="Append ' ||| ' and the log probability.")
@@ -152,9 +153,8 @@ def command(
     model_path = parameters.model_path(save) if save else None
     check_outputs(["-", save, model_path], [path, load])
     flags.note_given()
-    text = ParallelText(path, encoding=encoding, format="text")
+    text = FastAlignText(path, encoding)
     if load:
-        is_file = path != "-" and Path(path).is_file()
-        _force(text, load, is_file=is_file, reverse=reverse, no_null=no_null)
+        _force(text, load, reverse=reverse, no_null=no_null)
     else:
         _train(text, save, reverse=reverse, no_null=no_null, scored=scored)

@@ -12,10 +12,12 @@ from ..stand_ins.eflomal_priors import count_priors, format_priors
 from ..stand_ins.in_place import open_in_place
 from ..stand_ins.lines import Named
 from . import flags
+from .command_lines import ArgparseCommand
 from .eflomal import text_options, text_paths
+from .joint_text import EflomalText
 
 
-@click.command(context_settings=flags.HELP, no_args_is_help=True)
+@click.command(cls=ArgparseCommand, context_settings=flags.HELP, no_args_is_help=True)
 @text_options
 @click.option(
     "-f", "--forward-alignments", "forward", metavar="FILE", required=True, help="Forward links."
@@ -23,6 +25,7 @@ from .eflomal import text_options, text_paths
 @click.option(
     "-r", "--reverse-alignments", "reverse", metavar="FILE", required=True, help="Reverse links."
 )
+@click.option("--reverse-priors", is_flag=True, help="Count for the opposite direction.")
 @click.option("-p", "--priors", metavar="FILE", default="-", help="Write here [standard output].")
 @options.encoding
 @flags.unused(switches=["-v --verbose"])
@@ -32,6 +35,7 @@ def command(
     target: str | None,
     forward: str,
     reverse: str,
+    reverse_priors: bool,
     priors: str,
     encoding: str | None,
 ) -> None:
@@ -47,13 +51,25 @@ def command(
     link_paths = {forward, reverse}  # both may be standard input
     check_outputs([priors], [*inputs, *link_paths])
     flags.note_given()
-    text = ParallelText(*inputs, encoding=encoding, format="text")
+    if reverse_priors:
+        flags.note(
+            "note: as in eflomal, LEX lines keep the source word first; to align with the sides "
+            "swapped, swap the two words of each LEX line too"
+        )
+    text: EflomalText | ParallelText
+    if joint:
+        text = EflomalText(joint, encoding)
+    else:
+        text = ParallelText(*inputs, encoding=encoding, format="text")
     if forward == reverse:
         forward_links, reverse_links = tee(read_links(forward))
     else:
         forward_links, reverse_links = read_links(forward), read_links(reverse)
     counted = count_priors(
-        Named(text.name, text), Named(forward, forward_links), Named(reverse, reverse_links)
+        Named(text.name, text),
+        Named(forward, forward_links),
+        Named(reverse, reverse_links),
+        opposite=reverse_priors,
     )
     with open_in_place([priors]) as (file,):
         file.writelines(line.encode() for line in format_priors(counted))

@@ -21,7 +21,7 @@ Counted = tuple[
 ]
 Table = Mapping[Any, float] | Iterable[tuple[Any, ...]]
 
-_NULL = "<NULL>"
+NULL = "<NULL>"
 _MAX_COUNT = 1e9
 _KEYS: dict[str, tuple[type, ...]] = {
     "LEX": (str, str),
@@ -59,8 +59,12 @@ def _fertilities(links: Iterable[Link], given_tokens: Sequence[str]) -> list[tup
     return [(given_tokens[index], count) for index, count in link_counts.items()]
 
 
-def count_priors(text: Named, forward: Named, reverse: Named) -> Counted:
-    """Count pairs of token lists and the links of each direction."""
+def count_priors(text: Named, forward: Named, reverse: Named, *, opposite: bool) -> Counted:
+    """Count pairs of token lists and the links of each direction.
+
+    With ``opposite``, word pairs come from the reverse links, and the two directions' jumps and
+    fertilities change places. As in eflomal, a word pair still has the source word first.
+    """
     words: Counter[tuple[str, str]] = Counter()
     forward_jumps: Counter[int] = Counter()
     reverse_jumps: Counter[int] = Counter()
@@ -71,16 +75,19 @@ def count_priors(text: Named, forward: Named, reverse: Named) -> Counted:
         lengths = (len(source), len(target))
         check_links(forward_links, lengths, forward.name, number)
         check_links(reverse_links, lengths, reverse.name, number)
-        words.update([(source[i], target[j]) for i, j in forward_links])
+        word_links = reverse_links if opposite else forward_links
+        words.update([(source[i], target[j]) for i, j in word_links])
         forward_jumps.update(_jumps(forward_links, len(source)))
         source_fertilities.update(_fertilities(forward_links, source))
         target_first = [(j, i) for i, j in reverse_links]
         reverse_jumps.update(_jumps(target_first, len(target)))
         target_fertilities.update(_fertilities(target_first, target))
+    if opposite:
+        return words, reverse_jumps, forward_jumps, target_fertilities, source_fertilities
     return words, forward_jumps, reverse_jumps, source_fertilities, target_fertilities
 
 
-def _rows(table: Table) -> Iterable[tuple[Any, ...]]:
+def rows_of(table: Table) -> Iterable[tuple[Any, ...]]:
     """Return a table as flat rows, each of which ends in its count."""
     if not isinstance(table, Mapping):
         return table
@@ -97,7 +104,7 @@ def format_priors(tables: Sequence[Table]) -> Iterator[str]:
     """Yield the lines of five tables in the order of ``Priors``."""
     named = dict(zip(_KEYS, tables, strict=True))
     for kind in ("LEX", "FERF", "FERR", "HMMF", "HMMR"):
-        for *key, count in sorted(_rows(named[kind])):
+        for *key, count in sorted(rows_of(named[kind])):
             fields = [kind, *map(str, key), f"{count:g}"]
             yield "\t".join(fields) + "\n"
 
@@ -140,7 +147,7 @@ def parse_priors(file: Named) -> Priors:
 
 def _table_word(word: str) -> str:
     """Return a word as ``Aligner.from_table`` takes it, where null is the empty string."""
-    return "" if word == _NULL else word
+    return "" if word == NULL else word
 
 
 def model_of_priors(priors: Priors, threads: int | None) -> align_plugin.Aligner | None:

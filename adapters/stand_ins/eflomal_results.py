@@ -1,8 +1,9 @@
 """Trains, and writes the four files that eflomal can write."""
 
+import os
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import BinaryIO
 
@@ -10,11 +11,17 @@ from align_plugin import Aligner, AlignmentBatch, AlignWarning, Corpus
 
 from . import directions
 from .eflomal_priors import Priors, model_of_priors
-from .frequencies import Frequencies, can_align
+from .frequencies import Frequencies, Tokens, can_align
 from .in_place import open_in_place
 from .threads import threads
 
+Name = str | os.PathLike[str] | None
 Paths = Sequence[str | None]
+
+
+def paths_of(*names: Name) -> list[str | None]:
+    """Return the names of files as strings. None stays None."""
+    return [None if name is None else os.fspath(name) for name in names]
 
 
 def _trained(corpus: Corpus, priors: Priors | None, *, progress: bool) -> Aligner:
@@ -24,7 +31,7 @@ def _trained(corpus: Corpus, priors: Priors | None, *, progress: bool) -> Aligne
         aligner = model_of_priors(priors, threads())
         if aligner is None:
             message = "the priors link no two words, so they are not used; check their LEX lines"
-            warnings.warn(message, AlignWarning, stacklevel=4)
+            warnings.warn(message, AlignWarning, stacklevel=5)
     if aligner is None:
         aligner = Aligner(threads=threads())
     aligner.progress = progress
@@ -36,7 +43,7 @@ def can_train(corpus: Corpus) -> bool:
     return any(can_align(source, target) for source, target in corpus)
 
 
-def write_nothing_found(size: int, links: Paths, scores: Paths) -> None:
+def _write_nothing_found(size: int, links: Paths, scores: Paths) -> None:
     """Write the results for so many pairs that cannot be aligned."""
     contents = {path: b"\n" * size for path in links if path}
     contents |= {path: b"inf\n" * size for path in scores if path}
@@ -108,3 +115,19 @@ def write(
         for both in aligner.align_directions(corpus):
             for writer in writers:
                 writer.write(directions.choose(both, reverse=writer.reverse))
+
+
+def write_for_pairs(
+    pairs: Iterable[tuple[Tokens, Tokens]],
+    priors: Priors | None,
+    links: Paths,
+    scores: Paths,
+    *,
+    progress: bool,
+) -> None:
+    """Like ``write``, for a caller's chunk of pairs, of which perhaps none can be aligned."""
+    corpus = Corpus(pairs, threads=threads(), progress=progress)
+    if can_train(corpus):
+        write(corpus, priors, links, scores, progress=progress)
+    else:
+        _write_nothing_found(len(corpus), links, scores)

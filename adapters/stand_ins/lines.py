@@ -60,6 +60,19 @@ def in_step(*files: Named) -> Iterator[tuple[Any, ...]]:
                 raise InputError(f"{problem}; give one line for each pair", short)
 
 
+def joint_sides(line: str, name: str, number: int) -> tuple[str, str]:
+    """Return a line's source and target by eflomal's rule. Raises ``InputError``."""
+    try:
+        source, target = line.strip().split(" ||| ")
+    except ValueError:
+        problem = (
+            f"expected one ' ||| ' with text on both sides, not {line.strip()!r:.60}; "
+            "mend the line, or give the two languages as two files"
+        )
+        raise InputError(problem, name, number) from None
+    return source, target
+
+
 def pairs(source: Named, target: Named) -> Iterator[tuple[list[str], list[str]]]:
     """Split at any white space, as eflomal does and as its callers expect."""
     return ((left.split(), right.split()) for left, right in in_step(source, target))

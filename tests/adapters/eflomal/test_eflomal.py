@@ -6,6 +6,7 @@ import io
 import multiprocessing
 import shutil
 from itertools import chain
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
@@ -68,6 +69,30 @@ def test_priors_are_counted_written_and_read():
     assert (words[0], jumps, fertilities[1]) == (("a", "x", 1), {0: 1, 1: 2, 2: 1}, ("c", 2, 1))
     assert written(eflomal, read) == PRIORS
     assert eflomal.read_priors(f"\ufeff{PRIORS}\n".replace("\n", "\r\n").splitlines(True)) == read
+
+
+def test_priors_for_the_opposite_direction():
+    inputs = ["a b c"], ["x y z"], ["0-0 2-1 2-2"], ["0-2 2-1"]
+    usual = eflomal.calculate_priors(*inputs)
+    assert eflomal.calculate_priors(*inputs, False) == usual
+    words, *others = eflomal.calculate_priors(*inputs, reverse=True)
+    assert words == {("a", "z"): 1, ("c", "y"): 1}
+    assert others == [usual[2], usual[1], usual[4], usual[3]]
+
+
+def test_a_joint_file_gives_both_sides_or_one():
+    joint = [" a b ||| x\r\n", "c|||d ||| y |||\n"]
+    assert list(eflomal.sentences_from_joint_file(joint)) == [("a b", "x"), ("c|||d", "y |||")]
+    assert list(eflomal.sentences_from_joint_file(joint, 0)) == ["a b", "c|||d"]
+    assert list(eflomal.sentences_from_joint_file(joint, index=1)) == ["x", "y |||"]
+
+
+@pytest.mark.parametrize("line", ["a", "a ||| ", " ||| x", "", "a ||| x ||| y", "a|||x"])
+def test_a_bad_joint_line_is_named(line):
+    sentences = eflomal.sentences_from_joint_file(["a ||| x", line])
+    assert next(sentences) == ("a", "x")
+    with pytest.raises(ValueError, match="joint_file, line 2: expected one"):
+        next(sentences)
 
 
 def test_scores_with_priors_do_not_depend_on_the_size_of_the_chunk(sides):
@@ -176,15 +201,24 @@ def test_parts_can_be_aligned_in_a_pool(sides):
     assert text("pooled") == text("f")
 
 
+def parameters(function):
+    return [(each.name, each.default) for each in inspect.signature(function).parameters.values()]
+
+
 @pytest.mark.slow
 def test_arguments_and_priors_match_the_real_eflomal(need, sides):
     real = need("eflomal")
-    for name in eflomal.__all__:
-        ours, theirs = (getattr(module, name) for module in (eflomal, real))
-        for both in [(ours, theirs)] + ([(ours.align, theirs.align)] if name == "Aligner" else []):
-            listed = [inspect.signature(each).parameters.values() for each in both]
-            first, second = ([(p.name, p.default) for p in each] for each in listed)
-            assert first == second
+    defined = [
+        name
+        for name, value in vars(real).items()
+        if callable(value) and value.__module__.startswith("eflomal")
+    ]
+    assert sorted(defined) == eflomal.__all__
+    for name in [*defined, "Aligner.align", "Aligner.prepare_files"]:
+        ours, theirs = (parameters(attrgetter(name)(module)) for module in (eflomal, real))
+        if name == "calculate_priors":  # eflomal 2.0.0 lacks the fifth, and later ones require it
+            ours, theirs = ours[:4], theirs[:4]
+        assert ours == theirs
     real.Aligner(n_samplers=1, rel_iterations=0.1).align(*sides, "f", "r")
     forward, reverse = text("f").splitlines(), text("r").splitlines()
     merged = [" ".join({*a.split(), *b.split()}) for a, b in zip(forward, reverse, strict=True)]
