@@ -10,7 +10,8 @@ from icu4py.breakers import SentenceBreaker
 
 from align_plugin import InputError, SettingsError
 
-from ..text.tokenizer import full_name
+from ..text.languages import warn_if_unknown
+from ..text.names import parse
 from .abbreviations import Abbreviations
 from .paragraphs import Span, lines, paragraphs
 
@@ -41,7 +42,7 @@ class Prose:
             return cls(text, _every_line(text), [])
         if split != "prose":
             raise SettingsError(f"split must be 'prose' or 'lines', not {split!r}")
-        code = full_name(language or "none").partition(":")[0]
+        code = parse(language or "none").language
         abbreviations = Abbreviations(text, code)
         sentences: list[Span] = []
         starts = []
@@ -110,7 +111,7 @@ def split_sentences(text: str, language: str | None = None) -> list[Span]:
 
     Args:
         text: Any number of paragraphs.
-        language: Its ISO 639 code, which chooses a list of abbreviations.
+        language: Its code, as for ``Tokenizer``, which chooses a list of abbreviations.
 
     Returns:
         The ``(start, stop)`` of each sentence in the text.
@@ -123,4 +124,7 @@ def split_sentences(text: str, language: str | None = None) -> list[Span]:
         >>> split_sentences("Dr. Lee came. She\\nleft.", "en")
         [(0, 13), (14, 23)]
     """
+    name = parse(language or "none")
+    if name.method:
+        warn_if_unknown(name.code)
     return Prose.of(text, language, "prose").sentences

@@ -11,7 +11,9 @@ from typing import NamedTuple
 import regex
 
 from ..text import PairTokenizer, Tokenizer
+from ..text.apostrophes import straightened
 from ..text.escaping import escape, unescape
+from ..text.names import has_letter_apostrophes
 
 Range = tuple[int, int]
 _Word = tuple[str, int, int]
@@ -111,16 +113,17 @@ def _uncuttable(text: str, *, entities: bool) -> set[int]:
 
 
 @lru_cache(maxsize=1 << 15)
-def _parts(token: str, escaped: bool) -> tuple[_Word, ...]:
+def _parts(token: str, escaped: bool, *, letter_apostrophes: bool) -> tuple[_Word, ...]:
     """Cut a token at punctuation, digits, capitals and scripts. Offsets are as if unescaped."""
     plain = unescape(token) if escaped else token
     if escaped and plain[0] in "<{%$":  # the tokeniser keeps a placeholder whole
         return ()
     parts = []
-    for match in _PART.finditer(plain):
-        for run in _SCRIPT_RUN.finditer(plain, match.start(), match.end()):
-            part = escape(run[0]) if escaped else run[0]
-            parts.append((part, run.start(), run.end()))
+    searched = straightened(plain) if letter_apostrophes else plain
+    for match in _PART.finditer(searched):
+        for run in _SCRIPT_RUN.finditer(searched, match.start(), match.end()):
+            part = plain[run.start() : run.end()]
+            parts.append((escape(part) if escaped else part, run.start(), run.end()))
     return tuple(parts)
 
 
@@ -130,9 +133,10 @@ def _split(text: str, tokenizer: Tokenizer, *, entities: bool) -> Words:
         plain, origins = _decoded(text)
     sentence = tokenizer(plain)
     escaped = tokenizer.language != "none"
+    letter_apostrophes = has_letter_apostrophes(str(tokenizer))
     found = []
     for token, (start, stop) in zip(sentence.tokens, sentence.spans, strict=True):
-        parts = _parts(token, escaped)
+        parts = _parts(token, escaped, letter_apostrophes=letter_apostrophes)
         # The parts' offsets hold only if cleaning left the token as long as it is in the text.
         if len(parts) > 1 and _stop_of(parts[-1]) == stop - start:
             for part, part_start, part_stop in parts:

@@ -12,6 +12,7 @@ from ..command_support import workflow
 from ..command_support.presentation import counted
 from ..command_support.shared_options import SharedOptions
 from ..text import PairTokenizer
+from ..text.languages import shortest
 from .aligning import Case, Linked
 from .checks import other_syntax
 from .job import link, tokenizer_of, warn
@@ -42,9 +43,9 @@ class _Pair(NamedTuple):
 
 
 def _language(code: str) -> str:
-    """Return the language of a code such as ``pt-BR``, or ``none`` if it names none."""
+    """Return the language of a code such as ``pt-BR`` or ``por``, or ``none`` if it names none."""
     match = re.match(r"[a-z]{2,3}(?=[-_@]|$)", code.strip().lower())
-    return match[0] if match else "none"
+    return shortest(match[0]) if match else "none"
 
 
 def _line_of(segment: Segment) -> int:

@@ -20,7 +20,7 @@ from .corpora import PathLike, TrainingReader
 from .encoder import before_training, open_encoder, prepare_process, with_encoder
 from .extensions import has_current_links, memory_zone, register_extensions
 from .factors import Factors
-from .languages import ANY_LANGUAGE, check_language
+from .languages import ANY_LANGUAGE, spacy_language
 from .pieces import Parallel
 from .scoring import score_alignments
 from .splitting import pieces_to_align
@@ -82,7 +82,7 @@ class WordAligner(Pipe):
         encoder_device: str | None = None,
         **options: Any,
     ) -> None:
-        check_language(target_lang)
+        target_lang = spacy_language(target_lang)
         self.name = name
         self.scorer = scorer
         self.target_lang = target_lang

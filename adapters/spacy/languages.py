@@ -1,5 +1,6 @@
 """The tokenizer and vocabulary of each target language, made once in a process."""
 
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -15,6 +16,8 @@ from spacy.vocab import Vocab, create_vocab
 from align_plugin import SettingsError
 
 ANY_LANGUAGE = "xx"
+_SPACY_CODES = {"no": "nb", "fil": "tl", "ku": "kmr"}
+"""Languages that spaCy has under the code of a near relative."""
 
 _zone: ContextVar[dict[str, Vocab] | None] = ContextVar("zone", default=None)
 """Inside a memory zone, the vocabularies that last no longer than it."""
@@ -22,15 +25,43 @@ _lasting: dict[str, Vocab] = {}
 _tokenising = threading.Lock()
 
 
-def check_language(lang: str) -> None:
-    """Raise ``SettingsError`` unless spaCy knows the language."""
+def _is_in_spacy(lang: str) -> bool:
     try:
         get_lang_class(lang)
     except (ImportError, ValueError):
+        return False
+    return True
+
+
+def _closest(lang: str) -> str | None:
+    """Return spaCy's code for any correct code, and None for a wrong one."""
+    if _is_in_spacy(lang):
+        return lang
+    from ..text.languages import family, is_language, language_of
+
+    language = language_of(lang)
+    if language is None or not is_language(language):
+        return None
+    as_written = re.split("[-_]", lang.lower())[0]
+    for code in (language, as_written, _SPACY_CODES.get(language, family(language))):
+        if _is_in_spacy(code):
+            return code
+    return ANY_LANGUAGE
+
+
+def spacy_language(lang: str) -> str:
+    """Return spaCy's code for a language, which is the multilingual one if spaCy lacks it.
+
+    Raises:
+        SettingsError: If ``lang`` is no language's code.
+    """
+    code = _closest(lang)
+    if code is None:
         raise SettingsError(
             f"spaCy has no language {lang!r}; set target_lang to a code such as 'fr', "
             f"or to {ANY_LANGUAGE!r} for its multilingual tokenizer"
-        ) from None
+        )
+    return code
 
 
 @contextmanager
@@ -75,9 +106,6 @@ def vocab_of(lang: str) -> Vocab:
 
 
 def _new_vocab(lang: str) -> Vocab:
-    try:
-        defaults = get_lang_class(lang or ANY_LANGUAGE).Defaults
-    except (ImportError, ValueError):
-        defaults = get_lang_class(ANY_LANGUAGE).Defaults
+    defaults = get_lang_class(_closest(lang or ANY_LANGUAGE) or ANY_LANGUAGE).Defaults
     vocab: Vocab = create_vocab(lang, defaults)
     return vocab

@@ -98,8 +98,11 @@ def _guessed_starts(doc: Doc) -> Iterator[int]:
     if not _POSSIBLE_BREAK.search(text):
         return
     from ..documents import split_sentences  # slow to import, and most Docs never need it
+    from ..text.languages import is_language, language_of
 
-    language = doc.lang_ if regex.fullmatch("[a-z]{2,3}", doc.lang_) else None
+    language = language_of(doc.lang_)
+    if language is not None and not is_language(language):  # spaCy's xx, or a user's own class
+        language = None
     offsets = [token.idx for token in doc]
     for start, _ in split_sentences(text, language):
         yield bisect_left(offsets, start)

@@ -8,15 +8,10 @@ Moses looks beyond the spaces around a word in only three ways:
 """
 
 import re
-import warnings
 
 import regex
 from sacremoses import MosesTokenizer
-from sacremoses.corpus import NonbreakingPrefixes
 
-from align_plugin import AlignWarning
-
-from .languages import TWO_LETTER_CODES
 from .splitting import ATTACHED, Memory, joined
 
 _FACING = re.compile(r"'\s+'")
@@ -43,16 +38,6 @@ class Moses:
     """A ``Splitter``."""
 
     def __init__(self, language: str) -> None:
-        if (
-            language not in TWO_LETTER_CODES
-            and language not in NonbreakingPrefixes().available_langs
-        ):
-            warnings.warn(
-                f"Moses knows no abbreviations for the language {language!r} and uses the "
-                "English ones; check the code, which has two letters for most languages",
-                AlignWarning,
-                stacklevel=4,
-            )
         moses = MosesTokenizer(language)
         self._moses = moses
         self._small = frozenset(moses.IsLower)

@@ -6,19 +6,18 @@ from typing import Any, Self
 
 import regex
 
-from align_plugin import Aligner, InputError, ModelError, SettingsError
+from align_plugin import Aligner, InputError, ModelError
 
 from . import placeholders
+from .apostrophes import LetterApostrophes, rule_for
 from .cleaning import cleaned, origins
 from .escaping import escape_token, unescape
+from .languages import warn_if_unknown
+from .names import Name, parse, parse_recorded
+from .names import recorded_names as recorded_names
 from .sentence import Sentence
 from .splitting import ELIDING, Splitter
 
-_NAME = re.compile("([a-z]{2,3})(?:[-_][a-z0-9]{2,8})*(?::(moses|icu))?|none", re.IGNORECASE)
-_UNSPACED = (
-    "zh", "zho", "chi", "cmn", "yue", "wuu", "lzh", "ja", "jpn",
-    "th", "tha", "km", "khm", "lo", "lao", "my", "mya", "bur",
-)  # fmt: skip
 _CURLY = regex.compile(
     r"(?<=[\p{Latin}\p{M}0-9}])[’‘](?=\p{Latin})|(?<=\p{Latin})’(?=<\w|[{%])|(?<=</\w+>)’(?=s\b)"
 )
@@ -26,53 +25,33 @@ _CURLY = regex.compile(
 _SPACE = re.compile(r"[^\S ]")
 
 
-def _default(language: str) -> str:
-    return "icu" if language in _UNSPACED else "moses"
-
-
-def full_name(name: str) -> str:
-    """Return a tokeniser's name as models record it: ``en:moses``, ``zh:icu`` or ``none``."""
-    match = _NAME.fullmatch(name) if isinstance(name, str) else None
-    if match is None:
-        raise SettingsError(
-            f"{name!r} is not a language code; write it like en, pt-BR, de:icu or zh:moses, "
-            "or as none for text that is tokenised already"
-        )
-    language, method = match.groups()
-    if language is None:
-        return "none"
-    if method is None:
-        method = _default(language.lower())
-    return f"{language}:{method}".lower()
-
-
-def recorded_names(tokenization: str) -> list[str] | None:
-    """Return the two names that a model records, unless they are another tokeniser's."""
-    names = tokenization.split(" ")
-    if len(names) == 2 and all(_NAME.fullmatch(name) for name in names):
-        return names
-    return None
-
-
-def _splitter(language: str, method: str) -> Splitter:
-    if method == "icu":
+def _splitter(name: Name) -> Splitter:
+    split: Splitter
+    if name.method == "icu":
         from .icu import Icu
 
-        return Icu(language)
-    from .moses import Moses
+        split = Icu(name.code)
+    else:
+        from .moses import Moses
 
-    return Moses(language)
+        split = Moses(name.code)
+    if name.revision > 1 and (rule := rule_for(name.code)):
+        return LetterApostrophes(split, rule)
+    return split
 
 
 class Tokenizer:
     """Splits raw text of one language, and escapes the tokens as Moses expects.
 
     Languages written without spaces are split by ICU, and the rest as by Moses. Inline tags and
-    placeholders stay single tokens. Threads can share a tokeniser.
+    placeholders stay single tokens, and an apostrophe that is a letter stays in its word. Threads
+    can share a tokeniser.
 
     Args:
-        language: An ISO 639 code. A region, as in ``pt-BR``, is ignored. The ending ``:icu`` or
-            ``:moses`` chooses the way of splitting. ``none`` takes text that is tokenised already.
+        language: An ISO 639 code of two or three letters. A script or region, as in ``fra_Latn``
+            or ``pt-BR``, is ignored, and a code that no language has draws a warning. The ending
+            ``:icu`` or ``:moses`` chooses the way of splitting, and a further ``:1`` the first
+            revision of its rules. ``none`` takes text that is tokenised already.
 
     Raises:
         SettingsError: If ``language`` does not have the form of a language code.
@@ -83,10 +62,12 @@ class Tokenizer:
     """
 
     def __init__(self, language: str) -> None:
-        self._name = full_name(language)
-        self.language, _, method = self._name.partition(":")
-        self._split = _splitter(self.language, method) if method else None
-        self._placeholders = placeholders.pattern(self.language)
+        self._name = name = parse(language)
+        self.language = name.language
+        if name.method and language != name.exact:  # which comes from a model or a pickle
+            warn_if_unknown(name.code)
+        self._split = _splitter(name) if name.method else None
+        self._placeholders = placeholders.pattern(name.code)
 
     def __call__(self, text: str) -> Sentence:
         """Tokenise one sentence.
@@ -147,7 +128,7 @@ class Tokenizer:
 
     def _straightened(self, text: str) -> str:
         """Return the text with straight apostrophes, in languages that split words at them."""
-        if self.language in ELIDING and ("’" in text or "‘" in text):
+        if self._name.code in ELIDING and ("’" in text or "‘" in text):
             text = _CURLY.sub("'", text)
         return text
 
@@ -170,14 +151,13 @@ class Tokenizer:
         return " ".join(filter(None, parts))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._name,)
+        return type(self), (self._name.exact,)
 
     def __str__(self) -> str:
-        return self._name
+        return str(self._name)
 
     def __repr__(self) -> str:
-        short_name = self._name.removesuffix(f":{_default(self.language)}")
-        return f"Tokenizer({short_name!r})"
+        return f"Tokenizer({self._name.short!r})"
 
 
 def _check(text: object) -> None:
@@ -233,8 +213,8 @@ class PairTokenizer:
                 f"the model's text was tokenised by {recorded!r}, which is not built in; "
                 "tokenise new text with that"
             )
-        source, target = names
-        return cls(source, target)
+        source, target = map(parse_recorded, names)
+        return cls(source.exact, target.exact)
 
     def __call__(self, texts: Iterable[str], side: int) -> list[str]:
         """Tokenise sentences of one side.
@@ -257,11 +237,12 @@ class PairTokenizer:
 
     @property
     def languages(self) -> tuple[str, str]:
-        """The two language codes. A reader warns if a file declares them the other way round."""
+        """The two shortest codes. A reader warns if a file declares them the other way round."""
         return self.source.language, self.target.language
 
     def __str__(self) -> str:
         return f"{self.source} {self.target}"
 
     def __repr__(self) -> str:
-        return f"PairTokenizer({str(self.source)!r}, {str(self.target)!r})"
+        source, target = (parse_recorded(str(side)).full for side in (self.source, self.target))
+        return f"PairTokenizer({source!r}, {target!r})"

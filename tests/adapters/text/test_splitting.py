@@ -7,8 +7,6 @@ from sacremoses import MosesTokenizer
 
 from align_plugin.adapters.text import Tokenizer, splitting
 
-pytestmark = pytest.mark.filterwarnings("ignore:Moses knows no")
-
 ENGLISH, FRENCH, CHINESE = Tokenizer("en"), Tokenizer("fr"), Tokenizer("zh")
 PARTS = [*"''',,..    aAs5é-()?\"`&\t\u00a0猫ж", "Mr", "No", "p", "M", "...", "' '", "DOT"]
 

@@ -100,8 +100,8 @@ def test_links_of_another_pair(function):
 def test_languages():
     assert Tokenizer("ko")("네.").tokens == ("네", ".")
     assert Tokenizer("FR_ca")("l'eau").tokens == ("l&apos;", "eau")
-    with pytest.warns(AlignWarning, match="no abbreviations for the language 'eng'"):
-        Tokenizer("eng")
+    with pytest.warns(AlignWarning, match="no language has the code 'zzq'"):
+        Tokenizer("zzq")
     with pytest.raises(SettingsError, match="not a language code"):
         Tokenizer("corpus.en")
     with pytest.raises(InputError, match="as a string"):
