@@ -19,15 +19,45 @@ from ...command_support.shared_options import SharedOptions
     help="The format to write.",
 )
 @click.option("--reverse", is_flag=True, help="In the A3 file, the target generates the source.")
+@click.option(
+    "--links-over",
+    type=click.Choice(["tokens", "words"]),
+    default="tokens",
+    help="With words, CORPUS holds subword pieces, whose links become links of words [tokens].",
+)
+@click.option(
+    "--markers",
+    type=click.Choice(["bpe", "sentencepiece", "wordpiece", "bytes", "joiner", "none"]),
+    nargs=2,
+    metavar="SRC_KIND TGT_KIND",
+    help="How each side's pieces are marked: bpe, sentencepiece, wordpiece, bytes, joiner or "
+    "none [recognised].",
+)
+@click.option(
+    "--save-words",
+    nargs=2,
+    metavar="SRC_FILE TGT_FILE",
+    help="Also write the words that the pieces were joined into.",
+)
 @options.output("the links")
 @gold.reading
 @options.reading
 @options.shared
-def command(links: str, to: str, reverse: bool, output: str, shared: SharedOptions) -> None:
+def command(
+    links: str,
+    to: str,
+    reverse: bool,
+    links_over: str,
+    markers: tuple[str, str] | None,
+    save_words: tuple[str, str] | None,
+    output: str,
+    shared: SharedOptions,
+) -> None:
     """Convert links between the Pharaoh, GIZA A3 and NAACL 2003 formats.
 
     The format of LINKS is recognised from its content. CORPUS and TARGET are as for
-    'align-plugin align'. A3 needs them, since it holds the text.
+    'align-plugin align'. A3 needs them, since it holds the text. So does --links-over words,
+    which turns links over subword pieces into links over words.
 
     \b
     Examples:
@@ -35,10 +65,32 @@ def command(links: str, to: str, reverse: bool, output: str, shared: SharedOptio
       align-plugin convert gold.txt --one-based --swapped --to pharaoh
       align-plugin convert forward.align corpus.txt --to a3
       align-plugin convert giza.fr-en/fr-en.A3.final.gz --reverse --to pharaoh
+      align-plugin convert links.txt pieces.txt --to pharaoh --links-over words
     """
     if to == "a3" and shared.corpus is None:
         raise click.UsageError("A3 holds the text too; give CORPUS after LINKS")
-    check_outputs([output], [links, *workflow.input_paths(shared)])
+    if links_over == "words" and shared.corpus is None:
+        raise click.UsageError("--links-over words needs the pieces; give CORPUS after LINKS")
+    if links_over != "words" and (markers or save_words):
+        raise click.UsageError("--markers and --save-words are for --links-over words; add that")
+    word_paths = save_words or ()
+    check_outputs([output, *word_paths], [links, *workflow.input_paths(shared)])
+    if links_over == "words":
+        from ...text.word_link_files import convert_to_words
+
+        convert_to_words(
+            links,
+            workflow.open_corpus(shared),
+            output,
+            to,
+            markers=markers,
+            word_paths=word_paths,
+            reverse=reverse,
+            encoding=shared.encoding,
+            one_based=shared.one_based,
+            swapped=shared.swapped,
+        )
+        return
     convert_links(
         links,
         output,
