@@ -366,7 +366,7 @@ class Aligner:
             max_words: The most words on a side, from 2 to 10.
             min_count: Leave out terms that were linked less often.
             min_probability: Leave out terms with either probability lower.
-            keep_case: Keep the text's capitals.
+            keep_case: Give each term the capitals that it most often has in the text.
 
         Returns:
             An iterator of translations, with the likeliest terms first.
@@ -383,9 +383,12 @@ class Aligner:
         # Terms are made of the model's words, so even a tiny model must do the aligning.
         by_model = with_trained(self, self._router.require_trained().with_recipe(fewest_tokens=0))
         contents = terms.content(model.source), terms.content(model.target)
-        found = decode_many(by_model, partial(terms.find_terms, max_words, contents), pairs)
+        corpus = as_corpus(pairs, None, self.threads, self.progress)  # numbers each spelling once
+        found = decode_many(by_model, partial(terms.find_terms, max_words, contents), corpus)
         parts = (part for _, part in found)
-        return terms.ranked(parts, model, contents, (min_count, min_probability), keep_case)
+        inside = encoded(corpus)
+        spellings = (inside.source.tokens, inside.target.tokens) if keep_case else None
+        return terms.ranked(parts, model, contents, (min_count, min_probability), spellings)
 
     def with_options(self, **options: Unpack[Options]) -> "Aligner":
         """Make a copy with other settings.

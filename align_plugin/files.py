@@ -5,9 +5,11 @@ from .formats.a3 import format_a3
 from .formats.conversion import convert_links
 from .formats.dictionary import read_dictionary, write_dictionary
 from .formats.link_files import read_directions, read_link_batches
+from .formats.names import promised_format
 from .formats.pair_writer import pair_format, write_pairs
 from .formats.pharaoh import read_links
 from .formats.selection import copy_pairs
+from .formats.table_writer import write_table
 from .io.output import check_outputs, open_output
 from .io.streams import read_lines
 
@@ -19,6 +21,7 @@ __all__ = [
     "format_a3",
     "open_output",
     "pair_format",
+    "promised_format",
     "read_dictionary",
     "read_directions",
     "read_lines",
@@ -26,4 +29,5 @@ __all__ = [
     "read_links",
     "write_dictionary",
     "write_pairs",
+    "write_table",
 ]

@@ -1,10 +1,15 @@
-"""Measures how well pair scores find false pairs: filtering.py DATA.
+"""Measures how well ``filter`` finds spoilt pairs: filtering.py DATA ADD_NOISE.
 
-A tenth of each corpus's target sides are shuffled, and the model is trained on the result.
-In the rows marked unseen, it is trained on every second pair and scores the others.
+ADD_NOISE is a script that takes a clean corpus, and writes a spoilt one and each line's kind.
+The model is trained on the spoilt corpus itself. With --unseen, it is trained on every second pair
+of the clean one and judges the other pairs.
 """
 
 import argparse
+import subprocess
+import sys
+import tempfile
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -12,58 +17,62 @@ from measure import print_header, print_row
 from numpy.typing import NDArray
 
 from align_plugin import Aligner, Corpus, ParallelText
-from align_plugin.evaluation import score_pairs
+from align_plugin.evaluation import judge_pairs
+from align_plugin.files import read_lines
 
-SETS = ("zh-en", "xlwa-et", "xlwa-es", "en-cs", "hansards")
-UNSEEN = ("xlwa-et", "en-cs")
-CUTOFFS = (-1, 0, 0.5, 1, 1.5, 2)
-
-
-def roc_area(true: NDArray[np.float64], false: NDArray[np.float64]) -> float:
-    """Return the chance that a true pair outscores a false one; ties count half."""
-    ordered = np.sort(false)
-    below = np.searchsorted(ordered, true, side="left")
-    up_to = np.searchsorted(ordered, true, side="right")
-    return float((below + up_to).mean() / 2 / len(false))
+SETS = ("xlwa-bg", "xlwa-es", "xlwa-et", "xlwa-nl", "xlwa-ru", "zh-en", "en-cs", "hansards")
+KINDS = ("misaligned", "copied", "cut", "extended")
+MOST_PAIRS = 100_137
 
 
-def print_results(name: str, aligner: Aligner, corpus: Corpus, true: NDArray[np.bool_]) -> None:
-    """Print the row of one corpus."""
-    table = np.array(list(score_pairs(aligner, corpus)))
-    scores = table[:, 0]
-    lower_coverage = table[:, 1:].min(axis=1)
-    row = [name, f"{len(corpus):,}"]
-    for values in (scores, lower_coverage):
-        row.append(f"{roc_area(values[true], values[~true]):.3f}")
-    for cutoff in CUTOFFS:
-        true_kept = np.mean(scores[true] >= cutoff)
-        false_removed = np.mean(scores[~true] < cutoff)
-        row.append(f"{100 * true_kept:.0f} / {100 * false_removed:.0f}")
-    print_row(row)
+def kept(path: Path, clean: Path, arguments: argparse.Namespace) -> NDArray[np.bool_]:
+    """Say which of a file's pairs are kept."""
+    corpus = Corpus(ParallelText(path))
+    aligner = Aligner()
+    if arguments.encoder:
+        from align_plugin.adapters.encoder import Encoder
+
+        aligner = Aligner(encoder=Encoder(arguments.encoder))
+    aligner.fit(islice(ParallelText(clean), 0, None, 2) if arguments.unseen else corpus)
+    judged = list(corpus)[1::2] if arguments.unseen else corpus
+    verdicts = judge_pairs(aligner, judged, strictness=arguments.strictness)
+    return np.array([verdict.keep for verdict in verdicts])
+
+
+def measure(path: Path, arguments: argparse.Namespace) -> list[float]:
+    """Return the percentages of one corpus."""
+    with tempfile.TemporaryDirectory() as folder:
+        clean, noisy, names = (Path(folder, name) for name in ("clean", "noisy", "kinds"))
+        lines = islice(read_lines(path), MOST_PAIRS)
+        clean.write_text("".join(f"{line}\n" for line in lines), "utf-8")
+        command = [sys.executable, arguments.add_noise, clean, noisy, names, str(arguments.seed)]
+        subprocess.run(command, check=True)
+        kinds = np.array(names.read_text().split())
+        if arguments.unseen:
+            kinds = kinds[1::2]
+        keep = kept(noisy, clean, arguments)
+        shares = [keep[kinds == "clean"].mean(), 1 - keep[kinds != "clean"].mean()]
+        shares += [1 - keep[kinds == kind].mean() for kind in KINDS]
+        shares.append(1 - kept(clean, clean, arguments).mean())
+    return [100 * float(share) for share in shares]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of benchmark sets")
+    parser.add_argument("add_noise", type=Path)
     parser.add_argument("--sets", nargs="+", default=SETS)
+    parser.add_argument("--strictness", type=float, default=1.0)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--unseen", action="store_true")
+    parser.add_argument("--encoder")
     arguments = parser.parse_args()
-    print("Under each cutoff: % of true pairs kept / % of false pairs removed")
-    print_header("Set", "Pairs", "ROC area", "ROC area of the lower coverage", *map(str, CUTOFFS))
+    print_header("Set", "Clean kept", "Spoilt removed", *KINDS, "Removed with no noise")
+    rows = []
     for name in arguments.sets:
-        pairs = list(ParallelText(arguments.data / name / "corpus.txt.gz"))
-        moved = np.random.default_rng(0).choice(len(pairs), len(pairs) // 10, replace=False)
-        partners = np.arange(len(pairs))
-        partners[moved] = np.roll(moved, 1)
-        true = partners == np.arange(len(pairs))
-        sources = [source for source, _ in pairs]
-        targets = [target for _, target in pairs]
-        shuffled_targets = [targets[partner] for partner in partners.tolist()]
-        noisy = list(zip(sources, shuffled_targets, strict=True))
-        corpus = Corpus(noisy)
-        print_results(name, Aligner().fit(corpus), corpus, true)
-        if name in UNSEEN:
-            aligner = Aligner().fit(noisy[::2])
-            print_results(f"{name}, unseen", aligner, Corpus(noisy[1::2]), true[1::2])
+        rows.append(measure(arguments.data / name / "corpus.txt.gz", arguments))
+        print_row([name, *(f"{value:.1f}" for value in rows[-1])])
+    print_row(["mean", *(f"{value:.1f}" for value in np.mean(rows, 0))])
 
 
 if __name__ == "__main__":

@@ -121,6 +121,12 @@ def reading(function: F) -> F:
         option(
             READING, "--languages", metavar="SOURCE,TARGET", help="The languages to take from TMX."
         ),
+        option(
+            READING,
+            "--sheet",
+            metavar="NAME",
+            help="A workbook's sheet, by name or number [the first that is no cover sheet].",
+        ),
     )(function)
 
 

@@ -20,12 +20,15 @@ if TYPE_CHECKING:
 
 def tokenizer(shared: SharedOptions) -> "PairTokenizer | None":
     """Return the tokeniser of ``--tokenize`` or else of ``--model``; None for tokenised text."""
-    names = shared.tokenize
+    names = list(shared.tokenize or ())
     if names:
         if shared.no_tokenize:
             raise click.UsageError("give either --tokenize or --no-tokenize")
         from ..text import PairTokenizer
+        from ..text.names import names_for_model
 
+        if shared.model is not None:
+            names = names_for_model(names, load_model(shared).settings.tokenization)
         return once(("tokenize", *names), lambda: PairTokenizer(*names))
     if shared.no_tokenize or shared.model is None:
         return None

@@ -23,6 +23,7 @@ class SharedOptions:
     columns: str | None = None
     header: bool | None = None
     languages: str | None = None
+    sheet: str | None = None
     tokenize: tuple[str, str] | None = None
     no_tokenize: bool | None = True
     """True by default, since a command without ``--tokenize`` takes tokenised text."""

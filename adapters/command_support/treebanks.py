@@ -3,6 +3,7 @@
 import re
 import shutil
 import tempfile
+import warnings
 import weakref
 from collections.abc import Sequence
 from contextlib import suppress
@@ -11,7 +12,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from align_plugin import InputError, ParallelText, Settings
+from align_plugin import AlignWarning, InputError, ParallelText, Settings
 from align_plugin.files import open_output, read_lines
 
 from .loading import load_model, once
@@ -20,6 +21,7 @@ from .shared_options import SharedOptions
 
 if TYPE_CHECKING:
     from ..text import Tokenizer
+    from ..transfer.sides import Side
 
 _ENDING = re.compile(r"\.(conllup?|iob2?|bio)(\.(gz|bz2|xz|zst))?$|\.spacy$", re.IGNORECASE)
 _ROW = re.compile(
@@ -57,9 +59,8 @@ def _line(tokens: Sequence[str | tuple[str, ...]]) -> bytes:
     return f"{' '.join(spelt)}\n".encode(errors="replace")
 
 
-def _converted(shared: SharedOptions, source: str, target: str) -> ParallelText:
+def _paired(shared: SharedOptions, source: str, target: str) -> "tuple[Side, Side]":
     from ..transfer.formats import open_document
-    from ..transfer.links import token_pairs
     from ..transfer.sides import Side
 
     used = tokenizer(shared)
@@ -74,6 +75,14 @@ def _converted(shared: SharedOptions, source: str, target: str) -> ParallelText:
 
     left, right = side(source, 0), side(target, 1)
     left.pair_with(right)
+    return left, right
+
+
+def _converted(shared: SharedOptions, source: str, target: str) -> ParallelText:
+    from ..transfer.links import token_pairs
+
+    left, right = _paired(shared, source, target)
+    used = tokenizer(shared)
     factors = load_model(shared).settings.factors if shared.model else shared.factors
     settings = Settings(factors=factors, tokenization=str(used) if used else None)
     folder = Path(tempfile.mkdtemp(dir=shared.temp_dir))
@@ -94,3 +103,14 @@ def _spans(own: "Tokenizer", line: str) -> Sequence[tuple[int, int]]:
 def open_treebanks(shared: SharedOptions, source: str, target: str) -> ParallelText:
     """Return the files' words as tokenised text, paired as ``align-plugin project`` pairs them."""
     return once(("treebanks", source, target), lambda: _converted(shared, source, target))
+
+
+def copy_treebanks(shared: SharedOptions, keep: Sequence[bool], outputs: Sequence[str]) -> int:
+    """Write some of the sentences of CORPUS and TARGET, with their annotation. Returns how many."""
+    from ..transfer.selection import copy_sentences
+
+    with warnings.catch_warnings(action="ignore", category=AlignWarning):  # said already
+        sides = _paired(shared, *shared.corpus_paths())
+    for side, output in zip(sides, outputs, strict=True):
+        copy_sentences(side, keep, output, shared.encoding)
+    return sum(keep)

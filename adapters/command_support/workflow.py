@@ -57,6 +57,7 @@ def open_text(shared: SharedOptions, path: str, target: str | None = None) -> Pa
         columns=shared.columns,
         header=shared.header,
         languages=shared.languages,
+        sheet=shared.sheet,
     )
 
 
@@ -170,6 +171,7 @@ def extra_corpora(shared: SharedOptions, prepare: Prepare = None) -> list[tuple[
     if shared.target:  # how two files are read says nothing of the format of a further one
         shared = dataclasses.replace(shared, format=None, columns=None, header=None, languages=None)
     corpora: list[tuple[Pairs, float]] = []
+    shared = dataclasses.replace(shared, sheet=None)
     for path, weight in map(_path_and_weight, shared.extra_corpus):
         text = open_text(shared, path)
         pairs = text if prepare is None else prepare(text)

@@ -14,6 +14,7 @@ from align_plugin import (
 )
 
 from ..text import PairTokenizer, Sentence, Tokenizer
+from ..text.names import names_for_model
 from .paragraphs import Span
 from .prose import Prose
 
@@ -90,7 +91,7 @@ def _tokenizer(languages: Sequence[str] | None, aligner: Aligner) -> PairTokeniz
         return PairTokenizer.of(aligner) or PairTokenizer(ANY_LANGUAGE, ANY_LANGUAGE)
     if isinstance(languages, str) or len(languages) != 2:
         raise SettingsError(f"languages must be two codes, as in ('de', 'fr'), not {languages!r}")
-    return PairTokenizer(*languages)
+    return PairTokenizer(*names_for_model(languages, aligner.settings.tokenization))
 
 
 def pair_texts(

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from align_plugin import MAX_TOKENS, Aligner, Corpus, InputError, SettingsError
+from align_plugin.evaluation import judge_pairs
 from align_plugin.files import read_lines
 
 from ..disk_list import DiskList
@@ -47,11 +48,15 @@ class WordAlignFilter:
     The model comes from ``priors`` or from ``model_file``. With neither, it is trained on the pairs
     of each call.
 
+    With ``strictness``, it decides as ``align-plugin filter`` does, by comparing the pairs of each
+    call. A pair's only score is then its doubt, and the thresholds have no effect.
+
     Args:
         src_threshold: The forward score must be below this.
         tgt_threshold: The reverse score must be below this.
         priors: A file of priors in eflomal's format.
         model_file: A model that this aligner saved.
+        strictness: 1 to decide without thresholds; more removes more pairs.
         model: eflomal's number of a model, which has no effect.
         src_tokenizer: OpusFilter's specification of a tokeniser for the source, such as
             ``["moses", "en"]``. Without one, the text is split at white space.
@@ -88,6 +93,7 @@ class WordAlignFilter:
         tgt_threshold: float = 0,
         priors: str | None = None,
         model_file: str | None = None,
+        strictness: float | None = None,
         model: int = 3,
         src_tokenizer: Any = None,
         tgt_tokenizer: Any = None,
@@ -97,10 +103,15 @@ class WordAlignFilter:
     ) -> None:
         if not isinstance(model, int):
             raise SettingsError(f"model is eflomal's number; give {model!r:.60} as model_file")
+        if strictness is not None and not (
+            isinstance(strictness, int | float) and 0.1 <= strictness <= 10
+        ):
+            raise SettingsError(f"strictness must be a number from 0.1 to 10, not {strictness!r}")
         if priors and model_file:
             raise SettingsError("give either priors or model_file")
         self.name = name
         self._thresholds = src_threshold, tgt_threshold
+        self._strictness = strictness
         self._empty = score_for_empty
         self._tokenizers = _tokenizer(src_tokenizer), _tokenizer(tgt_tokenizer)
         self._aligner: Aligner | None = None
@@ -121,19 +132,26 @@ class WordAlignFilter:
 
         Yields:
             The forward and the reverse score of each pair. Lower is better. Both are 100 if only
-            one side is empty, or a side has more than ``MAX_TOKENS`` tokens.
+            one side is empty, or a side has more than ``MAX_TOKENS`` tokens. With ``strictness``,
+            the pair's doubt alone.
 
         Raises:
             InputError: If a pair does not have exactly two segments.
         """
         corpus = Corpus(map(self._tokens, pairs), threads=threads())
-        # If no pair can be aligned, none of the log ratios is looked at.
-        log_ratios: Iterable[Any] = repeat(None)
+        aligner = None
         if can_train(corpus):
-            aligner = self._aligner
-            if aligner is None:
-                aligner = Aligner(threads=threads()).fit(corpus)
-            log_ratios = _log_ratios(aligner, corpus)
+            aligner = self._aligner or Aligner(threads=threads()).fit(corpus)
+        if self._strictness is None:
+            yield from self._both_scores(aligner, corpus)
+        elif aligner is None:
+            yield from ([_UNALIGNABLE] for _ in range(len(corpus)))
+        else:
+            yield from ([verdict.doubt] for verdict in judge_pairs(aligner, corpus))
+
+    def _both_scores(self, aligner: Aligner | None, corpus: Corpus) -> Iterator[list[float]]:
+        # If no pair can be aligned, none of the log ratios is looked at.
+        log_ratios: Iterable[Any] = _log_ratios(aligner, corpus) if aligner else repeat(None)
         for (source, target), ratios in zip(corpus, log_ratios, strict=False):
             if not source and not target:
                 yield [self._empty, self._empty]
@@ -147,11 +165,13 @@ class WordAlignFilter:
         """Decide on a pair by its scores.
 
         Args:
-            score: The forward and the reverse score.
+            score: What ``score`` gave for it.
 
         Returns:
             Whether each is below its threshold, so that the pair is kept.
         """
+        if self._strictness is not None:
+            return score[0] * self._strictness <= 1
         return all(
             value < threshold for value, threshold in zip(score, self._thresholds, strict=True)
         )

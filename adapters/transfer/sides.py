@@ -63,6 +63,10 @@ class Side:
         """Yield each sentence's ids."""
         return iter(self._ids)
 
+    def starts(self) -> Iterator[int]:
+        """Yield the line at which each sentence starts, or the number of its Doc."""
+        return (held.start for held in self._held)
+
     def misc(self) -> Iterator[Misc]:
         """Yield each sentence's values of the keys that were asked for."""
         return (held.misc for held in self._held)

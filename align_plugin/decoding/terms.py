@@ -13,9 +13,11 @@ from align_plugin.entries import Translation
 from align_plugin.errors import SettingsError
 from align_plugin.inference.phrase_prior import extend_hash
 from align_plugin.kernels.layout import VIEWS, Doubles, Ints, Longs, sum_by_group
+from align_plugin.model.factors import words_of
 from align_plugin.model.model import Model
 from align_plugin.model.translations import spelt
 from align_plugin.model.vocabulary import Vocabulary
+from align_plugin.strings import Strings
 
 from .decoder import Decoder, decode_run
 
@@ -43,17 +45,28 @@ class Terms(NamedTuple):
     counts: Longs
     words: Ints
     """(terms, 2, longest): the word classes of each side, then zeros."""
+    tokens: Ints
+    """The same as the corpus's tokens, then -1. Each spelling of a term is counted apart."""
 
     @staticmethod
     def merged(parts: list["Terms"], most: int) -> "Terms":
-        hashes, counts, words = map(np.concatenate, zip(*parts, strict=True))
+        hashes, counts, words, tokens = map(np.concatenate, zip(*parts, strict=True))
         order = np.argsort(hashes)
         starts = np.flatnonzero(np.diff(hashes[order], prepend=hashes[order[:1]] - 1))
         counts, firsts = np.add.reduceat(counts[order], starts), order[starts]
         if len(counts) > most:
             kept = np.argsort(-counts, kind="stable")[:most]
             counts, firsts = counts[kept], firsts[kept]
-        return Terms(hashes[firsts], counts, words[firsts])
+        return Terms(hashes[firsts], counts, words[firsts], tokens[firsts])
+
+    def by_words(self) -> "Terms":
+        """Merge the spellings of each term, under the commonest."""
+        order = np.lexsort((self.hashes, -self.counts))
+        hashes, firsts, groups = np.unique(
+            _hashed(self.words[order]), return_index=True, return_inverse=True
+        )
+        counts = sum_by_group(groups, self.counts[order]).astype(np.int64)
+        return Terms(hashes, counts, self.words[order[firsts]], self.tokens[order[firsts]])
 
 
 def _reach(own: Longs, other: Longs, size: int) -> tuple[Ints, Ints]:
@@ -109,6 +122,7 @@ def find_terms(
     batch, capped = decode_run(decoder, run)
     sides = run.shard.source, run.shard.target
     classes = [words.ids[side.ids, VIEWS] for side, words in zip(sides, run.words, strict=True)]
+    spelt_as = shard.source.ids, shard.target.ids
     sizes, places = np.diff(batch.offsets), np.arange(longest)
     rows, columns = (s.offsets[:-1].repeat(sizes) + batch.links[:, n] for n, s in enumerate(sides))
     ends = [contents[n][classes[n]] > 0 for n in (0, 1)]
@@ -117,11 +131,13 @@ def find_terms(
         inside = places < lengths[..., None]
         found = [classes[n].take(starts[n, :, None] + places, mode="clip") for n in (0, 1)]
         words = np.stack([found[n] * inside[n] for n in (0, 1)], 1)
-        words = words[np.count_nonzero(words, (1, 2)) == lengths.sum(0)]  # no unknown word
-        words = words[
-            (contents[0][words[:, 0]] >= 0).all(1) & (contents[1][words[:, 1]] >= 0).all(1)
-        ]
-        parts.append(Terms(_hashed(words), np.ones(len(words), np.int64), words))
+        ids = [spelt_as[n].take(starts[n, :, None] + places, mode="clip") for n in (0, 1)]
+        tokens = np.stack([np.where(inside[n], ids[n], -1) for n in (0, 1)], 1)
+        usable = np.count_nonzero(words, (1, 2)) == lengths.sum(0)  # no unknown word
+        for side in (0, 1):
+            usable &= (contents[side][words[:, side]] >= 0).all(1)
+        words, tokens = words[usable], tokens[usable]
+        parts.append(Terms(_hashed(tokens), np.ones(len(words), np.int64), words, tokens))
     return Terms.merged(parts, len(sides[0].ids) * longest), capped
 
 
@@ -171,9 +187,12 @@ def ranked(
     model: Model,
     contents: tuple[Doubles, Doubles],
     least: tuple[float, float],
-    keep_case: bool,
+    spellings: tuple[Strings, Strings] | None,
 ) -> Iterator[Translation]:
-    """Merge shards' terms, and yield those with the ``least`` count and probability, best first."""
+    """Merge shards' terms, and yield those with the ``least`` count and probability, best first.
+
+    Terms are in lower case, unless the corpus's ``spellings`` are given.
+    """
     held: list[Terms] = []
     for part in parts:
         held.append(part)
@@ -181,7 +200,7 @@ def ranked(
             held = [Terms.merged(held, MOST_TERMS)]
     if not held:
         return
-    _, counts, words = Terms.merged(held, 2 * MOST_TERMS)
+    _, counts, words, tokens = Terms.merged(held, 2 * MOST_TERMS).by_words()
     shares = []
     score = np.sqrt(counts)
     cohesion = np.zeros(len(counts))
@@ -197,10 +216,14 @@ def ranked(
     kept = np.flatnonzero((counts >= least[0]) & (np.minimum(*shares) >= least[1]))
     tie_breakers = words[kept].reshape(len(kept), 2 * words.shape[2]).T
     kept = kept[np.lexsort((*tie_breakers, -score[kept]))]
-    names = spelt(model.source, keep_case), spelt(model.target, keep_case)
+    names = spelt(model.source, keep_case=False), spelt(model.target, keep_case=False)
+
+    def phrase(term: int, side: int) -> str:
+        if spellings is None:
+            return " ".join([names[side][word] for word in words[term, side].tolist() if word])
+        ids = tokens[term, side]
+        return " ".join(words_of(spellings[side].take(ids[ids >= 0]), model.config))
+
     for term in kept.tolist():
-        source, target = (
-            " ".join([names[side][word] for word in phrase if word])
-            for side, phrase in enumerate(words[term].tolist())
-        )
+        source, target = phrase(term, 0), phrase(term, 1)
         yield Translation(source, target, *(float(each[term]) for each in (counts, *shares)))

@@ -5,6 +5,7 @@ from align_plugin.gold import Gold
 
 from .curves import Curve, curve_area, precision_recall_curve
 from .filtering import PairScore, score_pairs
+from .judging import Verdict, judge_pairs
 from .matching import gold_pairs
 from .plot import plot_curves
 from .reports import Report, report, signature
@@ -18,9 +19,11 @@ __all__ = [
     "Report",
     "Score",
     "Tuning",
+    "Verdict",
     "curve_area",
     "evaluate",
     "gold_pairs",
+    "judge_pairs",
     "plot_curves",
     "precision_recall_curve",
     "read_gold",

@@ -12,6 +12,8 @@ from align_plugin.corpus.shard import Shard
 from align_plugin.decoding.decoder import Decoder, decode
 from align_plugin.kernels.layout import Doubles
 
+from .coverage import linked_tokens, scores_of, sum_by_sentence
+
 
 class PairScore(NamedTuple):
     """How well the two sides of a pair explain each other.
@@ -30,13 +32,9 @@ class PairScore(NamedTuple):
 
 def _score_shard(decoder: Decoder, shard: Shard) -> tuple[Doubles, int]:
     batch, capped = decode(decoder, shard)
-    assert batch.scores is not None
-    tokens = np.maximum(shard.source.lengths + shard.target.lengths, 1)
-    columns = [np.where(shard.cells > 0, batch.scores.sum(1) / tokens, -np.inf)]
-    for column, side in enumerate((shard.source, shard.target)):
-        linked = np.zeros(len(side.ids) + 1, np.int64)
-        linked[side.offsets[:-1].repeat(np.diff(batch.offsets)) + batch.links[:, column] + 1] = 1
-        columns.append(np.diff(linked.cumsum()[side.offsets]) / np.maximum(side.lengths, 1))
+    columns = [scores_of(shard, batch)]
+    for side, linked in zip((shard.source, shard.target), linked_tokens(shard, batch), strict=True):
+        columns.append(sum_by_sentence(side, linked) / np.maximum(side.lengths, 1))
     return np.stack(columns, 1), capped
 
 

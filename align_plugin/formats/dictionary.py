@@ -1,18 +1,22 @@
 """Bilingual dictionaries, as people write them and as ``Aligner.lexicon`` exports them."""
 
+import io
 import os
 import re
 import warnings
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Mapping
 
 from align_plugin.entries import Entry, Translation
 from align_plugin.errors import AlignWarning, InputError, name_of
+from align_plugin.io.binary import ZIP
 from align_plugin.io.output import open_output
-from align_plugin.io.streams import PathLike, read_lines
+from align_plugin.io.streams import PathLike, read_lines, read_pieces
 
 from .delimiters import DELIMITERS, find_delimiter, has_two, split_row
 from .headings import is_heading
+from .names import promised_format
+from .recognition import named_format
+from .table_writer import write_table
 
 _MOST_WEIGHT = 1e9
 _SIDE_NAMES = (["source", "target"], ["src", "tgt"], ["source word", "target word"])
@@ -72,11 +76,44 @@ def _header(fields: list[str]) -> list[int] | None:
     return [0, 1] if is_heading(fields[:2]) and not re.search("[0-9]", "".join(names[2:])) else None
 
 
+def _is_comment(cell: str) -> bool:
+    """Whether a third column holds words, and not even a mistyped weight."""
+    return bool(re.search(r"[^\W\d_]{2}|^[^\W\d_]", cell)) and cell.lower() not in ("nan", "inf")
+
+
+def _text_rows(path: PathLike, encoding: str | None) -> Iterator[tuple[int, str, list[str], str]]:
+    """Yield each line that is not blank, with its number, its fields and what separates them."""
+    numbered = enumerate(read_lines(path, encoding), 1)
+    rows = [row for row in numbered if not re.fullmatch(r"\s*|sep=.|[,;]{2,}|[,;]", row[1])]
+    separator = _separator([line for _, line in rows[:1000] if not line.startswith("# ")])
+    for number, line in rows:
+        fields, used = _split(line, separator), separator
+        if len(fields) == 1 and separator == "\t":
+            fields, used = _split(line, " "), " "
+        # "# #" is an entry, and "# Terms, by topic" is not.
+        if not re.match(r"#+ +[^\W\d]", line) or (
+            separator == " " and len(fields) == 2 and number > 1
+        ):
+            yield number, line, fields, used
+
+
+def _sheet_rows(path: PathLike) -> Iterator[tuple[int, str, list[str], str]]:
+    """Like ``_text_rows``, for a workbook."""
+    from .xlsx import xlsx_rows
+
+    data = b"".join(piece.text for piece in read_pieces(path, binary=(ZIP,)))
+    for number, cells in xlsx_rows(io.BytesIO(data), path):
+        fields = [cell.strip() for cell in cells]
+        if any(fields):
+            yield number, "\t".join(fields), fields, "\t"
+
+
 def read_dictionary(path: PathLike, encoding: str | None = None) -> list[Entry]:
     """Read lines of a source word, a target word and an optional weight.
 
-    Tabs, commas, semicolons, ``|||`` or spaces separate them. A header is skipped, and further
-    columns are ignored.
+    Tabs, commas, semicolons, ``|||`` or spaces separate them. A header is skipped, and so are
+    lines that start with ``#``, comments in the third column, and further columns. The file may
+    also be a workbook.
 
     Args:
         path: The file, which may be compressed; ``-`` is standard input.
@@ -88,15 +125,11 @@ def read_dictionary(path: PathLike, encoding: str | None = None) -> list[Entry]:
     Raises:
         InputError: If the file cannot be read, or a line is not an entry.
     """
-    numbered = enumerate(read_lines(path, encoding), 1)
-    rows = [row for row in numbered if not re.fullmatch(r"\s*|sep=.|[,;]{2,}|[,;]", row[1])]
-    separator = _separator([line for _, line in rows[:1000]])
+    is_workbook = named_format(path) == "xlsx"
     entries: list[Entry] = []
     columns, exported = [0, 1, 2], False
-    for number, line in rows:
-        fields = _split(line, separator)
-        if len(fields) == 1 and separator == "\t":
-            fields = _split(line, " ")
+    rows = _sheet_rows(path) if is_workbook else _text_rows(path, encoding)
+    for number, line, fields, separator in rows:
         if not entries and (named := _header(fields)):
             names_source = any(field.lower() in _SOURCE_NAMES for field in fields)
             if len(named) == 2 and not names_source:
@@ -109,7 +142,9 @@ def read_dictionary(path: PathLike, encoding: str | None = None) -> list[Entry]:
         cells = [fields[column] if column < len(fields) else "" for column in columns]
         words = cells[:2]
         weight = cells[2] if len(cells) > 2 else ""
-        if exported or len(fields) == len(_COLUMNS):
+        if separator != " " and _is_comment(weight):
+            weight = ""
+        if (exported or len(fields) == len(_COLUMNS)) and not is_workbook:
             words = [w[1:] if w[:1] == "'" and _NOT_TEXT.match(w[1:]) else w for w in words]
         try:
             if not has_two(words):
@@ -141,13 +176,22 @@ def write_dictionary(translations: Iterable[Translation], path: PathLike) -> Non
 
     Args:
         translations: What ``Aligner.lexicon`` or ``Aligner.terms`` gives.
-        path: The file to write. Columns are separated by tabs, or by commas if it ends in ``.csv``.
+        path: The file to write: a workbook if its name ends in ``.xlsx``, comma-separated if in
+            ``.csv``, and otherwise tab-separated.
 
     Raises:
-        OutputError: If the file cannot be written.
+        OutputError: If the file cannot be written, or not in the format that its name promises.
     """
+    kind = promised_format(path, ("tsv", "csv", "xlsx"))
+    if kind == "xlsx":
+        rows = (
+            (source, target, round(links, 2), round(forward, 4), round(reverse, 4))
+            for source, target, links, forward, reverse in translations
+        )
+        write_table(rows, path, _COLUMNS)
+        return
     # Without a byte-order mark, Excel takes a CSV file to be in the system's code page.
-    mark, separator = ("\ufeff", ",") if Path(path).suffix.lower() == ".csv" else ("", "\t")
+    mark, separator = ("\ufeff", ",") if kind == "csv" else ("", "\t")
     with open_output(path) as file:
         file.write(f"{mark}{separator.join(_COLUMNS)}\n".encode())
         for source, target, links, forward, reverse in translations:

@@ -6,36 +6,36 @@ from collections.abc import Sequence
 
 from align_plugin.errors import AlignWarning
 
-_SIDES = "source|target|src|tgt|trg|original|translation|translated|reference|text|sentence|segment"
-_LANGUAGES = """
-    afrikaans albanian amharic arabic armenian azerbaijani basque belarusian bengali bosnian
-    bulgarian burmese catalan chinese croatian czech danish dutch english estonian farsi filipino
-    finnish french galician georgian german greek gujarati hausa hebrew hindi hungarian icelandic
-    igbo indonesian irish italian japanese kannada kazakh khmer korean kurdish lao latin latvian
-    lithuanian macedonian malay malayalam maltese marathi mongolian nepali norwegian pashto persian
-    polish portuguese punjabi romanian russian serbian sinhala slovak slovenian somali spanish
-    swahili swedish tagalog tamil telugu thai turkish ukrainian urdu uzbek vietnamese welsh xhosa
-    yoruba zulu
-"""
+from .languages import LANGUAGE_NAMES, SIDE_WORDS
+
+_SIDES = "|".join(SIDE_WORDS)
 _CODES = """
     ar bg bn cs da de el en es fa fi fr hr hu it ja ko lt lv nb nl pl pt ro ru sk sl sr sv sw th tr
     uk vi zh eng fra fre deu ger spa ita jpn zho rus
 """
-_NAME = "|".join([*_LANGUAGES.split(), *_CODES.split()])
+_NAME = "|".join([*LANGUAGE_NAMES, *_CODES.split()])
 _HEADING = re.compile(
     rf"(({_SIDES})([ _-]?\w+)?|[a-z]{{2,3}}(_[a-z]{{2,4}}|-[a-z]{{2}}|-han[st])"
     rf"|((simplified|traditional|brazilian|british|american) )?({_NAME})([ _-]({_SIDES})s?)?)"
     r"( ?[(\[][^()]{1,30}[)\]])?",
     re.IGNORECASE,
 )
-_TELLING = re.compile(
-    rf"\b({_SIDES}|{'|'.join(_LANGUAGES.split())})\b|\(\w[^()]*\)$", re.IGNORECASE
+_TELLING = re.compile(rf"\b({_SIDES}|{'|'.join(LANGUAGE_NAMES)})\b|\(\w[^()]*\)$", re.IGNORECASE)
+_ID_HEADING = re.compile(
+    r"(\w+[ _-]|_)?(u?u?id|idx|index|key|number)|\w+(?-i:Id|ID)|(sent|seg|utt|doc|line)id"
+    r"|n[or°º]\.?|№|#|line|v?ref|verse",
+    re.IGNORECASE,
 )
 
 
 def is_heading(cells: Sequence[str]) -> bool:
     """Whether two cells name two languages or sides."""
     return len(cells) == len(set(cells)) == 2 and all(map(_HEADING.fullmatch, cells))
+
+
+def names_ids(cell: str) -> bool:
+    """Whether a cell heads a column of ids."""
+    return _ID_HEADING.fullmatch(cell.strip()) is not None
 
 
 def may_be_heading(cells: Sequence[str]) -> bool:

@@ -5,17 +5,20 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
-from align_plugin.errors import InputError, SettingsError
+from align_plugin.errors import InputError, SettingsError, name_of
 from align_plugin.io.binary import PARQUET, ZIP, refusal
 from align_plugin.io.output import write_failure
 from align_plugin.io.streams import PathLike, Piece, chunks_of, lines_of
 
 from .cells import unguarded
-from .recognition import recognise
+from .recognition import named_format, recognise
 from .records import array_records, jsonl_pairs, record_pairs
 from .tables import Row, csv_rows, table_pairs, tsv_rows
+
+if TYPE_CHECKING:
+    from .segments import Unit
 
 BINARY = ZIP, PARQUET
 FORMATS = ("text", "csv", "tsv", "jsonl", "tmx", "json", "xliff", "po", "xlsx", "parquet")
@@ -32,6 +35,7 @@ class PairFile:
         columns: Sequence[str] | None,
         header: bool | None,
         languages: Sequence[str] | None,
+        sheet: str | None,
     ) -> None:
         first = next(pieces)
         self.kind = kind or recognise(
@@ -43,7 +47,10 @@ class PairFile:
             raise SettingsError(
                 f"columns, header and languages do not apply to the {self.kind} format"
             )
-        self.path = path
+        if sheet is not None and self.kind != "xlsx":
+            raise SettingsError(f"sheet is for a workbook, but {name_of(path)} is {self.kind}")
+        self.path, self.sheet = path, sheet
+        self._is_one_line = named_format(path) == "json" and b"\n" not in first.text.strip()
         self.start = first.text[:8]
         self.pieces = chain([first], pieces)
         self._header = header
@@ -59,7 +66,7 @@ class PairFile:
                 self.waiting = chunk.waiting and number == chunk.lines
                 yield line
 
-    def _bytes(self) -> Iterator[bytes]:
+    def data(self) -> Iterator[bytes]:
         return (piece.text for piece in self.pieces)
 
     @contextmanager
@@ -72,7 +79,7 @@ class PairFile:
                     return
         with tempfile.TemporaryFile() as copy:
             try:
-                copy.writelines(self._bytes())
+                copy.writelines(self.data())
                 copy.flush()
             except OSError as error:
                 raise write_failure(
@@ -87,38 +94,44 @@ class PairFile:
 
     def records(self) -> Iterator[Any]:
         """Parse a JSON array."""
-        return array_records(self._bytes(), self.path)
+        return array_records(self.data(), self.path)
+
+    def units(self, data: Iterator[bytes]) -> "Iterator[Unit]":
+        """Parse the ``data`` of TMX or XLIFF."""
+        from .tmx import tmx_units
+        from .xliff import xliff_units
+
+        parse = tmx_units if self.kind == "tmx" else xliff_units
+        return parse(data, self._names, self.path, self.expected)
 
     def pairs(self) -> Iterator[tuple[str, str]]:
         """Parse any format but ``text``."""
-        names, path = self._names, self.path
+        names, path, expected = self._names, self.path, self.expected
         match self.kind:
             case "csv" | "tsv":
-                for source, target in table_pairs(self.rows(), names, self._header, path):
+                for source, target in table_pairs(self.rows(), names, self._header, path, expected):
                     yield unguarded(source), unguarded(target)
             case "jsonl":
-                yield from jsonl_pairs(self.lines(), names, path)
+                yield from jsonl_pairs(
+                    self.lines(), names, path, expected, is_one_line=self._is_one_line
+                )
             case "json":
-                yield from record_pairs(self.records(), names, path)
-            case "tmx":
-                from .tmx import tmx_pairs
-
-                yield from tmx_pairs(self._bytes(), names, path, self.expected)
-            case "xliff":
-                from .xliff import xliff_pairs
-
-                yield from xliff_pairs(self._bytes(), names, path, self.expected)
+                yield from record_pairs(self.records(), names, path, expected)
+            case "tmx" | "xliff":
+                for unit in self.units(self.data()):
+                    yield from unit.pairs
             case "po":
                 from .po import po_pairs
 
-                yield from po_pairs(self.lines(), path)
+                yield from po_pairs(self.lines(), path, expected)
             case "xlsx":
                 from .xlsx import xlsx_rows
 
                 with self.seekable() as file:
-                    yield from table_pairs(xlsx_rows(file, path), names, self._header, path)
+                    rows = xlsx_rows(file, path, self.sheet)
+                    yield from table_pairs(rows, names, self._header, path, expected)
             case _:
                 from .parquet import parquet_records
 
                 with self.seekable() as file:
-                    yield from record_pairs(parquet_records(file, path), names, path)
+                    yield from record_pairs(parquet_records(file, path), names, path, expected)

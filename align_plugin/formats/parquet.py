@@ -1,9 +1,9 @@
 """The records of a Parquet file."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import groupby, islice
 from typing import IO, Any
 
 from align_plugin.errors import InputError
@@ -50,11 +50,19 @@ def parquet_records(file: IO[bytes], path: PathLike) -> Iterator[dict[str, Any]]
         )
 
 
-def copy_rows(file: IO[bytes], path: PathLike, keep: Sequence[bool], out: IO[bytes]) -> None:
+def copy_rows(file: IO[bytes], path: PathLike, keep: Iterator[bool], out: IO[bytes]) -> None:
     """Write some of the rows, with the same schema."""
     import pyarrow.parquet
 
-    schema, flags = pyarrow.parquet.read_schema(file), iter(keep)
+    schema = pyarrow.parquet.read_schema(file)
     with pyarrow.parquet.ParquetWriter(out, schema) as writer:
         for batch in _batches(file, path):
-            writer.write_batch(batch.filter(list(map(bool, islice(flags, len(batch))))))
+            # Slices, since Arrow cannot filter every type of column.
+            slices, start = [], 0
+            for is_kept, run in groupby(islice(keep, len(batch))):
+                size = len(list(run))
+                if is_kept:
+                    slices.append(batch.slice(start, size))
+                start += size
+            if slices:
+                writer.write_batch(pyarrow.concat_batches(slices))

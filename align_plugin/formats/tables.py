@@ -10,13 +10,19 @@ from align_plugin.errors import AlignWarning, InputError, name_of
 from align_plugin.io.streams import PathLike
 
 from .delimiters import find_delimiter
-from .headings import is_heading, may_be_heading
+from .headings import is_heading, may_be_heading, names_ids
+from .languages import SIDE_WORDS, fields_for
 
 Row = tuple[int, list[str]]
 """The line on which a row starts, and its cells."""
 
 SIDE_NAMES = (("source", "target"), ("src", "tgt"), ("src", "trg"))
 """Columns or keys that need no option."""
+
+ONE_LANGUAGE = (
+    "add the translations, or save each language as lines of an id, a tab and a sentence, "
+    "and give both files"
+)
 
 QUOTED = r'"(?<![^\t\n]")(?! (?:[^"\t\n]*"[\t\n]))((?:[^"\t\n]|"")*+)"(?=[\t\n])'
 """A tab-separated cell that a spreadsheet has quoted; tokenised ``" speech "`` does not match."""
@@ -97,8 +103,38 @@ def _is_header(row: Row, chosen: list[int], path: PathLike) -> bool:
     return heading
 
 
+def _for_languages(head: list[Row], languages: Sequence[str]) -> tuple[list[int], int] | None:
+    """Like ``_choose``, if a header is named for two languages."""
+    for place, (_, cells) in enumerate(head):
+        chosen = fields_for(languages, cells[: _width(cells)])
+        if chosen is None:
+            continue
+        names = [cells[column].strip() for column in chosen]
+        below = [
+            row[column] for _, row in head[place + 1 :] for column in chosen if column < len(row)
+        ]
+        if any(map(names_ids, names)) and sum(map(str.isdecimal, below)) * 3 > len(below):
+            return None  # "id" is no language here
+        is_first = not any(_width(row) > 1 for _, row in head[:place])
+        if is_heading(names) or (is_first and all(fields_for(languages, [n, ""]) for n in names)):
+            return chosen, place + 1
+    return None
+
+
+def _check_two_languages(row: Row, path: PathLike) -> None:
+    number, cells = row
+    for name, other in (cells[:2], cells[1::-1]) if _width(cells) == 2 else ():
+        if names_ids(name) and other.strip().casefold() in SIDE_WORDS:
+            problem = f"the columns {cells[:2]} hold ids and one language; {ONE_LANGUAGE}"
+            raise InputError(problem, path, number)
+
+
 def _choose(
-    head: list[Row], columns: Sequence[str] | None, header: bool | None, path: PathLike
+    head: list[Row],
+    columns: Sequence[str] | None,
+    header: bool | None,
+    path: PathLike,
+    expected: Sequence[str],
 ) -> tuple[list[int], int]:
     """Return the two columns, and how many rows come before the pairs."""
     start = next((place for place, (_, cells) in enumerate(head) if _width(cells)), 0)
@@ -109,6 +145,10 @@ def _choose(
             for place, (_, cells) in enumerate(head):  # a title may stand above the header
                 if set(wanted) <= set(_names(cells)):
                     return [_names(cells).index(name) for name in wanted], place + 1
+        if named := _for_languages(head, columns or expected):
+            return named
+    if not columns:
+        _check_two_languages(head[start], path)
     width = max(_width(cells) for _, cells in head)
     if (columns and not numbered) or (not columns and width != 2):
         shown = ", ".join(repr(cell[:20]) for cell in first[:12])
@@ -140,9 +180,16 @@ def _choose(
 
 
 def table_pairs(
-    rows: Iterator[Row], columns: Sequence[str] | None, header: bool | None, path: PathLike
+    rows: Iterator[Row],
+    columns: Sequence[str] | None,
+    header: bool | None,
+    path: PathLike,
+    languages: Sequence[str],
 ) -> Iterator[tuple[str, str]]:
-    """Yield one pair for each row below the header. A blank row is an empty pair."""
+    """Yield one pair for each row below the header. A blank row is an empty pair.
+
+    ``languages`` are those of a tokeniser. They choose the columns if ``columns`` does not.
+    """
     head = list(islice(rows, 10))
     if not any(_width(cells) for _, cells in head):
         for number, cells in islice(rows, 10_000):
@@ -153,7 +200,7 @@ def table_pairs(
         if not any(_width(cells) for _, cells in head) and next(rows, None) is None:
             yield from [("", "")] * len(head)
             return
-    chosen, skipped = _choose(head, columns, header, path)
+    chosen, skipped = _choose(head, columns, header, path, languages)
     expected = len(head[skipped - 1][1]) if skipped else next(len(c) for _, c in head if _width(c))
     for number, cells in chain(head[skipped:], rows):
         if not _width(cells):

@@ -13,13 +13,17 @@ from align_plugin.errors import AlignWarning, InputError, SettingsError, name_of
 from align_plugin.io.streams import Chunk, PathLike, Piece, chunks_of, lines_of, read_pieces
 
 from .headings import warn_of_heading
+from .ids import first_lines, have_ids, pairs_by_id, warn_if_source_is_ids
+from .languages import asked_codes, fields_for
 from .lines import Tokenize, encode_apart, encode_joined, split_texts
 from .pair_file import BINARY, FORMATS, PairFile
 from .recognition import check_plain, first_line
 from .tables import QUOTED
-from .two_files import chunks_in_step, has_ids, pairs_by_id
+from .two_files import chunks_in_step
+from .verse_ranges import VerseRanges
 
 _RECORDS_IN_BLOCK, _CHARACTERS_IN_BLOCK = 4096, 1 << 20
+_CHECKED_PAIRS = 50
 
 
 def _two(names: str | Sequence[str] | None, option: str) -> list[str] | None:
@@ -62,6 +66,8 @@ class ParallelText(Reader):
         columns: The source's and the target's column or JSON field, by name or by number from 1.
         header: Whether a table's first row is a header, if ``columns`` does not imply it.
         languages: The source and the target language of a TMX or XLIFF file.
+        sheet: A workbook's sheet, by name or by number from 1. By default it is the first that
+            is not a cover sheet.
         tokenizer: For raw text. ``tokenizer(texts, side)`` returns each text with spaces between
             its tokens, for side 0 (source) or 1, and may be called by several threads. A model
             records ``str(tokenizer)`` as its ``tokenization``. ``adapters.text`` has one.
@@ -88,20 +94,23 @@ class ParallelText(Reader):
         columns: str | Sequence[str] | None = None,
         header: bool | None = None,
         languages: str | Sequence[str] | None = None,
+        sheet: str | int | None = None,
         tokenizer: Tokenize | None = None,
     ) -> None:
         if format not in (None, *self.FORMATS):
             raise SettingsError(f"unknown format {format!r}; choose from {', '.join(self.FORMATS)}")
         if target is not None and os.fspath(path) == os.fspath(target) == "-":
             raise InputError("only one of the two files can be standard input")
-        if target is not None and (format not in (None, "text") or columns or header or languages):
+        is_table = format not in (None, "text") or columns or header or languages or sheet
+        if target is not None and is_table:
             raise SettingsError(
-                "two files are read as plain lines; format, columns, header and languages "
+                "two files are read as plain lines; format, columns, header, languages and sheet "
                 "are for one file that holds both sides"
             )
         self.name = " and ".join(name_of(each) for each in (path, target) if each is not None)
         self._path, self._target, self._encoding = path, target, encoding
         self._format, self._header = format, header
+        self._sheet = None if sheet is None else str(sheet)
         self._columns, self._languages = _two(columns, "columns"), _two(languages, "languages")
         self._unit, self._tokenizer = "line", tokenizer
         self._drained: set[str] = set()
@@ -118,12 +127,12 @@ class ParallelText(Reader):
         if self._target is not None:
             files, by_id = self._open_two(self._target)
             if by_id:
-                yield from pairs_by_id(files, (self._path, self._target))
+                yield from self._pairs_by_id(files, self._target)
                 return
             for chunks in filter(None, chunks_in_step(files, (self._path, self._target))):
                 yield from zip(lines_of(chunks[:1]), lines_of(chunks[1:]), strict=True)
         elif (pair_file := open_one(self)).kind != "text":
-            yield from pair_file.pairs()
+            yield from self._checked(pair_file.pairs())
         else:
             for chunk, separator in self._joined(pair_file.pieces):
                 yield from split_texts(chunk, separator, self._path)
@@ -153,12 +162,12 @@ class ParallelText(Reader):
         if self._target is not None:
             files, by_id = self._open_two(self._target)
             if by_id:
-                yield from self._record_jobs(pairs_by_id(files, (self._path, self._target)), None)
+                yield from self._record_jobs(self._pairs_by_id(files, self._target), None)
                 return
             for chunks in chunks_in_step(files, (self._path, self._target)):
                 yield partial(encode_apart, self._tokenizer, *chunks) if chunks else None
         elif (pair_file := open_one(self)).kind != "text":
-            yield from self._record_jobs(pair_file.pairs(), pair_file)
+            yield from self._record_jobs(self._checked(pair_file.pairs()), pair_file)
         else:
             for chunk, separator in self._joined(pair_file.pieces):
                 if chunk.lines:
@@ -167,33 +176,64 @@ class ParallelText(Reader):
                     yield None
 
     def _open_two(self, target: PathLike) -> tuple[list[Iterator[Chunk]], bool]:
-        """Start reading both files, and say whether their sentences have ids."""
-        files, with_ids = [], []
-        for path in (self._path, target):
+        """Start reading two files, and say whether to pair their lines by id."""
+        paths = self._path, target
+        files, heads = [], []
+        for path in paths:
             pieces = self._pieces(path)
             first = next(pieces)
+            chunks = chunks_of(chain([first], pieces), path)
             if self._format is None:
                 check_plain(first.text, path)
-                if has_ids(first.text):
-                    with_ids.append(name_of(path))
-            files.append(chunks_of(chain([first], pieces), path))
-        if len(with_ids) == 1:
+                heads.append(first_lines(first.text))
+                chunks = map(partial(VerseRanges(name_of(path)).chunk, both_sides=False), chunks)
+            files.append(chunks)
+        self._warn_if_turned(paths)
+        by_id = self._format is None and have_ids(heads, paths)
+        self._unit = "pair" if by_id else "line"
+        return files, by_id
+
+    def _warn_if_turned(self, paths: Sequence[PathLike]) -> None:
+        """Say so if files such as ``book.fr`` and ``book.en`` are not in the tokeniser's order."""
+        languages = getattr(self._tokenizer, "languages", ())
+        names = [re.split(r"[._-]", Path(path).name) for path in paths]
+        differing = [[part for part in a if part not in b] for a, b in (names, names[::-1])]
+        if all(differing) and fields_for(languages, [each[-1] for each in differing]) == [1, 0]:
             warnings.warn(
-                f"only {with_ids[0]} has ids before its sentences, so they are read as tokens; "
-                "remove them with 'cut -f 2'",
+                f"{self.name}: by their names, these are the other way round from the languages "
+                f"{' and '.join(languages)}; give the source first, in both",
                 AlignWarning,
                 stacklevel=2,
             )
-        self._unit = "pair" if len(with_ids) == 2 else "line"
-        return files, len(with_ids) == 2
+
+    def _pairs_by_id(
+        self, files: Sequence[Iterator[Chunk]], target: PathLike
+    ) -> Iterator[tuple[str, str]]:
+        rows = pairs_by_id(files, (self._path, target))
+        return self._checked((source, translation) for _, source, translation in rows)
+
+    def _checked(self, pairs: Iterator[tuple[str, str]]) -> Iterator[tuple[str, str]]:
+        """Clear verse ranges, and warn if the sources are ids."""
+        ranges = VerseRanges(self.name)
+        head: list[tuple[str, str]] = []
+        for number, pair in enumerate(pairs, 1):
+            if number <= _CHECKED_PAIRS:
+                head.append(pair)
+            yield ranges.pair(pair, number)
+        warn_if_source_is_ids(head, self.name)
 
     def _joined(self, pieces: Iterator[Piece]) -> Iterator[tuple[Chunk, bytes]]:
         """Yield chunks of text with their separator, which the file's first pair decides."""
-        separator = None
+        separator, ranges = None, VerseRanges(self.name)
         for chunk in chunks_of(pieces, self._path):
             if separator is None and (line := first_line(chunk.text)):
                 separator = b"\t" if b"|||" not in line and b"\t" in line else b"|"
                 warn_of_heading(re.split(r"\t|\|\|\|", line.decode()), self.name)
+                if self._format is None:
+                    cells = [re.split(r"\t|\|\|\|", each) for each in first_lines(chunk.text)]
+                    warn_if_source_is_ids(cells, self.name)
+            if self._format is None:
+                chunk = ranges.chunk(chunk, both_sides=True)
             if separator == b"\t":
                 text = re.sub(
                     QUOTED.encode(), lambda cell: cell[1].replace(b'""', b'"'), chunk.text
@@ -223,7 +263,7 @@ def open_one(text: ParallelText) -> PairFile:
     """Start reading a file that holds both sides."""
     pieces = text._pieces(text._path)
     pair_file = PairFile(
-        pieces, text._path, text._format, text._columns, text._header, text._languages
+        pieces, text._path, text._format, text._columns, text._header, text._languages, text._sheet
     )
     pair_file.expected = getattr(text._tokenizer, "languages", ())
     text._unit = "line" if pair_file.kind in ("text", "jsonl") else "pair"
@@ -233,3 +273,15 @@ def open_one(text: ParallelText) -> PairFile:
 def is_one_file(text: ParallelText) -> bool:
     """Whether one file holds both sides."""
     return text._target is None
+
+
+def open_two(text: ParallelText) -> tuple[list[Iterator[Chunk]], list[PathLike], bool]:
+    """Start reading two files. Return their lines and names, and whether they pair by id."""
+    assert text._target is not None
+    files, by_id = text._open_two(text._target)
+    return files, [text._path, text._target], by_id
+
+
+def languages_of(text: ParallelText) -> Sequence[str] | None:
+    """Return the codes of the two sides, if an option has named them."""
+    return text._languages or asked_codes(getattr(text._tokenizer, "languages", ())) or None

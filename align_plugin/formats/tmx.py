@@ -6,19 +6,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from align_plugin.errors import AlignWarning, InputError, name_of
 from align_plugin.io.streams import PathLike
 
-from .segments import Segments, language_code, match_languages, parse, warn_if_turned
+from .languages import asked_codes, language_code, match_languages, primary
+from .segments import Segments, Unit, parse
+from .shortcuts import without_shortcuts
 
 _LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"
-
-
-def _primary(code: str) -> str:
-    return code.partition("-")[0]
 
 
 class _Units(Segments):
     """Makes a pair of each translation unit."""
 
-    ROOT = "tmx"
+    ROOT, UNITS = "tmx", ("tu",)
 
     def __init__(
         self, languages: Sequence[str] | None, path: PathLike, expected: Sequence[str]
@@ -43,13 +41,13 @@ class _Units(Segments):
         if text is not None:
             self._unit.setdefault(self._language, text)
         elif tag == "tu":
-            self.pairs.append(self._pair(self._unit))
+            self.units.append(Unit(self.extent, [self._pair(self._unit)]))
             self._unit = {}
 
     def _choose(self, codes: list[str]) -> None:
         """Settle the direction for the whole file, so that each side stays one language."""
-        if len(set(map(_primary, codes))) == 2:
-            codes = list(dict.fromkeys(map(_primary, codes)))
+        if len(set(map(primary, codes))) == 2:
+            codes = list(dict.fromkeys(map(primary, codes)))
         declared = (match_languages([code], codes)[0] for code in self._sources.values())
         if not (source := next(filter(None, declared), None)):
             warnings.warn(
@@ -59,14 +57,17 @@ class _Units(Segments):
                 stacklevel=2,
             )
         self.languages = sorted(codes, key=lambda code: code != source)
-        warn_if_turned(self.languages, self.expected, self.path)
 
     def _pair(self, unit: dict[str, str]) -> tuple[str, str]:
         self.seen.update(list(unit)[: max(0, 50 - len(self.seen))])
+        if not self.languages:
+            asked = asked_codes(self.expected)
+            if asked and all(match_languages(asked, unit)):
+                self.languages, self._chosen = asked, True
         if not self._chosen:
-            regional = len(set(map(_primary, self.seen))) == 2 and len(unit) <= 2
+            regional = len(set(map(primary, self.seen))) == 2 and len(unit) <= 2
             if len(self.seen) > 2 and not (
-                regional and set(self.languages) <= set(map(_primary, self.seen))
+                regional and set(self.languages) <= set(map(primary, self.seen))
             ):
                 raise ValueError(
                     f"there are several languages ({', '.join(sorted(self.seen)):.200}); "
@@ -79,16 +80,16 @@ class _Units(Segments):
             name for name, code in zip(self.languages, codes, strict=False) if code is not None
         )
         source, target = ("" if code is None else unit[code] for code in codes)
-        return source, target
+        return without_shortcuts(source, target, on_both_sides=True)
 
 
-def tmx_pairs(
+def tmx_units(
     pieces: Iterable[bytes],
     languages: Sequence[str] | None,
     path: PathLike,
     expected: Sequence[str],
-) -> Iterator[tuple[str, str]]:
-    """Yield a pair for each unit."""
+) -> Iterator[Unit]:
+    """Yield each unit, which has one pair."""
     units = _Units(languages, path, expected)
     yield from parse(pieces, units)
     if missing := [language for language in units.languages if language not in units.found]:

@@ -10,7 +10,7 @@ from functools import partial
 import click
 
 from align_plugin import AlignmentBatch, Backend, one_progress_bar
-from align_plugin.files import check_outputs, open_output
+from align_plugin.files import check_outputs, open_output, promised_format
 from align_plugin.symmetrization import HEURISTICS, symmetrize
 
 from ...command_support import options, workflow
@@ -124,6 +124,9 @@ def command(
         raise click.UsageError("--pieces gives links over pieces; leave out --links-over")
     token_paths = save_tokens or ()
     piece_paths = pieces or ()
+    promised_format(output, ["jsonl", "json"] if links_over == "characters" else ["tsv", "csv"])
+    for path in token_paths:
+        promised_format(path, ["tsv"])
     check_outputs([output, save_model, *token_paths], [*workflow.input_paths(shared), *piece_paths])
     streaming = shared.model is not None and shared.scheduler is None
     # Whoever reads our answer may wait for it before sending the next pair.

@@ -2,7 +2,7 @@
 
 import click
 
-from align_plugin.files import check_outputs, convert_links
+from align_plugin.files import check_outputs, convert_links, promised_format
 
 from ...command_support import gold, options, workflow
 from ...command_support.shared_options import SharedOptions
@@ -74,6 +74,7 @@ def command(
     if links_over != "words" and (markers or save_words):
         raise click.UsageError("--markers and --save-words are for --links-over words; add that")
     word_paths = save_words or ()
+    promised_format(output, ["tsv"])
     check_outputs([output, *word_paths], [links, *workflow.input_paths(shared)])
     if links_over == "words":
         from ...text.word_link_files import convert_to_words

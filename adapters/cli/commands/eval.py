@@ -7,7 +7,7 @@ import click
 
 from align_plugin import Alignment, InputError, Settings
 from align_plugin.evaluation import plot_curves, report, signature
-from align_plugin.files import check_outputs, open_output, read_links
+from align_plugin.files import check_outputs, open_output, promised_format, read_links
 
 from ...command_support import gold, options, workflow
 from ...command_support.shared_options import SharedOptions, flag
@@ -20,6 +20,7 @@ _NEEDS = {
     "columns": "corpus",
     "header": "corpus",
     "languages": "corpus",
+    "sheet": "corpus",
     "tokenize": "corpus",
     "no_tokenize": "corpus",
     "encoder": "model",
@@ -80,6 +81,7 @@ def command(
             raise click.UsageError(f"{flag(name)} needs {flag(needed)}")
     if plot is not None and shared.model is None:
         raise click.UsageError("--plot needs --model")
+    as_json = promised_format(output, ["json"]) == "json" or as_json
     check_outputs([output, plot], [gold_path, links, *workflow.input_paths(shared)])
     references = gold.read(shared, gold_path)
     aligner = workflow.make_aligner(shared) if shared.model else None

@@ -1,11 +1,42 @@
 """``align-plugin lexicon``."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack
+from typing import TYPE_CHECKING
+
 import click
 
-from align_plugin.files import check_outputs, write_dictionary
+from align_plugin import AlignWarning, ParallelText, Translation
+from align_plugin.files import check_outputs, promised_format, write_dictionary
 
 from ...command_support import options, workflow
+from ...command_support.pipes import rereadable
 from ...command_support.shared_options import SharedOptions
+from ...command_support.treebanks import are_treebanks
+
+if TYPE_CHECKING:
+    from ...text import PairTokenizer
+
+
+def _spaced_as_in(
+    text: ParallelText, tokenizer: "PairTokenizer", terms: list[Translation]
+) -> Iterator[Translation]:
+    """Read raw text again, to join the tokens of terms as they are joined there."""
+    from ...text.spacing import Spacing
+
+    sources = Spacing(term.source for term in terms)
+    targets = Spacing(term.target for term in terms)
+    with warnings.catch_warnings(action="ignore", category=AlignWarning):  # said already
+        for source, target in text.texts():
+            if sources.is_done and targets.is_done:
+                break
+            sources.add(tokenizer.source(source))
+            targets.add(tokenizer.target(target))
+    return (
+        term._replace(source=sources.spelt(term.source), target=targets.spelt(term.target))
+        for term in terms
+    )
 
 
 @click.command()
@@ -47,8 +78,8 @@ def command(
 ) -> None:
     """Export the word translations learned by --model, or from CORPUS.
 
-    The columns are source word, target word, count and both probabilities, separated by tabs, or
-    by commas if the output's name ends in .csv. --dictionary reads the table back.
+    The columns are source word, target word, count and both probabilities, separated by tabs,
+    unless the output's name ends in .csv or .xlsx. --dictionary reads the table back.
 
     \b
     Examples:
@@ -64,24 +95,31 @@ def command(
     has_model = shared.model is not None
     if not terms and has_corpus == has_model:
         raise click.UsageError("give either --model or a CORPUS to train on")
+    promised_format(output, ["tsv", "csv", "xlsx"])
     check_outputs([output], workflow.input_paths(shared))
-    pairs = workflow.open_pairs(shared) if shared.corpus else ()
-    aligner, pairs = workflow.trained(shared, pairs)
+    with ExitStack() as stack:
+        used = workflow.tokenizer(shared) if terms else None
+        if used:
+            shared = stack.enter_context(rereadable(shared))
+        pairs = workflow.open_pairs(shared) if shared.corpus else ()
+        aligner, pairs = workflow.trained(shared, pairs)
+        if terms:
+            found = aligner.terms(
+                pairs,
+                max_words=max_words or 4,
+                min_count=2 if min_count is None else min_count,
+                min_probability=min_probability,
+                keep_case=keep_case,
+            )
+        else:
+            found = aligner.lexicon(
+                min_count=0.5 if min_count is None else min_count,
+                min_probability=min_probability,
+                keep_case=keep_case,
+            )
+        if used and not are_treebanks(shared, shared.corpus_paths()[0], shared.target):
+            found = _spaced_as_in(workflow.open_corpus(shared), used, list(found))
     spell_source, spell_target = workflow.spelling(aligner.settings.tokenization)
-    if terms:
-        found = aligner.terms(
-            pairs,
-            max_words=max_words or 4,
-            min_count=2 if min_count is None else min_count,
-            min_probability=min_probability,
-            keep_case=keep_case,
-        )
-    else:
-        found = aligner.lexicon(
-            min_count=0.5 if min_count is None else min_count,
-            min_probability=min_probability,
-            keep_case=keep_case,
-        )
     entries = (
         entry._replace(source=spell_source(entry.source), target=spell_target(entry.target))
         for entry in found

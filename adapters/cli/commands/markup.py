@@ -9,7 +9,7 @@ from typing import BinaryIO
 import click
 
 from align_plugin import InputError, ParallelText
-from align_plugin.files import check_outputs, open_output
+from align_plugin.files import check_outputs, open_output, promised_format
 
 from ...command_support import options, workflow
 from ...command_support.presentation import counted
@@ -150,6 +150,10 @@ def command(
             "lines of text do not make an XLIFF file; give one XLIFF file alone, as in "
             "'align-plugin markup IN.xlf -o OUT.xlf', or choose another name for the output"
         )
+    if target is not None:
+        promised_format(output, ["html", "xml", "jsonl", "json", "tsv"])
+    if confidence is not None:
+        promised_format(confidence, ["tsv"])
     check_outputs([output, confidence], [source, target, *workflow.input_paths(shared)])
     with ExitStack() as stack:
         file = stack.enter_context(open_output(output))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import click
 
 from align_plugin import Alignment, InputError
-from align_plugin.files import check_outputs, open_output
+from align_plugin.files import check_outputs, open_output, promised_format
 
 from ...command_support import options, workflow
 from ...command_support.shared_options import ALIGNING_ONLY, SharedOptions, flag
@@ -65,6 +65,7 @@ def command(
     if links is not None:
         _refuse_aligning_options(shared)
     piece_paths = pieces or ()
+    promised_format(output, ["tsv"])
     check_outputs([output], [*workflow.input_paths(shared), links, *piece_paths])
     if pieces:
         piece_files = PieceFiles(pieces, shared.encoding)

@@ -17,7 +17,7 @@ import click
 
 from align_plugin import Alignment, AlignWarning, Corpus, InputError, Settings
 from align_plugin.evaluation import Gold
-from align_plugin.files import check_links, check_outputs, open_output, read_links
+from align_plugin.files import check_links, check_outputs, open_output, promised_format, read_links
 from align_plugin.viewer import Viewer
 
 from ...command_support import gold as gold_options
@@ -194,8 +194,7 @@ def command(
       align-plugin show corpus.txt --model en-fr.model --gold gold.txt -o page.html
     """
     check_outputs([output], [*workflow.input_paths(shared), links, gold_path])
-    endings = Path(output.lower()).suffixes[-2:]  # the last may be that of a compression
-    if ".html" in endings or ".htm" in endings:
+    if promised_format(output, ["html"]):
         html = True
     gold = gold_options.read(shared, gold_path)
     if gold_path is None:

@@ -6,7 +6,7 @@ import click
 import numpy as np
 
 from align_plugin import AlignmentBatch, AlignWarning
-from align_plugin.files import check_outputs, open_output, read_directions
+from align_plugin.files import check_outputs, open_output, promised_format, read_directions
 from align_plugin.symmetrization import HEURISTICS, symmetrize_to_pharaoh
 
 from ...command_support import options
@@ -60,6 +60,7 @@ def command(shared: SharedOptions, forward: str, reverse: str, heuristic: str, o
       align-plugin symmetrize forward.align reverse.align --heuristic grow-diag-final-and
       align-plugin symmetrize giza.en-fr/en-fr.A3.final.gz giza.fr-en/fr-en.A3.final.gz
     """
+    promised_format(output, ["tsv", "csv"])
     check_outputs([output], [forward, reverse])
     with open_output(output) as file:
         batches = read_directions(forward, reverse, shared.encoding)

@@ -99,7 +99,7 @@ def test_bad_input_is_refused_before_any_work(book):
         invoke("sentences", ".", "book.fr")
     with pytest.raises(OutputError, match="also an input"):
         invoke("sentences", *book, "-o", "book.fr")
-    with pytest.raises(OutputError, match="cannot be written in this format"):
+    with pytest.raises(OutputError, match=r"cannot be written as \.po"):
         invoke("sentences", *book, "-o", "pairs.po")
 
 

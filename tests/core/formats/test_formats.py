@@ -40,6 +40,7 @@ def write(tmp_path):
 
 def texts(*paths, **options):
     with warnings.catch_warnings(action="error"):
+        warnings.filterwarnings("ignore", ".*translations that are drafts")
         return list(ParallelText(*paths, **options).texts())
 
 
@@ -166,7 +167,7 @@ def test_arrays_workbooks_and_parquet(write, name, content, options):
 
 def test_a_workbooks_values_and_sheets(write, monkeypatch):
     path = write("a.xlsx", workbook([OWL, (3, 0.1 + 0.2), (), ("one side",)], [FOX]))
-    with pytest.warns(AlignWarning, match="only the first of 2 sheets"):
+    with pytest.warns(AlignWarning, match="only one of 2 sheets"):
         assert list(ParallelText(path).texts()) == [OWL, ("3", "0.3"), NONE, ("one side", "")]
     monkeypatch.setattr("align_plugin.formats.xlsx.MAX_UNPACKED", 1000)
     with pytest.raises(InputError, match=r"unpacks to over .* export the sheet as CSV"):
@@ -182,7 +183,7 @@ def test_parquet_names_its_extra(write, monkeypatch):
 
 def test_columns_of_sentences_are_not_taken_for_tokens_in_silence(write):
     with pytest.warns(AlignWarning, match="seems to hold sentences"):
-        list(ParallelText(write("a.json", json.dumps({"en": [OWL[0]], "fr": [OWL[1]]}))))
+        list(ParallelText(write("a.jsonl", json.dumps({"en": [OWL[0]], "fr": [OWL[1]]}))))
 
 
 def tmx(header, *units):
@@ -286,7 +287,7 @@ def test_the_remedy_for_subtitles_works(write):
     ("name", "content", "message"),
     [
         ("a.po", PO[: PO.index("des renards")], "line 29: .* not valid PO"),
-        ("a.po", 'msgstr "a"\nmsgid "b"\n', "line 1: this is not valid PO"),
+        ("a.po", 'msgstr "a"\nmsgid "b"\n', "line 1: .* is not valid PO"),
         ("a.json", json.dumps(RECORDS[:1], indent=1).replace("17", "x"), "line 3: .* JSON array"),
         ("a.json", json.dumps([OWL, FOX, [1, 2]]), "record 3: the field '1' must be a string"),
         ("a.json", b'[\n["a b", "caf\xe9"]]', "line 2: this is not valid UTF-8.*--encoding"),
@@ -357,15 +358,15 @@ def test_what_is_filtered_reads_back(write, tmp_path, name):
     text = ParallelText(write("a.po", PO))
     copy_pairs(text, [True, False, False, False, True], tmp_path / name)
     assert texts(tmp_path / name) == [OWL, FOX]
-    with pytest.raises(OutputError, match="cannot be written as po"):
-        copy_pairs(text, [True], tmp_path / "out.po")
+    with pytest.raises(OutputError, match=r"cannot be written as \.xlf"):
+        copy_pairs(text, [True], tmp_path / "out.xlf")
 
 
-def test_a_tokenizer_for_the_other_direction_is_pointed_out(write):
+def test_a_tokenizer_for_the_other_direction_turns_the_sides(write):
     for path in (write("a.xlf", XLIFF1), write("a.tmx", tmx("en", ("", {"en": "a", "fr": "b"})))):
-        with pytest.warns(AlignWarning, match="the other way round; pass --languages fr,en"):
-            list(ParallelText(path, tokenizer=PairTokenizer("fr", "en")))
-        assert texts(path, tokenizer=PairTokenizer("en", "fr"))
+        straight = texts(path, tokenizer=PairTokenizer("en", "fr"))
+        assert straight == texts(path)
+        assert texts(path, tokenizer=PairTokenizer("fra", "eng")) == [p[::-1] for p in straight]
 
 
 def test_the_score_command_filters_a_piped_table(tmp_path):

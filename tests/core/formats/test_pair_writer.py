@@ -52,6 +52,6 @@ def test_text_with_the_separator_is_counted(tmp_path):
 
 @pytest.mark.parametrize("name", ["a.po", "a.xlf", "a.docx"])
 def test_a_name_that_promises_another_format_is_refused(tmp_path, name):
-    with pytest.raises(OutputError, match=r"use one of \.txt"):
+    with pytest.raises(OutputError, match=r"end its name in \.txt"):
         write_pairs([("a", "b")], tmp_path / name)
     assert not list(tmp_path.iterdir())
