@@ -45,7 +45,7 @@ class _Copier:
         return extent.last + len(self._tag_at(extent.last))
 
     def keep(self, extent: Extent) -> None:
-        self._file.write(self._take(self._end_of(extent)))
+        self._file.write(self._take(extent.last))
 
     def drop(self, extent: Extent) -> None:
         """Leave out an element. Of a marked sentence, leave out the text alone."""
