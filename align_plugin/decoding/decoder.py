@@ -13,7 +13,7 @@ from align_plugin.inference.engine import Engine, Run
 from align_plugin.inference.hints import hinted
 from align_plugin.inference.paths import find_paths
 from align_plugin.inference.workspace import workspace
-from align_plugin.kernels.layout import BOTH, FORWARD, MEAN, PRODUCT, REVERSE, Floats, Ints
+from align_plugin.kernels.layout import BOTH, FORWARD, MEAN, PRODUCT, REVERSE, Floats, Ints, Longs
 from align_plugin.methods import method_for
 from align_plugin.model.classifier import NO_CLASSIFIER, Classifier
 from align_plugin.model.descriptions import Descriptions, localise
@@ -102,6 +102,7 @@ class _Links:
             self._threshold = 0.0
         self._sizes = np.zeros(run.shard.size + 1, np.int64)
         self._scores = np.zeros((run.shard.size, 2))
+        self._pairs: list[Longs] = [np.zeros(0, np.int64)]
         self._links: list[Ints] = [np.zeros(0, np.int32)]
         self._confidences: list[Floats] = [np.zeros(0, np.float32)]
 
@@ -114,6 +115,7 @@ class _Links:
         )
         self._sizes[1:][work.pairs] = sizes
         self._scores[work.pairs] = work.batch.scores
+        self._pairs.append(work.pairs)
         self._links.append(links[: 2 * size].copy())
         self._confidences.append(confidences[:size].copy())
 
@@ -123,13 +125,20 @@ class _Links:
         if self._run.labels:
             source, target = self._run.labels
             cuts = Cuts(source > 1, shard.source.offsets), Cuts(target > 1, shard.target.offsets)
-        return AlignmentBatch(
-            self._sizes.cumsum(),
-            np.concatenate(self._links).reshape(-1, 2),
-            np.concatenate(self._confidences),
-            self._scores,
-            cuts,
-        )
+        offsets = self._sizes.cumsum()
+        links = np.concatenate(self._links).reshape(-1, 2)
+        confidences = np.concatenate(self._confidences)
+        if shard.size > 1:
+            order = self._in_order_of_pairs(offsets)
+            links, confidences = links.take(order, 0), confidences.take(order)
+        return AlignmentBatch(offsets, links, confidences, self._scores, cuts)
+
+    def _in_order_of_pairs(self, offsets: Longs) -> Longs:
+        """Return the places of the links, which came in the order of the batches."""
+        pairs, sizes = np.concatenate(self._pairs), self._sizes[1:]
+        starts = np.zeros(len(sizes), np.int64)
+        starts[pairs] = sizes[pairs].cumsum() - sizes[pairs]
+        return np.arange(offsets[-1]) + (starts - offsets[:-1]).repeat(sizes)
 
 
 def decode(decoder: Decoder, shard: Shard) -> tuple[AlignmentBatch, int]:

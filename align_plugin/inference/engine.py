@@ -8,6 +8,7 @@ import numpy as np
 from align_plugin import kernels
 from align_plugin.corpus.shard import Shard
 from align_plugin.kernels.layout import (
+    BUNDLE,
     HMM,
     LABELS,
     LANES,
@@ -19,6 +20,7 @@ from align_plugin.kernels.layout import (
     Longs,
     Tallies,
     Words,
+    bundle_room,
 )
 from align_plugin.model import priors
 from align_plugin.model.config import Config
@@ -29,6 +31,7 @@ from align_plugin.model.model import Model
 from .batches import Work, batches
 from .hints import apply_constraints, apply_links
 from .phrase_prior import PhrasePrior, favour
+from .workspace import workspace
 
 
 @dataclass(frozen=True)
@@ -110,7 +113,9 @@ class Run:
         """Yield batches of emission weights, with all prior knowledge applied."""
         phrases = self.engine.phrase_prior
         blocks = phrases.blocks(self.shard, self.words) if phrases else {}
-        for work in batches(self.shard, pairs, self.words, self.engine.lexicon):
+        is_hmm = self.engine.jumps.kind == HMM
+        longest_bundled = self.engine.config.recipe.longest_bundled if is_hmm else 0
+        for work in batches(self.shard, pairs, self.words, self.engine.lexicon, longest_bundled):
             if self.engine.tag_weights is not None:
                 kernels.priors.weigh_tags(work.batch, self.engine.tag_weights)
             if prior := self.shard.prior:
@@ -148,9 +153,13 @@ class Run:
 
     def _infer(self, work: Work, context: Context, finish: bool) -> None:
         engine = self.engine
-        kernels.hmm.infer(
-            work.batch, engine.jumps, context, finish, work.scratch(), engine.training, self.tallies
-        )
+        given = work.batch, engine.jumps, context, finish
+        if work.bundled:
+            scratch = workspace.floats("chains", bundle_room(work.longest))
+            rows = workspace.array("rows", 2 * BUNDLE, np.int32)
+            kernels.bundle_hmm.infer(*given, scratch, engine.training, self.tallies, rows)
+        else:
+            kernels.hmm.infer(*given, work.scratch(), engine.training, self.tallies)
 
 
 Step = Callable[[Run, Work], None]

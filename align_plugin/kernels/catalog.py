@@ -1,6 +1,7 @@
 """The names of all kernels, which callers need without importing numba or reading source."""
 
 KERNELS = {
+    "bundle_hmm": ("infer",),
     "classifier": ("classify", "describe"),
     "counts": ("collect", "sort_entries", "sum_entries", "merge"),
     "emissions": ("emit",),
@@ -21,7 +22,8 @@ KERNELS = {
 """Each module's functions that are marked ``@kernel``."""
 
 EVERYDAY = (
-    "emissions.emit", "hmm.infer", "counts.collect", "tokens.number_tokens", "table.fill_rows",
+    "emissions.emit", "bundle_hmm.infer", "hmm.infer",
+    "counts.collect", "tokens.number_tokens", "table.fill_rows",
     "counts.sort_entries", "tokens.split_lines", "counts.merge", "links.select", "links.combine",
     "links.write_pharaoh", "table.measure_rows", "counts.sum_entries", "table.sum_by_type",
     "strings.number", "strings.narrow", "strings.spell", "strings.copy", "strings.rehash",

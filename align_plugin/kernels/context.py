@@ -36,6 +36,7 @@ from .simd import (
     load,
     load_first,
     lowest_bit,
+    one_less,
     put,
     splat,
     sqrt,
@@ -51,6 +52,37 @@ def _at_least_zero(values: Vector) -> Vector:
     return if_less(values, 0, 0, values)
 
 
+@inline
+def chance_of_no_link(linked: Vector) -> Vector:
+    """Return 1 less a posterior, and never 0."""
+    return one_less(if_less(linked, _SURE, linked, _SURE))
+
+
+@inline
+def fertility_weight(
+    none: Vector, odds: Vector, inverse: Vector, f0: Vector, f1: Vector, f2: Vector,
+    normaliser: Vector,
+) -> Vector:  # fmt: skip
+    """Return a cell's weight, given 1 over its own chance of no link.
+
+    ``none`` is the chance that no step links to the state, and ``odds`` sums all steps' odds.
+    """
+    o0 = none * inverse
+    o1 = o0 * _at_least_zero(odds - (inverse - 1))
+    o2 = _at_least_zero(one_less(o0) - o1)
+    more = fma(o0, f1, (o1 + o1 + o2) * f2) * normaliser
+    root = sqrt(more / fma(o0, f0, fma(o1, f1, (o2 + o2) * f2)))
+    return root * sqrt(root)
+
+
+@inline
+def tally_fertility(tallies: Tallies, row: int, zero: float, single: float) -> None:
+    """Count one state's chances of no link, of one and of more."""
+    for place, chance in enumerate((zero + 0.0, single + 0.0, 1.0 - zero - single)):
+        count = int(max(chance, 0.0) * JUMP_UNIT)
+        put(tallies.fertility, row + place, get(tallies.fertility, row + place) + count)
+
+
 @helper
 def fertilities(
     batch: Batch, chain: Chain, context: Context, work: Floats, counting: bool, tallies: Tallies
@@ -61,8 +93,7 @@ def fertilities(
     for at in range(0, width, LANES):
         none, odds = one, splat(0)
         for cell in range(at, chain.steps * width, width):
-            linked = load(work, chain.posterior + cell)
-            free = one - if_less(linked, _SURE, linked, _SURE)
+            free = chance_of_no_link(load(work, chain.posterior + cell))
             inverse = one / free
             store(work, chain.alpha + cell, inverse)
             none, odds = if_less(none, 1e-20, 0, none * free), odds + (inverse - 1)
@@ -72,9 +103,7 @@ def fertilities(
             for lane in range(min(LANES, chain.states - at)):
                 row = 4 * (table + ids[get(tokens, start + at + lane), FERTILITY_CLASS])
                 zero, single = get(work, chain.tail + lane), get(work, chain.beta + lane)
-                for place, chance in enumerate((zero + 0.0, single + 0.0, 1.0 - zero - single)):
-                    count = int(max(chance, 0.0) * JUMP_UNIT)
-                    put(tallies.fertility, row + place, get(tallies.fertility, row + place) + count)
+                tally_fertility(tallies, row, zero, single)
         if not context.active:
             continue
         words = load_first(tokens, start + at, chain.states - at)
@@ -83,13 +112,8 @@ def fertilities(
         f2, normaliser = gather_two(context.fertility, classes, 4, 4 * table + 2)
         for cell in range(at, chain.steps * width, width):
             inverse = load(work, chain.alpha + cell)
-            o0 = none * inverse
-            o1 = o0 * _at_least_zero(odds - (inverse - 1))
-            o2 = _at_least_zero(one - o0 - o1)
-            more = fma(o0, f1, (o1 + o1 + o2) * f2) * normaliser
-            root = sqrt(more / fma(o0, f0, fma(o1, f1, (o2 + o2) * f2)))
-            emission = load(work, chain.emission + cell)
-            store(work, chain.emission + cell, emission * (root * sqrt(root)))
+            weight = fertility_weight(none, odds, inverse, f0, f1, f2, normaliser)
+            store(work, chain.emission + cell, load(work, chain.emission + cell) * weight)
 
 
 @helper

@@ -24,9 +24,13 @@ JumpCounts = Annotated[Longs, 4]
 """(2, classes, seen and expected, LANES), in units of 1 / JUMP_UNIT."""
 Length = TypeVar("Length", int, Longs)
 Vector = Any
-"""Sixteen numbers in a register; exists only inside kernels."""
+"""Sixteen or eight numbers in registers; exists only inside kernels."""
 
 LANES = 16
+BUNDLE = 8
+"""So many pairs of about the same lengths go through the HMM side by side; see ``bundle``."""
+STATE_BLOCK = 4
+"""A bundle's positions are visited so many at a time, which share what they load."""
 MAX_TOKENS = 4096
 """A pair with more tokens than this on a side is left unaligned."""
 
@@ -250,3 +254,9 @@ def chain_room(source_length: Length, target_length: Length) -> Length:
     rows, columns = source_length + LANES, target_length + LANES
     room: Length = (3 * rows * columns + 80 * (rows + columns)) // LANES * LANES
     return room
+
+
+def bundle_room(longest: int) -> int:
+    """Return how many floats inference needs for a bundle whose sentences are at most so long."""
+    size = longest + 2 * BUNDLE
+    return BUNDLE * size * (3 * size + 4 * LANES + 10)

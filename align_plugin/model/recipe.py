@@ -85,6 +85,8 @@ class Recipe:
     jump_pseudo_counts: float = 20.0
     uniform_share: float = 0.2
     """In training, this much of each transition ignores the offset."""
+    longest_bundled: int = 80
+    """Pairs of up to this length run the HMM eight at a time, which rounds a little differently."""
 
     # Fertility and arrival
     context: bool = True

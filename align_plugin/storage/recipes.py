@@ -10,7 +10,7 @@ from align_plugin.model.recipe import Recipe, Sampling, Schedule, View
 from align_plugin.model.vocabulary import JUMP_WORDS
 from align_plugin.settings import Settings
 
-_SINCE_FORMAT3: dict[str, Any] = {"fewest_tokens": 0}
+_SINCE_FORMAT3: dict[str, Any] = {"fewest_tokens": 0, "longest_bundled": 0}
 """The fields that earlier formats lack, each with the value that turns it off."""
 
 # Format 1 recorded no recipe. Never change these values.
@@ -58,7 +58,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "unrelated": (0, 0.99), "null_unigram_share": (1e-9, 1), "radius": (1, MAX_RADIUS),
     "jump_words": (0, JUMP_WORDS), "uniform_share": (0, 1), "tag_pseudo_counts": (1e-3, 1e6),
     "similarity_scale": (0, 10), "similarity_offset": (0, 2), "tag_power": (0, 4),
-    "label_pseudo_counts": (1e-3, 1e6),
+    "label_pseudo_counts": (1e-3, 1e6), "longest_bundled": (0, 256),
 }  # fmt: skip
 """Other numbers lie between 0 and a billion."""
 
