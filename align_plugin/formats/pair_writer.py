@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from xml.sax.saxutils import escape, quoteattr
+from html import escape
 
 from align_plugin.errors import AlignWarning, SettingsError
 from align_plugin.io.output import open_output
@@ -33,7 +33,11 @@ def pair_format(path: PathLike) -> str:
 
 
 def _xml_text(value: Value) -> str:
-    return escape(_NOT_XML.sub("\ufffd", on_one_line(str(value))))
+    return escape(_NOT_XML.sub("\ufffd", on_one_line(str(value))), quote=False)
+
+
+def _attribute(value: str) -> str:
+    return f'"{escape(value)}"'
 
 
 def _language_tag(code: str) -> str:
@@ -45,7 +49,7 @@ def _language_tag(code: str) -> str:
 def _tmx(
     records: Iterable[Record], fields: Sequence[str], languages: Sequence[str]
 ) -> Iterator[str]:
-    codes = [quoteattr(_language_tag(code)) for code in languages]
+    codes = [_attribute(_language_tag(code)) for code in languages]
     yield (
         '<?xml version="1.0" encoding="UTF-8"?>\n<tmx version="1.4">\n'
         f'  <header creationtool="align-plugin" creationtoolversion="{__version__}" '
@@ -56,7 +60,7 @@ def _tmx(
         yield "    <tu>\n"
         for name, value in zip(fields, record[2:], strict=True):
             if value is not None:
-                kind = quoteattr("x-" + name.replace("_", "-"))
+                kind = _attribute("x-" + name.replace("_", "-"))
                 yield f"      <prop type={kind}>{_xml_text(value)}</prop>\n"
         for code, text in zip(codes, record[:2], strict=True):
             yield f"      <tuv xml:lang={code}><seg>{_xml_text(text)}</seg></tuv>\n"

@@ -30,36 +30,66 @@ def folders() -> list[Path]:
     return [sources.FOLDER / "__pycache__", Path(user, "align-plugin")]
 
 
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _read_file(name: str) -> bytes | None:
+    for folder in folders():
+        with suppress(OSError):
+            stored = (folder / name).read_bytes()
+            checksum, content = stored[:_CHECKSUM], stored[_CHECKSUM:]
+            if hashlib.sha256(content).digest() == checksum:
+                return content
+    return None
+
+
+def _write_file(folder: Path, name: str, content: bytes) -> None:
+    """Write a file whole or not at all."""
+    draft = folder / f".{os.urandom(8).hex()}.part"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        draft.write_bytes(hashlib.sha256(content).digest() + content)
+        draft.replace(folder / name)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+@cache
+def _processor() -> str:
+    """Return ``machine.describe`` as text. The answer is kept, since LLVM is slow to load."""
+    fingerprint = machine.fingerprint()
+    if fingerprint is None:
+        return repr(machine.describe())
+    name = f"{_digest(fingerprint + sources.digest('jit'))}.processor"
+    if known := _read_file(name):
+        return known.decode()
+    description = repr(machine.describe())
+    for folder in folders():
+        with suppress(OSError):
+            _write_file(folder, name, description.encode())
+            break
+    return description
+
+
 def _file_name(kernel: str) -> str:
-    origin = sources.digest(module_of(kernel)), machine.describe()
-    return f"{kernel}.{hashlib.sha256(repr(origin).encode()).hexdigest()[:16]}.kernel"
+    return f"{kernel}.{_digest(sources.digest(module_of(kernel)) + _processor())}.kernel"
 
 
 def read(kernel: str) -> bytes | None:
     """Return a kernel's code, or None if there is no undamaged file of it."""
-    for folder in folders():
-        with suppress(OSError):
-            stored = (folder / _file_name(kernel)).read_bytes()
-            checksum, code = stored[:_CHECKSUM], stored[_CHECKSUM:]
-            if hashlib.sha256(code).digest() == checksum:
-                return code
-    return None
+    return _read_file(_file_name(kernel))
 
 
 def write(kernel: str, code: bytes) -> None:
-    """Store a kernel's code, whole or not at all. Failure is only noted."""
+    """Store a kernel's code. Failure is only noted."""
     for folder in folders():
-        draft = folder / f".{os.urandom(8).hex()}.part"
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(hashlib.sha256(code).digest() + code)
-            draft.replace(folder / _file_name(kernel))
+            _write_file(folder, _file_name(kernel), code)
             return
         except OSError as error:
             cause = error.strerror
-        finally:
-            with suppress(OSError):
-                draft.unlink()
     _note_uncached(folder, cause)
 
 

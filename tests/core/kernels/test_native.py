@@ -12,7 +12,7 @@ from helpers import ROOT, SAMPLE
 
 from align_plugin import kernels
 from align_plugin.kernels import catalog
-from align_plugin.kernels.native import cache, loader
+from align_plugin.kernels.native import cache, loader, machine
 
 own_compiler = pytest.mark.skipif(bool(loader.plain_because), reason="plain numba was asked for")
 
@@ -115,10 +115,10 @@ def test_two_first_runs_compile_once_and_in_other_processes(copy):
     [
         ("native/compiler.py", "= dispatcher.get_call_template", "= dispatcher.gone"),
         ("native/compiler.py", "    with suppress(TypeError):", "    os.abort()\n    if name:"),
-        ("native/linking.py", "engine.finalize_object()", "engine.gone()"),
+        ("native/linking.py", "elf.load(code)", "elf.gone(code)"),
         ("native/workers.py", 'startswith("python")', 'startswith("other")'),
     ],
-    ids=["new numba", "crash", "new llvmlite", "no python"],
+    ids=["new numba", "crash", "broken loader", "no python"],
 )
 def test_plain_numba_takes_over_with_one_note(copy, fault):
     copy.change(*fault)
@@ -145,6 +145,25 @@ def test_a_warm_run_imports_neither_numba_nor_scipy(copy, aligner):
         shutil.copy(next(filter(Path.exists, stored)), copy.cache / "align-plugin")
     code = f"import sys, align_plugin as a; a.Aligner().fit(a.ParallelText({str(SAMPLE)!r})); "
     assert copy.run(code + "print({'numba', 'scipy'} & set(sys.modules))") == ("set()\n", "")
+
+
+@pytest.mark.skipif(machine.fingerprint() is None, reason="for Linux on x86-64")
+def test_a_warm_run_loads_no_llvm(copy):
+    asks = SUM + "print('llvmlite.binding' in sys.modules)"
+    assert copy.run(asks)[0] == "1.0\nTrue\n"
+    assert copy.run(asks) == ("1.0\nFalse\n", "")
+
+
+def test_another_processor_does_not_take_this_one_for_itself(copy):
+    copy.run(SUM)
+    _, notes = copy.run(SUM, NUMBA_CPU_NAME="generic")
+    assert "compiling" in notes
+
+
+def test_llvm_loads_what_our_loader_cannot(copy):
+    copy.change("native/elf.py", "_WHOLE_ADDRESS = 1", "_WHOLE_ADDRESS = 99")
+    copy.run(SUM)
+    assert copy.run(SUM + "print('llvmlite.binding' in sys.modules)") == ("1.0\nTrue\n", "")
 
 
 def test_a_damaged_file_is_compiled_again(copy):
