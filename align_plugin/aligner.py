@@ -166,7 +166,9 @@ class Aligner:
             recipe = earlier.config.recipe
         elif saver:
             recipe = saver.recipe
-        data = TrainingData(resolve(settings, recipe), corpora, entries, earlier)
+        backend = backend or Backend(self.threads)
+        config = resolve(settings, recipe)
+        data = TrainingData(config, corpora, entries, earlier, threads=backend.threads)
         if embedder := self._router.embedder:
             sample = Sample(among=settings.train_sample, most=settings.encoder_sample)
             data = data.with_encoder(embedder, sample, self.progress)
@@ -179,7 +181,6 @@ class Aligner:
             assert validate is not None
             return validate(self._copy_with(Trained(model)))
 
-        backend = backend or Backend(self.threads)
         model, self.history = train(
             data, backend, saver, judge if validate else None, self.progress
         )

@@ -1,10 +1,9 @@
 """Where the shards of a corpus are processed."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
 from typing import Any, TypeVar
 
-from .parallel import ordered_map, thread_count
+from .parallel import MergeTree, ordered_map, thread_count
 
 S = TypeVar("S")
 R = TypeVar("R")
@@ -39,8 +38,11 @@ class Backend:
         Returns:
             An iterator of the results, in the order of the shards.
         """
-        threads = max(1, min(self.threads, len(shards)))
-        return ordered_map(partial(function, context), shards, threads)
+        return self._for_each(lambda number: function(context, shards[number]), len(shards))
+
+    def _for_each(self, function: Callable[[int], R], count: int) -> Iterator[R]:
+        """Map over the shards' numbers, so that each thread fetches its own shard from disk."""
+        return ordered_map(function, range(count), max(1, min(self.threads, count)))
 
     def reduce(
         self,
@@ -68,7 +70,16 @@ class Backend:
                 done()
                 yield result
 
-        return self.fold(results(), merge)
+        if getattr(self.map, "__func__", None) is not _LOCAL_MAP:  # the work runs elsewhere
+            return self.fold(results(), merge)
+        tree = MergeTree(merge, len(shards))
+
+        def work(number: int) -> None:
+            tree.add(number, function(context, shards[number]))
+
+        for _ in self._for_each(work, len(shards)):
+            done()
+        return tree.total()
 
     @staticmethod
     def fold(items: Iterable[R], merge: Callable[[R, R], R]) -> R:
@@ -97,3 +108,6 @@ class Backend:
         while len(stack) > 1:
             merge_last_two()
         return stack[0]
+
+
+_LOCAL_MAP = Backend.map

@@ -75,7 +75,20 @@ class Inspector:
         self._empties = self._too_long = 0
         self._last_tokens: tuple[list[str], list[str]] = [], []
 
+    def compare_lengths(self, block: Block) -> None:
+        """Look for lines out of step. This warns of nothing yet, so any thread may call it."""
+        shard = block.shard
+        steps = np.diff(shard.source.lengths + shard.target.lengths)
+        # Sorting by both sides' length together removes the correlation that is looked for.
+        is_sorted = len(steps) > _INSPECTED and steps.min() * steps.max() >= 0
+        if is_sorted:
+            self._detector.skip(shard.size)
+        else:
+            source, target = block.sides
+            self._detector.add(_sizes(*source), _sizes(*target))
+
     def inspect(self, block: Block) -> None:
+        """Look for pairs that cannot be aligned, and for text that is not tokenised."""
         shard = block.shard
         skipped = np.flatnonzero(shard.cells == 0)
         longest = np.maximum(shard.source.lengths, shard.target.lengths)[skipped]
@@ -88,14 +101,6 @@ class Inspector:
                 self._too_long += 1
                 if self._too_long <= _NAMED_LONG:
                     warn_too_long(self._locate(pair), tokens)
-        steps = np.diff(shard.source.lengths + shard.target.lengths)
-        # Sorting by both sides' length together removes the correlation that is looked for.
-        is_sorted = len(steps) > _INSPECTED and steps.min() * steps.max() >= 0
-        if is_sorted:
-            self._detector.skip(shard.size)
-        else:
-            source, target = block.sides
-            self._detector.add(_sizes(*source), _sizes(*target))
         if shard.first < _INSPECTED and not self._tokenised:
             for (side, spellings), last in zip(block.sides, self._last_tokens, strict=True):
                 spans = pairwise(side.offsets[: _INSPECTED + 1].tolist())

@@ -2,8 +2,10 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +20,8 @@ from .spool import Spool
 
 _SHARD_CELLS = 1 << 20
 _PAIR_OVERHEAD = 32
+_PARTS = 4
+_LEAST_PART_CELLS = 1 << 15
 
 
 class Spellings:
@@ -46,18 +50,27 @@ class Spellings:
         self._numbering, self._frequency = Numbering(), self.frequency.copy()
 
 
-def _count_tokens(block: Block) -> tuple[Block, Longs, Longs]:
+class _Counted(NamedTuple):
+    """A block on its way into the corpus. Its sides are renumbered one after the other."""
+
+    block: Block
+    source_frequency: Longs
+    target_frequency: Longs
+
+    def with_sides(self, **sides: Side) -> "_Counted":
+        shard = self.block.shard._replace(**sides)
+        return self._replace(block=self.block._replace(shard=shard))
+
+
+def _count_tokens(block: Block) -> _Counted:
     usable = block.shard.cells > 0
 
     def frequency(side: Side, spellings: Strings) -> Longs:
         ids = side.ids if usable.all() else side.ids[np.repeat(usable, side.lengths)]
         return np.bincount(ids, minlength=len(spellings))
 
-    return (
-        block,
-        frequency(block.shard.source, block.source_spellings),
-        frequency(block.shard.target, block.target_spellings),
-    )
+    source, target = block.sides
+    return _Counted(block, frequency(*source), frequency(*target))
 
 
 class EncodedCorpus:
@@ -69,22 +82,30 @@ class EncodedCorpus:
         self.source, self.target = Spellings(), Spellings()
         self.shards, self.temp_dir = Spool(temp_dir), temp_dir
         self.pairs = self.usable_pairs = self.cells = self.prior_cells = 0
-        held: list[Shard] = []
-        room = _SHARD_CELLS
+        self._held: list[Shard] = []
+        """The start of the next shard, which has ``_room`` for more."""
+        self._room = _SHARD_CELLS
+        stages = self._number_source, self._number_target, self._store
         with Progress("reading", None, progress) as bar:
-            for block, source_counts, target_counts in map_blocks(feed, _count_tokens, threads):
-                source = self.source.add(block.shard.source, block.source_spellings, source_counts)
-                target = self.target.add(block.shard.target, block.target_spellings, target_counts)
-                shard = block.shard._replace(source=source, target=target)
-                room = self._store(shard, held, room)
-                bar.advance(shard.size)
-        if held:
-            self.shards.append(Shard.join(held))
+            for counted in map_blocks(feed, _count_tokens, threads, stages):
+                bar.advance(counted.block.shard.size)
+        if self._held:
+            self.shards.append(Shard.join(self._held))
+            self._held.clear()
         self.source.finish()
         self.target.finish()
 
-    def _store(self, shard: Shard, held: list[Shard], room: int) -> int:
+    def _number_source(self, counted: _Counted) -> _Counted:
+        source, _ = counted.block.sides
+        return counted.with_sides(source=self.source.add(*source, counted.source_frequency))
+
+    def _number_target(self, counted: _Counted) -> _Counted:
+        _, target = counted.block.sides
+        return counted.with_sides(target=self.target.add(*target, counted.target_frequency))
+
+    def _store(self, counted: _Counted) -> _Counted:
         """Cut shards by their content alone, however the input happened to arrive."""
+        shard, held, room = counted.block.shard, self._held, self._room
         cells = shard.cells
         self.pairs += shard.size
         self.constrained |= any(hints.bounds for hints in (shard.hints or {}).values())
@@ -102,7 +123,18 @@ class EncodedCorpus:
             room = _SHARD_CELLS * min(16, 1 + len(self.shards) // 16)
         if start < shard.size:
             held.append(shard.cut(start, shard.size))
-        return room - (int(cost[-1]) - spent)
+        self._room = room - (int(cost[-1]) - spent)
+        return counted
+
+    def for_training(self) -> Sequence[Shard]:
+        """Return the shards or, if there is just one, parts of it that threads can share."""
+        if len(self.shards) > 1 or self.cells < _PARTS * _LEAST_PART_CELLS:
+            return self.shards
+        (shard,) = self.shards
+        cells = np.cumsum(shard.cells)
+        cuts = np.searchsorted(cells, self.cells * np.arange(1, _PARTS) // _PARTS) + 1
+        edges = sorted({0, *cuts.tolist(), shard.size})
+        return [shard.cut(start, stop) for start, stop in pairwise(edges)]
 
     def blocks(self) -> Iterator[Block]:
         return (Block(shard, self.source.tokens, self.target.tokens) for shard in self.shards)

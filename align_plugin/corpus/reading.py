@@ -1,11 +1,11 @@
 """What all sources of sentence pairs have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, TypeVar
 
-from align_plugin.parallel import ordered_map
+from align_plugin.parallel import staged_map
 
 from .checks import Inspector
 from .shard import Block
@@ -60,15 +60,33 @@ def feed_of(reader: Reader) -> Feed:
     return reader._feed()
 
 
-def map_blocks(feed: Feed, function: Callable[[Block], T], threads: int) -> Iterator[T]:
-    """Apply ``function`` to each block in order, and warn of pairs that cannot be aligned."""
+def map_blocks(
+    feed: Feed,
+    function: Callable[[Block], T],
+    threads: int,
+    stages: Sequence[Callable[[T], T]] = (),
+) -> Iterator[T]:
+    """Apply ``function`` to each block in order, and warn of pairs that cannot be aligned.
+
+    Its results go through the ``stages`` as in ``staged_map``.
+    """
+    inspector = Inspector(feed.name, feed.locate, feed.tokenization is not None)
 
     def work(job: Job) -> tuple[Block, T]:
         block = job()
         return block, function(block)
 
-    inspector = Inspector(feed.name, feed.locate, feed.tokenization is not None)
-    for block, result in ordered_map(work, feed.jobs(), threads):
+    def compare_lengths(both: tuple[Block, T]) -> tuple[Block, T]:
+        if not feed.inspected:
+            inspector.compare_lengths(both[0])
+        return both
+
+    def advance(stage: Callable[[T], T], both: tuple[Block, T]) -> tuple[Block, T]:
+        block, result = both
+        return block, stage(result)
+
+    steps = [*(partial(advance, stage) for stage in stages), compare_lengths]
+    for block, result in staged_map(work, steps, feed.jobs(), threads):
         if not feed.inspected:
             inspector.inspect(block)
         yield result

@@ -15,7 +15,7 @@ from align_plugin.errors import AlignWarning
 from align_plugin.inference.engine import Engine
 from align_plugin.inference.regularisation import warn_capped
 from align_plugin.model.config import Config
-from align_plugin.model.descriptions import describe_tokens
+from align_plugin.model.descriptions import describe_sides
 from align_plugin.model.factors import locating
 from align_plugin.model.model import Model
 from align_plugin.progress import Progress
@@ -86,10 +86,11 @@ class Trained:
             self._engine = Engine.of(self.model, threads)
         return self._engine
 
-    def _decoder(self, engine: Engine, block: Block) -> Decoder:
-        source = describe_tokens(self.model.source, block.source_spellings)
-        target = describe_tokens(self.model.target, block.target_spellings)
-        decoder = Decoder(engine, (source, target), legacy_classifier=self.model.legacy_classifier)
+    def _decoder(self, engine: Engine, block: Block, threads: int = 1) -> Decoder:
+        words = describe_sides(
+            self.model, (block.source_spellings, block.target_spellings), threads
+        )
+        decoder = Decoder(engine, words, legacy_classifier=self.model.legacy_classifier)
         if self.model.config.decode != "classifier":
             return decoder
         if self._tables is None:
@@ -119,7 +120,7 @@ class Trained:
         elif pairs.pairs:
             total = pairs.pairs
             with locating(pairs.locate, pairs.blocks()):
-                decoder = self._decoder(engine, next(pairs.blocks()))
+                decoder = self._decoder(engine, next(pairs.blocks()), backend.threads)
             results = zip(pairs.blocks(), backend.map(function, decoder, pairs.shards), strict=True)
         else:
             return

@@ -50,7 +50,9 @@ class Engine:
     training: bool
 
     @classmethod
-    def of(cls, model: Model, threads: int, training: int | None = None) -> "Engine":
+    def of(
+        cls, model: Model, threads: int, training: int | None = None, by_word: bool = True
+    ) -> "Engine":
         """Prepare for decoding or, given the kind of a stage, for a pass of training."""
         config = model.config
         phrase_weights = None
@@ -65,7 +67,8 @@ class Engine:
             config.recipe.radius,
             0.0 if training is None else config.recipe.uniform_share,
         )
-        lexicon, tag_weights = build_lexicon(model, threads), priors.tag_weights(model)
+        lexicon = build_lexicon(model, threads, by_word)
+        tag_weights = priors.tag_weights(model)
         levels = priors.level_weights(config.recipe)
         context = NO_CONTEXT
         if config.recipe.context and jumps.kind == HMM:

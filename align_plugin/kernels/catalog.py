@@ -3,7 +3,7 @@
 KERNELS = {
     "bundle_hmm": ("infer",),
     "classifier": ("classify", "describe"),
-    "counts": ("collect", "sort_entries", "sum_entries", "merge"),
+    "counts": ("collect", "sum_entries", "merge"),
     "emissions": ("emit",),
     "groups": ("weigh", "sum_forward", "sum_paths", "best_path"),
     "hmm": ("infer",),
@@ -24,7 +24,7 @@ KERNELS = {
 EVERYDAY = (
     "emissions.emit", "bundle_hmm.infer", "hmm.infer",
     "counts.collect", "tokens.number_tokens", "table.fill_rows",
-    "counts.sort_entries", "tokens.split_lines", "counts.merge", "links.select", "links.combine",
+    "tokens.split_lines", "counts.merge", "links.select", "links.combine",
     "links.write_pharaoh", "table.measure_rows", "counts.sum_entries", "table.sum_by_type",
     "strings.number", "strings.narrow", "strings.spell", "strings.copy", "strings.rehash",
 )  # fmt: skip

@@ -1,31 +1,49 @@
-"""Sparse expected counts: collected from posteriors, sorted, summed and merged."""
+"""Sparse expected counts: collected from posteriors, summed and merged.
+
+Nothing is sorted. The entries of each source type are chained together as they are collected, and
+are then added up in a row over all target types, whose used places a bit mask gives in order.
+"""
 
 import numpy as np
 
 from .chain import padded
 from .jit import inline, kernel
-from .layout import COUNT_UNIT, LANES, MOST_COUNT, NULL, TYPE, Batch, Floats, LongRows, Longs
-from .packing import key_major, key_minor, pack_key
-from .scratch import BUCKETS, DIGIT
-from .simd import get, if_less, lanes_above, load, lowest_bit, put
+from .layout import COUNT_UNIT, LANES, MOST_COUNT, NULL, TYPE, Batch, LongRows, Longs
+from .packing import pack_key
+from .scratch import (
+    EARLIER,
+    ENTRY_COLUMNS,
+    FORWARD_COUNT,
+    MASK_BITS,
+    REVERSE_COUNT,
+    TARGET,
+    Entries,
+    Row,
+)
+from .simd import get, get_float, if_less, lanes_above, load, lowest_bit, put, put_float
 
 
 @inline
 def _append(
-    keys: Longs, values: Floats, size: int, key: int, forward: float, reverse: float
-) -> None:
-    put(keys, size, key)
-    put(values, 2 * size, forward)
-    put(values, 2 * size + 1, reverse)
+    entries: Entries, size: int, source: int, target: int, forward: float, reverse: float
+) -> int:
+    """Add an entry to a source type's chain; return the new size."""
+    at = size * ENTRY_COLUMNS
+    put(entries.table, at + TARGET, target)
+    put(entries.table, at + EARLIER, get(entries.latest, source))
+    put_float(entries.table, at + FORWARD_COUNT, forward)
+    put_float(entries.table, at + REVERSE_COUNT, reverse)
+    put(entries.latest, source, size)
+    return size + 1
 
 
 @kernel
 def collect(
-    batch: Batch, shared: bool, floor: float, keys: Longs, values: Floats, size: int, skip: int
+    batch: Batch, shared: bool, floor: float, entries: Entries, size: int, skip: int
 ) -> tuple[int, int]:
-    """Append the posteriors above ``floor`` to ``keys`` and ``values``.
+    """Append the posteriors above ``floor`` to the first ``size`` entries.
 
-    Returns the new size, and -1 or, if the arrays are full, the rows to ``skip`` in the next call.
+    Returns the new size, and -1 or, if the table is full, the rows to ``skip`` in the next call.
     If ``shared``, both directions count the product of their posteriors. A negative ``floor``
     is relative to what a cell would get if all were equally likely. Unknown words are not counted.
     """
@@ -37,9 +55,11 @@ def collect(
         least = floor if floor >= 0 else -floor / (rows * columns)
         first, done = max(skip - done, 0), done + rows
         for row in range(first, rows):
-            if size + 2 * width + 2 > len(keys):
+            if size + 2 * width + 2 > len(entries.table):
                 return size, done - rows + row
             source = get(source_ids, get(batch.source, source_start + row) * stride + TYPE)
+            if source == 0:
+                continue
             for at in range(0, width, LANES):
                 cell = cells + row * width + at
                 ahead, back = load(batch.forward, cell), load(batch.reverse, cell)
@@ -55,80 +75,91 @@ def collect(
                     if shared:
                         forward = reverse = forward * reverse
                     target = get(target_ids, token * stride + TYPE)
-                    _append(keys, values, size, pack_key(source, target), forward, reverse)
-                    size += (source > 0) & (target > 0)
+                    if target > 0:
+                        size = _append(entries, size, source, target, forward, reverse)
             null = get(batch.reverse, cells + rows * width + row)
-            _append(keys, values, size, pack_key(source, NULL), 0.0, null)
-            size += (null > least) & (source > 0)
+            if null > least:
+                size = _append(entries, size, source, NULL, 0.0, null)
         for column in range(columns if first < rows else 0):
             null = get(batch.forward, cells + rows * width + column)
             target = get(target_ids, get(batch.target, target_start + column) * stride + TYPE)
-            _append(keys, values, size, pack_key(NULL, target), null, 0.0)
-            size += (null > least) & (target > 0)
+            if null > least and target > 0:
+                size = _append(entries, size, NULL, target, null, 0.0)
     return size, -1
 
 
 @inline
-def _digit(key: int, low: int, shift: int) -> int:
-    """Return a digit of a key whose minor part is narrowed to ``low`` bits."""
-    return int((key_major(key) << low | key_minor(key)) >> shift & BUCKETS - 1)
+def _mark(masks: Longs, place: int) -> None:
+    word = place >> MASK_BITS
+    put(masks, word, get(masks, word) | 1 << place - (word << MASK_BITS))
 
 
-@kernel
-def sort_entries(
-    keys: Longs, values: Longs, spare_keys: Longs, spare_values: Longs, buckets: Longs
-) -> tuple[bool, int]:
-    """Radix-sort by key; return whether the result is in the spares, and its distinct keys."""
-    size, seen = len(keys), 0
-    for entry in range(size):
-        seen |= get(keys, entry)
-    low = high = 0
-    while key_minor(seen) >> low:
-        low += 1
-    while key_major(seen) >> high:
-        high += 1
-    swapped = False
-    for shift in range(0, low + high, DIGIT):
-        for bucket in range(BUCKETS):
-            buckets[bucket] = 0
-        for entry in range(size):
-            key = get(keys, entry)
-            bucket = _digit(key, low, shift)
-            put(buckets, bucket, get(buckets, bucket) + 1)
-        place = 0
-        for bucket in range(BUCKETS):
-            buckets[bucket], place = place, place + buckets[bucket]
-        for entry in range(size):
-            key = get(keys, entry)
-            bucket = _digit(key, low, shift)
-            place = get(buckets, bucket)
-            put(buckets, bucket, place + 1)
-            put(spare_keys, place, key)
-            put(spare_values, place, get(values, entry))
-        keys, spare_keys, values, spare_values = spare_keys, keys, spare_values, values
-        swapped = not swapped
-    distinct = min(size, 1)
-    for entry in range(1, size):
-        distinct += get(keys, entry) != get(keys, entry - 1)
-    return swapped, distinct
-
-
-@kernel
-def sum_entries(keys: Longs, values: Floats, weight: float, out_keys: Longs, out: LongRows) -> None:
-    """Add sorted entries into zeroed fixed-point counts, of shape (distinct keys, 1 or 2)."""
-    place, previous, unit = -1, -1, COUNT_UNIT * weight
-    for entry in range(len(keys)):
-        key = get(keys, entry)
-        place += key != previous
-        previous = key
-        put(out_keys, place, key)
-        forward, reverse = get(values, 2 * entry), get(values, 2 * entry + 1)
-        at = out.shape[1] * place
-        if out.shape[1] == 2:
-            put(out, at + 1, get(out, at + 1) + np.int64(reverse * unit + 0.5))
+@inline
+def _add_to_row(entries: Entries, source: int, unit: float, row: Row) -> None:
+    """Add up a source type's entries in fixed point, and empty its chain."""
+    entry, columns = get(entries.latest, source) + 0, row.counts.shape[1]
+    while entry >= 0:
+        at = entry * ENTRY_COLUMNS
+        target, entry = get(entries.table, at + TARGET) + 0, get(entries.table, at + EARLIER) + 0
+        forward = get_float(entries.table, at + FORWARD_COUNT)
+        reverse = get_float(entries.table, at + REVERSE_COUNT)
+        at = columns * target
+        if columns == 2:
+            put(row.counts, at + 1, get(row.counts, at + 1) + np.int64(reverse * unit + 0.5))
         else:
             forward = max(forward, reverse)
-        put(out, at, get(out, at) + np.int64(forward * unit + 0.5))
+        put(row.counts, at, get(row.counts, at) + np.int64(forward * unit + 0.5))
+        _mark(row.used, target)
+        _mark(row.used_words, target >> MASK_BITS)
+    put(entries.latest, source, -1)
+
+
+@inline
+def _empty_row(row: Row, source: int, keys: Longs, counts: LongRows, size: int) -> int:
+    """Move a row's counts to the end of a table; return the table's new size."""
+    columns = counts.shape[1]
+    for group in range(len(row.used_words)):
+        words = get(row.used_words, group)
+        put(row.used_words, group, 0)
+        while words:
+            word = (group << MASK_BITS) + lowest_bit(words)
+            words &= words - 1
+            targets = get(row.used, word)
+            put(row.used, word, 0)
+            while targets:
+                target = (word << MASK_BITS) + lowest_bit(targets)
+                targets &= targets - 1
+                put(keys, size, pack_key(source, target))
+                for column in range(1 + (columns > 1)):
+                    put(counts, columns * size + column, get(row.counts, columns * target + column))
+                    put(row.counts, columns * target + column, 0)
+                size += 1
+    return size
+
+
+@kernel
+def sum_entries(entries: Entries, weight: float, row: Row, keys: Longs, counts: LongRows) -> int:
+    """Use up the entries for a sorted table of counts, with 1 or 2 columns; return its size."""
+    size = 0
+    for source in range(len(entries.latest)):
+        if get(entries.latest, source) >= 0:
+            _add_to_row(entries, source, COUNT_UNIT * weight, row)
+            size = _empty_row(row, source, keys, counts, size)
+    return size
+
+
+@inline
+def _copy_rest(
+    keys: Longs, counts: LongRows, start: int, out_keys: Longs, out: LongRows, size: int
+) -> int:
+    """Append a table's rows from ``start`` on; return the new size."""
+    width = out.shape[1]
+    for row in range(start, len(keys)):
+        put(out_keys, size, get(keys, row))
+        for direction in range(1 + (width > 1)):
+            put(out, width * size + direction, get(counts, width * row + direction))
+        size += 1
+    return size
 
 
 @kernel
@@ -140,21 +171,20 @@ def merge(
     out_keys: Longs,
     out: LongRows,
 ) -> int:
-    """Add two sorted, non-empty tables of counts; return the size of the result."""
+    """Add two sorted tables of counts; return the size of the result."""
     i = j = size = 0
     width = out.shape[1]
-    left_size, right_size, beyond = len(left_keys), len(right_keys), 2**63 - 1
-    while i < left_size or j < right_size:
-        a, b = min(i, left_size - 1), min(j, right_size - 1)
-        left_key = get(left_keys, a) if i < left_size else beyond
-        right_key = get(right_keys, b) if j < right_size else beyond
-        from_left, from_right = left_key <= right_key, right_key <= left_key
+    while i < len(left_keys) and j < len(right_keys):
+        left_key, right_key = get(left_keys, i), get(right_keys, j)
+        # Masks, not branches: which table comes next cannot be predicted.
+        from_left, from_right = ~(right_key - left_key >> 63), ~(left_key - right_key >> 63)
         put(out_keys, size, min(left_key, right_key))
         for direction in range(1 + (width > 1)):
-            count = get(left, width * a + direction) * from_left
-            count += get(right, width * b + direction) * from_right
+            count = get(left, width * i + direction) & from_left
+            count += get(right, width * j + direction) & from_right
             put(out, width * size + direction, min(count, MOST_COUNT))
-        i += from_left
-        j += from_right
+        i -= from_left
+        j -= from_right
         size += 1
-    return size
+    size = _copy_rest(left_keys, left, i, out_keys, out, size)
+    return _copy_rest(right_keys, right, j, out_keys, out, size)

@@ -318,27 +318,38 @@ def _mark_letters(tokens: Ints, start: int, length: int, words: Words, work: Emi
         store(matches, at, int_zeros())
 
 
-@inline
-def _fill_rows(batch: Batch, pair: int, lexicon: Lexicon, work: Emitting) -> None:
-    """Write each cell's base, block and cognate terms."""
+@helper
+def _write_block_terms(batch: Batch, pair: int, lexicon: Lexicon, work: Emitting) -> None:
+    """Write each cell's base and block terms."""
+    _, rows, _, columns, cells = batch.shape[pair]
+    height, width = padded(rows), padded(columns)
+    for at in range(0, width, LANES):
+        ranks = load(work.target.ints, BLOCK_RANK * width + at)
+        bases = load(work.target.reals, BASE * width + at)
+        exists = if_less(lane_numbers(), columns - at, 1, 0)
+        for row in range(rows):
+            cell = cells + row * width + at
+            forward, reverse = exists * get(work.source.reals, BASE * height + row), bases
+            block_row = get(work.source.ints, BLOCK_RANK * height + row) * lexicon.block.shape[1]
+            if block_row:
+                ahead, back = gather_two(lexicon.block, ranks, 2, block_row)
+                forward, reverse = fma(exists, ahead, forward), fma(exists, back, reverse)
+            store(batch.forward, cell, forward)
+            store(batch.reverse, cell, reverse)
+
+
+@helper
+def _add_cognates(batch: Batch, pair: int, lexicon: Lexicon, work: Emitting) -> None:
+    """Add each cell's cognate term."""
     source_start, rows, _, columns, cells = batch.shape[pair]
     height, width = padded(rows), padded(columns)
     unrelated, shortest_fuzzy, count, fixed = lexicon.cognates
     source, target = work.source.reals, work.target.reals
-    for at in range(0, width, LANES):  # a loop of its own, so that the cache misses overlap
-        ranks = load(work.target.ints, BLOCK_RANK * width + at)
-        for row in range(rows):
-            block_row = get(work.source.ints, BLOCK_RANK * height + row) * lexicon.block.shape[1]
-            forward, reverse = gather_two(lexicon.block, ranks, 2, block_row)
-            store(batch.forward, cells + row * width + at, forward)
-            store(batch.reverse, cells + row * width + at, reverse)
     for row in range(rows):
         spelling = get(batch.source, source_start + row) * MAX_LETTERS
         letters = get(source, LETTERS * height + row)
-        for at in range(0, width, LANES):
+        for at in range(0, width if letters else 0, LANES):
             cell = cells + row * width + at
-            forward = load(batch.forward, cell) + get(source, BASE * height + row)
-            reverse = load(batch.reverse, cell) + load(target, BASE * width + at)
             state = subsequence_start()
             for first in range(spelling, spelling + int(letters), 8):
                 for place in range(8):
@@ -354,9 +365,8 @@ def _fill_rows(batch: Batch, pair: int, lexicon: Lexicon, work: Emitting) -> Non
                 ahead = ahead * (get(source, COGNATE_SHARE * height + row) * count)
                 back = load(target, COGNATE_SHARE * width + at)
                 back = back * (get(source, COGNATE_RARITY * height + row) * count)
-            forward, reverse = fma(score * score, ahead, forward), fma(score * score, back, reverse)
-            store(batch.forward, cell, if_less(lane_numbers(), columns - at, forward, 0))
-            store(batch.reverse, cell, if_less(lane_numbers(), columns - at, reverse, 0))
+            store(batch.forward, cell, fma(score * score, ahead, load(batch.forward, cell)))
+            store(batch.reverse, cell, fma(score * score, back, load(batch.reverse, cell)))
 
 
 @inline
@@ -431,7 +441,8 @@ def emit(batch: Batch, lexicon: Lexicon, work: Emitting, counts_only: bool) -> N
                 put(work.source.ints, RARE * padded(rows) + at, first_lanes(rows - at))
         else:
             _mark_letters(batch.target, target_start, columns, batch.target_words, work)
-            _fill_rows(batch, pair, lexicon, work)
+            _write_block_terms(batch, pair, lexicon, work)
+            _add_cognates(batch, pair, lexicon, work)
             at, by_length = cells + rows * width, lexicon.null_by_length
             _write_nulls(work.target, columns, rows * by_length, forward, at)
             _write_nulls(work.source, rows, columns * by_length, reverse, at)

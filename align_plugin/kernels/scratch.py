@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .layout import ALPHABET, LANES, MAX_VIEWS, Floats, Ints, Longs
+from .layout import ALPHABET, LANES, MAX_VIEWS, Floats, IntRows, Ints, LongRows, Longs
 
 # emissions: the rows of ``Sentence.reals`` and ``Sentence.ints``. From SHARE and CLASS on, each
 # name stands for one row per view.
@@ -17,9 +17,9 @@ SENTENCE_ROWS = SPARSE + MAX_VIEWS
 PROBES = 64
 """So many probes are gathered before their look-ups are made."""
 
-# counts: keys are sorted by this many bits at a time.
-DIGIT = 11
-BUCKETS = 1 << DIGIT
+# counts: the columns of ``Entries.table``, and the low bits of a place that index a 64-bit mask.
+TARGET, EARLIER, FORWARD_COUNT, REVERSE_COUNT, ENTRY_COLUMNS = range(5)
+MASK_BITS = 6
 
 # dual: the steps that L-BFGS remembers, and the vectors that it needs in all.
 MEMORY = 4
@@ -63,6 +63,33 @@ class Emitting(NamedTuple):
     """(PROBES + 2, 3): 16 lanes for each of four views, lane 0's look-up, the step to the next."""
     pending: Longs
     """(PROBES + 2, 4 * LANES): look-ups with their slots; see ``packing``."""
+
+
+class Entries(NamedTuple):
+    """Posteriors that wait to be summed, in one chain for each source type."""
+
+    table: IntRows
+    """(entries, ENTRY_COLUMNS): target type, the chain's earlier entry or -1, and two floats."""
+    latest: Ints
+    """(source types,): the last entry of each chain, or -1."""
+
+
+class Row(NamedTuple):
+    """The counts of one source type. Between two types, all of this is zero."""
+
+    counts: LongRows
+    """(target types, 1 or 2)"""
+    used: Longs
+    """A bit for each target type that has a count."""
+    used_words: Longs
+    """A bit for each number of ``used`` that has a bit set."""
+
+
+def empty_row(types: int, columns: int) -> Row:
+    """Allocate for so many target types."""
+    words = (types >> MASK_BITS) + 1
+    used, used_words = np.zeros(words, np.int64), np.zeros((words >> MASK_BITS) + 1, np.int64)
+    return Row(np.zeros((types, columns), np.int64), used, used_words)
 
 
 def emitting(longest: int, allocate: Callable[[int, Any], Any] = np.zeros) -> Emitting:

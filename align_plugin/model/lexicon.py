@@ -1,5 +1,7 @@
 """Turns a model's counts into the tables from which kernels compute emissions."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from align_plugin import kernels
@@ -22,15 +24,15 @@ from align_plugin.kernels.layout import (
 )
 from align_plugin.kernels.scratch import emitting
 from align_plugin.memory import zeros
-from align_plugin.parallel import ordered_map
+from align_plugin.parallel import for_both_sides, ordered_map
 
 from .model import Model
 from .priors import null_by_length
 from .vocabulary import Vocabulary
 
 
-def build_lexicon(model: Model, threads: int) -> Lexicon:
-    """Build the lexicon of both directions."""
+def build_lexicon(model: Model, threads: int, by_word: bool = True) -> Lexicon:
+    """Build the lexicon of both directions; unless ``by_word``, without the finest view's links."""
     source, target, recipe = model.source, model.target, model.config.recipe
     alphas = np.full(source.words.ids.shape[1] - VIEWS, recipe.alpha, np.float32)
     alphas[0] = recipe.word_alpha
@@ -44,17 +46,19 @@ def build_lexicon(model: Model, threads: int) -> Lexicon:
     shared = kernels.table.sum_by_type(model.keys, model.counts, *linked)
     dense = min(recipe.dense_views, len(recipe.views)) if shared and len(model.keys) else 0
     size = min(recipe.block_words, 3 * max(len(source.frequent), len(target.frequent)))
-    ranks = source.dense_ranks(dense, size), target.dense_ranks(dense, size)
-    sides = [
-        _side(vocabulary, linked[side], ranks[side], model, 1 - side, len(alphas))
-        for side, vocabulary in enumerate((source, target))
-    ]
+
+    def describe_side(side: int) -> tuple[Classes, Ints]:
+        vocabulary = (source, target)[side]
+        ranks = vocabulary.dense_ranks(dense, size)
+        return _side(vocabulary, linked[side], ranks, model, 1 - side, len(alphas)), ranks
+
+    sides, ranks = zip(*for_both_sides(describe_side, threads), strict=True)
     width = int(max(each.max() for each in ranks)) + 1
     tables = zeros((dense, width, width), np.float32)
     lexicon = Lexicon(
         sides[0],
         sides[1],
-        _table(model, ranks, tables, shared, threads),
+        _table(model, ranks, tables, shared, by_word, threads),
         alphas,
         np.zeros((1, 2), np.float32),
         Cognates(recipe.unrelated, recipe.shortest_fuzzy, recipe.cognate_count, fixed),
@@ -86,7 +90,7 @@ def _side(
 
 
 def _table(
-    model: Model, ranks: tuple[Ints, Ints], dense: Floats, shared: bool, threads: int
+    model: Model, ranks: Sequence[Ints], dense: Floats, shared: bool, by_word: bool, threads: int
 ) -> Table:
     keys, source, target = model.keys, model.source, model.target
     starts = np.searchsorted(keys, pack_key(np.arange(len(source.words.ids) + 1), 0))
@@ -103,7 +107,8 @@ def _table(
         kernels.table.measure_rows(keys, starts, view, np.full(target.classes, -1, np.int32), sizes)
         return view
 
-    views = list(ordered_map(measure, range(VIEWS, source.words.ids.shape[1]), threads))
+    finest = VIEWS if by_word else VIEWS + 1
+    views = list(ordered_map(measure, range(finest, source.words.ids.shape[1]), threads))
     sizes += (3 * sizes + 3) // 4  # at least one slot of each row stays empty
     # So does slot 0, for the rows that have no links.
     first_slots = np.where(sizes > 0, np.cumsum(sizes) - sizes + 1, 0)

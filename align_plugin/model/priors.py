@@ -24,6 +24,7 @@ from .vocabulary import Vocabulary
 
 _NULL = 0.1
 """Where a learned probability of null starts."""
+_NULL_RANGE = 1e-4, 0.99
 
 # A label may follow another if it starts a phrase just when the other ends one.
 _LEGAL = (np.arange(LABELS)[:, None] >> 1) == (np.arange(LABELS) & 1)
@@ -62,6 +63,8 @@ def _initial_null(config: Config, tags: int) -> Doubles:
 def estimate_null(model: Model, seen: float) -> Doubles:
     """Re-estimate null from a model's counts, which cover the share ``seen`` of its tokens."""
     config, null = model.config, _initial_null(model.config, model.null.shape[1])
+    if config.null != "learned" and "null" not in config.tag_priors:
+        return np.clip(null, *_NULL_RANGE)
     pseudo = config.recipe.tag_pseudo_counts
     for direction, side in enumerate((model.target, model.source)):
         nulls = side.sum_by_tag(model.special_counts(1 - direction, NULL))
@@ -76,7 +79,7 @@ def estimate_null(model: Model, seen: float) -> Doubles:
             if null_by_length(config):  # the odds, not the probability, are what they scale
                 rates *= 2 / (1 + rates)
             null[direction, : len(rates)] *= rates
-    return np.clip(null, 1e-4, 0.99)
+    return np.clip(null, *_NULL_RANGE)
 
 
 def tag_weights(model: Model) -> Floats | None:

@@ -20,6 +20,8 @@ class Sampling(NamedTuple):
     stage: str
     cells: float = 1.0
     widest: int = 1
+    by_word: bool = True
+    """Whether it looks up the counts of whole words, or only those of the coarser views."""
 
 
 class Schedule(NamedTuple):
@@ -112,7 +114,8 @@ class Recipe:
 
     # Training
     schedules: tuple[Schedule, ...] = (
-        Schedule(3e6, (Sampling("model1"), Sampling("hmm"), Sampling("hmm"))),
+        # After one flat pass over everything, the words' own counts are mostly chance meetings.
+        Schedule(3e6, (Sampling("model1"), Sampling("hmm", by_word=False), Sampling("hmm"))),
         Schedule(
             16e6,
             (

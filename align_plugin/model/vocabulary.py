@@ -1,6 +1,6 @@
 """The words of one language, and the classes that each belongs to."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -35,7 +35,7 @@ JUMP_WORDS = 100
 """The rows that a jump table has for words; those of tags follow them."""
 MAX_TAGS = 255
 
-
+_AT_ONCE = 1 << 16
 _CANDIDATES = 3
 """Several tokens can have one type, so this many times the most types are looked at."""
 
@@ -228,20 +228,27 @@ class Vocabulary:
         """Total one value for each type number into one for each tag."""
         return sum_by_group(self.words.ids[:, TAG], values, len(self.tags) + 1)
 
+    def find(self, tokens: Strings) -> Ints:
+        """Return the place of each token's type in ``types``, or -1."""
+        numbers = self._index.find(tokens.spans)
+        missed = np.flatnonzero(numbers < 0)
+        for start in range(0, len(missed), _AT_ONCE):
+            some = missed[start : start + _AT_ONCE]
+            numbers[some] = self._index.find(type_forms(tokens.take(some), self.config).spans)
+        return numbers
+
     def describe(self, tokens: Sequence[str]) -> Words:
         """Return one row for each token. Unseen words get the classes that they share."""
         tokens = Strings.of(tokens)
-        numbers = self._index.find(tokens.spans)
+        return self.describe_found(self.find(tokens), tokens.take)
+
+    def describe_found(self, numbers: Ints, spell: Callable[[Longs], Strings]) -> Words:
+        """Like ``describe``, given what ``find`` said. ``spell`` gives some of the tokens."""
+        rows = numbers + RESERVED
+        words = Words(self.words.ids.take(rows, 0), self.words.letters.take(rows, 0))
         missed = np.flatnonzero(numbers < 0)
         if len(missed):
-            forms = type_forms(tokens.take(missed), self.config)
-            found = self._index.find(forms.spans)
-            numbers[missed] = found
-            forms = forms.take(np.flatnonzero(found < 0))
-            missed = missed[found < 0]
-        numbers += RESERVED
-        words = Words(self.words.ids.take(numbers, 0), self.words.letters.take(numbers, 0))
-        if len(missed):
+            forms = type_forms(spell(missed), self.config)
             unseen = self._blank(len(missed))
             for column, names in enumerate(self._spell(forms, unseen)):
                 numbering, first = self._classes.views[column]

@@ -32,7 +32,7 @@ def expect(task: Task, shard: Shard) -> Statistics:
     method = method_for(config, task.step.kind, task.step.opening)
     run = Run(task.engine, *localise(task.words, shard, pairs))
     objective = 0.0
-    collector = Collector(method.shared, task.step.floor, task.weight)
+    collector = Collector(run.words, method.shared, task.step.floor, task.weight)
     for work in run.posteriors(pairs, method.regularise, method.search):
         collector.add(work)
         objective += work.batch.scores.sum()

@@ -43,10 +43,12 @@ def _expect(
             expect,
             merge,
             Task(engine, words, step, data.sample(corpus), corpus.pairs, weight),
-            corpus.shards,
+            shards,
             done,
         )
-        for (corpus, weight), words in zip(data.corpora, data.words, strict=True)
+        for (corpus, weight), shards, words in zip(
+            data.corpora, data.shards, data.words, strict=True
+        )
     )
     total: Statistics = reduce(merge, parts)
     return total
@@ -97,12 +99,12 @@ def train(
     judged = {p.number for p in passes[last:] if p.stride == 1 and p.kind == passes[-1].kind}
     best = validate(model) if validate and made - 1 in judged else -math.inf
     pairs = data.corpora[0][0].pairs
-    shards = sum(len(corpus.shards) for corpus, _ in data.corpora)
+    shards = sum(map(len, data.shards))
     rounds = shards * sum(1 / step.stride for step in passes[made:])
     history = []
     with Progress("training", pairs, progress, first_half=True) as bar:
         for step in passes[made:]:
-            engine = Engine.of(model, backend.threads, training=step.kind)
+            engine = Engine.of(model, backend.threads, training=step.kind, by_word=step.by_word)
             if step.stride == 1 and not validate:  # nothing can return to these counts
                 model = dataclasses.replace(model, keys=data.start.keys, counts=data.start.counts)
             seen = _expect(

@@ -21,6 +21,8 @@ class Pass(NamedTuple):
     """Smaller posteriors are not counted; see ``kernels.counts.collect``."""
     opening: bool = False
     """This is the first of several passes of its kind, so the jumps are still uniform."""
+    by_word: bool = True
+    """See ``Sampling``."""
 
     def most(self, config: Config) -> int:
         """Return how many counts the pass keeps."""
@@ -53,7 +55,7 @@ def plan(config: Config, cells: float, continuing: bool, guided: bool = False) -
             # A small corpus can afford small counts, and its many rare words need them.
             floor = min(max(cells * 5e-12, 2e-5), 5e-4)
         opening = not continuing and kinds.index(kind) == number and kinds.count(kind) > 1
-        passes.append(Pass(number, kind, stride, floor, opening))
+        passes.append(Pass(number, kind, stride, floor, opening, sampling.by_word))
     return passes
 
 

@@ -12,14 +12,16 @@ from align_plugin.kernels.layout import (
     COUNT_UNIT,
     MOST_COUNT,
     NULL,
+    TYPE,
     Doubles,
     Floats,
     Longs,
     Tallies,
+    Words,
     key_major,
     pack_key,
 )
-from align_plugin.kernels.scratch import BUCKETS
+from align_plugin.kernels.scratch import ENTRY_COLUMNS, Entries, empty_row
 from align_plugin.memory import zeros
 
 _BUFFER = 1 << 18
@@ -118,34 +120,33 @@ class Counts(NamedTuple):
 class Collector:
     """Gathers the counts of one shard's batches."""
 
-    def __init__(self, shared: bool, floor: float, weight: float) -> None:
+    def __init__(
+        self, words: tuple[Words, Words], shared: bool, floor: float, weight: float
+    ) -> None:
         self._shared, self._floor, self._weight = shared, floor, weight
         self._counts, self._size = Counts.none(), 0
+        sources, targets = (int(side.ids[:, TYPE].max(initial=NULL)) + 1 for side in words)
+        room = _BUFFER * ENTRY_COLUMNS
+        table = workspace.array("entries", room, np.int32)[:room].reshape(_BUFFER, ENTRY_COLUMNS)
+        self._entries = Entries(table, np.full(sources, -1, np.int32))
+        self._row = empty_row(targets, 1 if shared else 2)
 
     def add(self, work: Work) -> None:
-        keys = workspace.array("keys", _BUFFER, np.int64)[:_BUFFER]
-        values = workspace.array("values", _BUFFER, np.int64).view(np.float32)
         skip = 0
         while skip >= 0:
             self._size, skip = kernels.counts.collect(
-                work.batch, self._shared, self._floor, keys, values, self._size, skip
+                work.batch, self._shared, self._floor, self._entries, self._size, skip
             )
             if skip >= 0:
                 self._flush()
 
     def _flush(self) -> None:
-        size, self._size = self._size, 0
-        if not size:
+        most, self._size = self._size, 0
+        if not most:
             return
-        names = "keys", "values", "spare keys", "spare values"
-        buffers = [workspace.array(name, size, np.int64)[:size] for name in names]
-        buckets = workspace.array("buckets", BUCKETS, np.int64)
-        swapped, distinct = kernels.counts.sort_entries(*buffers, buckets)
-        keys, values = buffers[2:] if swapped else buffers[:2]
-        columns = 1 if self._shared else 2
-        counts = Counts(zeros((distinct,), np.int64), zeros((distinct, columns), np.int64))
-        kernels.counts.sum_entries(keys, values.view(np.float32), self._weight, *counts)
-        self._counts = self._counts.plus(counts)
+        keys, values = zeros((most,), np.int64), zeros((most, self._row.counts.shape[1]), np.int64)
+        size = kernels.counts.sum_entries(self._entries, self._weight, self._row, keys, values)
+        self._counts = self._counts.plus(Counts(keys[:size], values[:size]))
 
     def result(self) -> Counts:
         self._flush()

@@ -4,6 +4,7 @@ import dataclasses
 import hashlib
 import json
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -13,17 +14,19 @@ import numpy as np
 from align_plugin.corpus.embedding import Embedder, Sample
 from align_plugin.corpus.encoded import EncodedCorpus
 from align_plugin.corpus.pairs import Pairs
+from align_plugin.corpus.shard import Shard
 from align_plugin.entries import Entry
 from align_plugin.errors import AlignWarning, InputError, SettingsError
 from align_plugin.inference.hints import check_constrainable
 from align_plugin.kernels.layout import COUNT_UNIT, TYPE, pack_key
 from align_plugin.model.config import Config
-from align_plugin.model.descriptions import Descriptions, describe_tokens
+from align_plugin.model.descriptions import Descriptions, describe_sides
 from align_plugin.model.factors import locating
 from align_plugin.model.model import Model
 from align_plugin.model.priors import untrained
 from align_plugin.model.recipe import Recipe
 from align_plugin.model.vocabulary import Vocabulary
+from align_plugin.parallel import for_both_sides
 
 from .statistics import Counts
 
@@ -53,6 +56,7 @@ class TrainingData:
     dictionary: list[Entry]
     earlier: Model | None
     encoder: str | None = None
+    threads: int = 1
 
     def __post_init__(self) -> None:
         for corpus, weight in self.corpora:
@@ -164,7 +168,7 @@ class TrainingData:
     @cached_property
     def start(self) -> Model:
         """The model before the first pass."""
-        source, target = self._vocabulary(0), self._vocabulary(1)
+        source, target = for_both_sides(self._vocabulary, self.threads)
         model = self.earlier or untrained(source, target)
         if model.context:
             context = model.context.carried([model.source, model.target], [source, target])
@@ -193,17 +197,19 @@ class TrainingData:
         return counts.plus(Counts.of(pack_key(source, target)[known], weights[known]))
 
     @cached_property
+    def shards(self) -> list[Sequence[Shard]]:
+        """Those of each corpus. A backend is given the same object on every pass."""
+        return [corpus.for_training() for corpus, _ in self.corpora]
+
+    @cached_property
     def words(self) -> list[tuple[Descriptions, Descriptions]]:
         """The description of each corpus's tokens."""
         return [self._describe(corpus) for corpus, _ in self.corpora]
 
     def _describe(self, corpus: EncodedCorpus) -> tuple[Descriptions, Descriptions]:
-        source, target = self.start.source, self.start.target
         with locating(corpus.locate, corpus.blocks()):
-            return (
-                describe_tokens(source, corpus.source.tokens),
-                describe_tokens(target, corpus.target.tokens),
-            )
+            tokens = corpus.source.tokens, corpus.target.tokens
+            return describe_sides(self.start, tokens, self.threads)
 
     def fingerprint(self) -> str:
         """Return a digest of everything but the settings."""
