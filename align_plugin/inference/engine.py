@@ -1,5 +1,6 @@
 """A model in the form that the kernels use."""
 
+import dataclasses
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
@@ -85,6 +86,10 @@ class Engine:
             phrase_weights,
             training is not None,
         )
+
+    def for_links_only(self) -> "Engine":
+        """Return an engine that runs each HMM once, and tallies nothing."""
+        return dataclasses.replace(self, context=NO_CONTEXT, training=False)
 
 
 @dataclass

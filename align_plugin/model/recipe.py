@@ -22,6 +22,13 @@ class Sampling(NamedTuple):
     widest: int = 1
     by_word: bool = True
     """Whether it looks up the counts of whole words, or only those of the coarser views."""
+    thorough_widest: int = 1
+    """Like ``widest``, for the pairs that get the context step and count jumps.
+
+    The others get one forward-backward run, and count only their links.
+    """
+    keeps_counts: bool = False
+    """Whether it may keep the counts of the sampled pass before it, and skip that one's pairs."""
 
 
 class Schedule(NamedTuple):
@@ -122,7 +129,7 @@ class Recipe:
                 Sampling("model1", 1.5e6, 64),
                 Sampling("hmm", 4e6, 16),
                 Sampling("hmm", 8e6, 4),
-                Sampling("hmm"),
+                Sampling("hmm", 4e6, thorough_widest=8, keeps_counts=True),
             ),
         ),
     )

@@ -75,7 +75,10 @@ def _is_sound(name: str, value: Any) -> bool:
     if name == "schedules":
         passes = [each for schedule in value for each in schedule.passes]
         return all(schedule.passes and schedule.cells >= 0 for schedule in value) and all(
-            each.stage in STAGE_NAMES and each.cells > 0 and each.widest >= 1 for each in passes
+            each.stage in STAGE_NAMES
+            and each.cells > 0
+            and min(each.widest, each.thorough_widest) >= 1
+            for each in passes
         )
     if name == "opening":
         return value in METHODS and METHODS[value].is_plain

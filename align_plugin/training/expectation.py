@@ -1,5 +1,6 @@
 """The E-step on one shard. Every backend runs this same function."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from align_plugin.kernels.layout import NULL, TYPE, Longs, Tallies, pack_key
 from align_plugin.methods import method_for
 from align_plugin.model.descriptions import Descriptions, localise
 
-from .schedule import Pass, choose
+from .schedule import Pass, choose, is_thorough
 from .statistics import Collector, Counts, Statistics
 
 
@@ -33,18 +34,23 @@ def expect(task: Task, shard: Shard) -> Statistics:
     run = Run(task.engine, *localise(task.words, shard, pairs))
     objective = 0.0
     collector = Collector(run.words, method.shared, task.step.floor, task.weight)
-    for work in run.posteriors(pairs, method.regularise, method.search):
+    thorough = is_thorough(shard, task.step, task.sample, task.total)
+    batches = run.posteriors(pairs[thorough], method.regularise, method.search)
+    quick_run = Run(task.engine.for_links_only(), run.shard, run.words)
+    quick_batches = quick_run.posteriors(pairs[~thorough], method.regularise, method.search)
+    for work in chain(batches, quick_batches):
         collector.add(work)
         objective += work.batch.scores.sum()
     counts = collector.result().plus(_label_counts(run, pairs, task.weight))
     tokens = shard.source.lengths[pairs].sum() + shard.target.lengths[pairs].sum()
+    tally_weight = task.weight * task.step.thorough_stride
     return Statistics(
         counts.pruned(task.step.most(config)),
-        Tallies(*(np.rint(each * task.weight).astype(np.int64) for each in run.tallies)),
+        Tallies(*(np.rint(each * tally_weight).astype(np.int64) for each in run.tallies)),
         np.rint(run.label_counts * task.weight).astype(np.int64),
         float(objective * task.weight),
         float(tokens * task.weight),
-        run.capped,
+        run.capped + quick_run.capped,
     )
 
 

@@ -10,7 +10,7 @@ from align_plugin.backend import Backend
 from align_plugin.errors import InputError
 from align_plugin.inference.engine import Engine
 from align_plugin.inference.regularisation import warn_capped
-from align_plugin.kernels.layout import MODEL1
+from align_plugin.kernels.layout import COUNT_UNIT, MODEL1
 from align_plugin.model import distortion, priors
 from align_plugin.model.config import STAGE_NAMES
 from align_plugin.model.context import ContextCounts
@@ -19,8 +19,8 @@ from align_plugin.progress import Progress
 
 from .checkpoint import Checkpoint
 from .expectation import Task, expect
-from .schedule import Pass, plan
-from .statistics import Statistics
+from .schedule import Pass, plan, without_unsafe_shortcuts
+from .statistics import Counts, Statistics
 from .training_data import TrainingData
 
 
@@ -55,7 +55,11 @@ def _expect(
 
 
 def _maximise(model: Model, data: TrainingData, step: Pass, seen: Statistics) -> Model:
-    counts = seen.counts.plus(data.base).pruned(model.config.max_table)
+    known, tokens = data.base, seen.tokens
+    if step.kept_stride:  # the model's counts include the base
+        known = Counts.saturated(model.keys, model.counts * COUNT_UNIT)
+        tokens *= step.kept_stride / (step.kept_stride - 1)
+    counts = seen.counts.plus(known).pruned(model.config.max_table)
     jumps = model.jumps
     if step.kind != MODEL1:
         learned = distortion.estimate(jumps, seen.tallies.jumps, model.config)
@@ -76,7 +80,7 @@ def _maximise(model: Model, data: TrainingData, step: Pass, seen: Statistics) ->
         kind=step.kind,
         passes=model.passes + 1,
     )
-    share = (seen.tokens + data.earlier_tokens) / model.tokens
+    share = (tokens + data.earlier_tokens) / model.tokens
     return dataclasses.replace(model, null=priors.estimate_null(model, share))
 
 
@@ -103,9 +107,11 @@ def train(
     rounds = shards * sum(1 / step.stride for step in passes[made:])
     history = []
     with Progress("training", pairs, progress, first_half=True) as bar:
-        for step in passes[made:]:
+        for planned in passes[made:]:
+            step = without_unsafe_shortcuts(planned, model, data.pairs)
             engine = Engine.of(model, backend.threads, training=step.kind, by_word=step.by_word)
-            if step.stride == 1 and not validate:  # nothing can return to these counts
+            needs_counts = step.stride > 1 or step.kept_stride or validate
+            if not needs_counts:  # their memory is better spent on the new ones
                 model = dataclasses.replace(model, keys=data.start.keys, counts=data.start.counts)
             seen = _expect(
                 engine, data, step, backend, partial(bar.advance, pairs / rounds / step.stride)

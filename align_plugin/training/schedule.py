@@ -3,11 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from align_plugin.corpus.shard import Shard, draw
 from align_plugin.kernels.layout import MODEL1, Longs
 from align_plugin.model.config import STAGE_NAMES, Config
+from align_plugin.model.model import Model
 from align_plugin.model.recipe import Sampling
+
+_MANY_PAIRS = 1000
 
 
 class Pass(NamedTuple):
@@ -23,6 +27,10 @@ class Pass(NamedTuple):
     """This is the first of several passes of its kind, so the jumps are still uniform."""
     by_word: bool = True
     """See ``Sampling``."""
+    thorough_stride: int = 1
+    """Of the pairs that it sees, one in this many gets the context step and counts jumps."""
+    kept_stride: int = 0
+    """The stride of the pass before, if this one keeps its counts and skips its pairs."""
 
     def most(self, config: Config) -> int:
         """Return how many counts the pass keeps."""
@@ -44,7 +52,7 @@ def plan(config: Config, cells: float, continuing: bool, guided: bool = False) -
     if guided and config.sampled and not config.classic and planned[:2] == [Sampling("model1")] * 2:
         planned = planned[1:]
     kinds = [STAGE_NAMES.index(each.stage) for each in planned]
-    passes = []
+    passes: list[Pass] = []
     for number, (kind, sampling) in enumerate(zip(kinds, planned, strict=True)):
         stride = max(1, min(sampling.widest, int(cells / sampling.cells)))
         if config.classic:
@@ -55,20 +63,57 @@ def plan(config: Config, cells: float, continuing: bool, guided: bool = False) -
             # A small corpus can afford small counts, and its many rare words need them.
             floor = min(max(cells * 5e-12, 2e-5), 5e-4)
         opening = not continuing and kinds.index(kind) == number and kinds.count(kind) > 1
-        passes.append(Pass(number, kind, stride, floor, opening, sampling.by_word))
+        step = Pass(number, kind, stride, floor, opening, sampling.by_word)
+        if config.training == "agreement":  # the other methods' steps need every pair
+            thorough = max(1, min(sampling.thorough_widest, int(cells / sampling.cells)))
+            step = step._replace(thorough_stride=thorough)
+            if sampling.keeps_counts and passes and passes[-1].stride > 1:
+                step = step._replace(kept_stride=passes[-1].stride)
+        passes.append(step)
     return passes
+
+
+def without_unsafe_shortcuts(step: Pass, model: Model, pairs: int) -> Pass:
+    """Return the pass to make on a corpus of so many pairs, given the model so far."""
+    if pairs < _MANY_PAIRS:  # of very long sentences: a sample could be empty
+        return step._replace(thorough_stride=1, kept_stride=0)
+    config = model.config
+    is_pruned = len(model.keys) >= min(config.max_table, config.recipe.sampled_table)
+    if is_pruned or model.passes != step.number:  # the skipped pairs' rare words would be lost
+        return step._replace(kept_stride=0)
+    return step
+
+
+def _in_sample(ranks: Longs, stride: int, number: int) -> NDArray[np.bool_]:
+    """Pick one pair in ``stride`` for the pass of some number.
+
+    Each run of pairs gives one at a varying place, in case the corpus has a rhythm. Successive
+    passes with one stride see different pairs.
+    """
+    places = ((ranks // stride * 0x9E3779B1 >> 16) + number) % stride
+    return np.asarray(ranks % stride == places)
+
+
+def _chosen(shard: Shard, step: Pass, sample: int, total: int) -> tuple[Longs, Longs]:
+    """Return the pairs of a shard that a pass sees, and their ranks in the training sample."""
+    pairs = np.flatnonzero(shard.cells)
+    ranks = pairs + shard.first
+    if sample < total:
+        drawn, ranks = draw(ranks, sample, total)
+        pairs, ranks = pairs[drawn], ranks[drawn]
+    seen = _in_sample(ranks, step.stride, step.number)
+    if step.kept_stride:
+        seen &= ~_in_sample(ranks, step.kept_stride, step.number - 1)
+    return pairs[seen], ranks[seen]
 
 
 def choose(shard: Shard, step: Pass, sample: int, total: int) -> Longs:
     """Return the pairs of a shard that a pass sees, if ``sample`` of ``total`` are trained on."""
-    pairs = np.flatnonzero(shard.cells)
-    rank = pairs + shard.first
-    if sample < total:
-        chosen, drawn = draw(rank, sample, total)
-        pairs, rank = pairs[chosen], drawn[chosen]
-    if step.stride > 1:
-        # Each run of pairs gives one at a varying place, in case the corpus has a rhythm.
-        # Successive passes with one stride see different pairs.
-        place = ((rank // step.stride * 0x9E3779B1 >> 16) + step.number) % step.stride
-        pairs = pairs[rank % step.stride == place]
+    pairs, _ = _chosen(shard, step, sample, total)
     return pairs
+
+
+def is_thorough(shard: Shard, step: Pass, sample: int, total: int) -> NDArray[np.bool_]:
+    """Say which of the pairs from ``choose`` get the context step and count jumps."""
+    _, ranks = _chosen(shard, step, sample, total)
+    return _in_sample(ranks, step.thorough_stride, step.number)
