@@ -51,9 +51,7 @@ class Engine:
     training: bool
 
     @classmethod
-    def of(
-        cls, model: Model, threads: int, training: int | None = None, by_word: bool = True
-    ) -> "Engine":
+    def of(cls, model: Model, threads: int, training: int | None = None) -> "Engine":
         """Prepare for decoding or, given the kind of a stage, for a pass of training."""
         config = model.config
         phrase_weights = None
@@ -68,7 +66,7 @@ class Engine:
             config.recipe.radius,
             0.0 if training is None else config.recipe.uniform_share,
         )
-        lexicon = build_lexicon(model, threads, by_word)
+        lexicon = build_lexicon(model, threads)
         tag_weights = priors.tag_weights(model)
         levels = priors.level_weights(config.recipe)
         context = NO_CONTEXT

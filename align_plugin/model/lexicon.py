@@ -31,8 +31,8 @@ from .priors import null_by_length
 from .vocabulary import Vocabulary
 
 
-def build_lexicon(model: Model, threads: int, by_word: bool = True) -> Lexicon:
-    """Build the lexicon of both directions; unless ``by_word``, without the finest view's links."""
+def build_lexicon(model: Model, threads: int) -> Lexicon:
+    """Build the lexicon of both directions."""
     source, target, recipe = model.source, model.target, model.config.recipe
     alphas = np.full(source.words.ids.shape[1] - VIEWS, recipe.alpha, np.float32)
     alphas[0] = recipe.word_alpha
@@ -58,7 +58,7 @@ def build_lexicon(model: Model, threads: int, by_word: bool = True) -> Lexicon:
     lexicon = Lexicon(
         sides[0],
         sides[1],
-        _table(model, ranks, tables, shared, by_word, threads),
+        _table(model, ranks, tables, shared, threads),
         alphas,
         np.zeros((1, 2), np.float32),
         Cognates(recipe.unrelated, recipe.shortest_fuzzy, recipe.cognate_count, fixed),
@@ -89,9 +89,7 @@ def _side(
     return Classes(weights, tags.astype(np.float32))
 
 
-def _table(
-    model: Model, ranks: Sequence[Ints], dense: Floats, shared: bool, by_word: bool, threads: int
-) -> Table:
+def _table(model: Model, ranks: Sequence[Ints], dense: Floats, shared: bool, threads: int) -> Table:
     keys, source, target = model.keys, model.source, model.target
     starts = np.searchsorted(keys, pack_key(np.arange(len(source.words.ids) + 1), 0))
     linking = np.flatnonzero(np.diff(starts)[RESERVED:]) + RESERVED
@@ -107,8 +105,7 @@ def _table(
         kernels.table.measure_rows(keys, starts, view, np.full(target.classes, -1, np.int32), sizes)
         return view
 
-    finest = VIEWS if by_word else VIEWS + 1
-    views = list(ordered_map(measure, range(finest, source.words.ids.shape[1]), threads))
+    views = list(ordered_map(measure, range(VIEWS, source.words.ids.shape[1]), threads))
     sizes += (3 * sizes + 3) // 4  # at least one slot of each row stays empty
     # So does slot 0, for the rows that have no links.
     first_slots = np.where(sizes > 0, np.cumsum(sizes) - sizes + 1, 0)

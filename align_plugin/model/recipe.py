@@ -20,8 +20,6 @@ class Sampling(NamedTuple):
     stage: str
     cells: float = 1.0
     widest: int = 1
-    by_word: bool = True
-    """Whether it looks up the counts of whole words, or only those of the coarser views."""
     thorough_widest: int = 1
     """Like ``widest``, for the pairs that get the context step and count jumps.
 
@@ -121,8 +119,7 @@ class Recipe:
 
     # Training
     schedules: tuple[Schedule, ...] = (
-        # After one flat pass over everything, the words' own counts are mostly chance meetings.
-        Schedule(3e6, (Sampling("model1"), Sampling("hmm", by_word=False), Sampling("hmm"))),
+        Schedule(3e6, (Sampling("model1"), Sampling("hmm"), Sampling("hmm"))),
         Schedule(
             16e6,
             (

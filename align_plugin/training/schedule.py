@@ -25,8 +25,6 @@ class Pass(NamedTuple):
     """Smaller posteriors are not counted; see ``kernels.counts.collect``."""
     opening: bool = False
     """This is the first of several passes of its kind, so the jumps are still uniform."""
-    by_word: bool = True
-    """See ``Sampling``."""
     thorough_stride: int = 1
     """Of the pairs that it sees, one in this many gets the context step and counts jumps."""
     kept_stride: int = 0
@@ -63,7 +61,7 @@ def plan(config: Config, cells: float, continuing: bool, guided: bool = False) -
             # A small corpus can afford small counts, and its many rare words need them.
             floor = min(max(cells * 5e-12, 2e-5), 5e-4)
         opening = not continuing and kinds.index(kind) == number and kinds.count(kind) > 1
-        step = Pass(number, kind, stride, floor, opening, sampling.by_word)
+        step = Pass(number, kind, stride, floor, opening)
         if config.training == "agreement":  # the other methods' steps need every pair
             thorough = max(1, min(sampling.thorough_widest, int(cells / sampling.cells)))
             step = step._replace(thorough_stride=thorough)
