@@ -51,7 +51,9 @@ class Engine:
     training: bool
 
     @classmethod
-    def of(cls, model: Model, threads: int, training: int | None = None) -> "Engine":
+    def of(
+        cls, model: Model, threads: int, training: int | None = None, least_word_count: float = 0.0
+    ) -> "Engine":
         """Prepare for decoding or, given the kind of a stage, for a pass of training."""
         config = model.config
         phrase_weights = None
@@ -66,7 +68,7 @@ class Engine:
             config.recipe.radius,
             0.0 if training is None else config.recipe.uniform_share,
         )
-        lexicon = build_lexicon(model, threads)
+        lexicon = build_lexicon(model, threads, least_word_count)
         tag_weights = priors.tag_weights(model)
         levels = priors.level_weights(config.recipe)
         context = NO_CONTEXT

@@ -1,7 +1,7 @@
 """Sparse expected counts: collected from posteriors, summed and merged.
 
-Nothing is sorted. The entries of each source type are chained together as they are collected, and
-are then added up in a row over all target types, whose used places a bit mask gives in order.
+No keys are compared. A counting sort groups the entries by source type. Each group is then added up
+in a row over all target types, whose used places a bit mask gives in order.
 """
 
 import numpy as np
@@ -11,29 +11,32 @@ from .jit import inline, kernel
 from .layout import COUNT_UNIT, LANES, MOST_COUNT, NULL, TYPE, Batch, LongRows, Longs
 from .packing import pack_key
 from .scratch import (
-    EARLIER,
     ENTRY_COLUMNS,
     FORWARD_COUNT,
     MASK_BITS,
     REVERSE_COUNT,
+    SOURCE,
     TARGET,
     Entries,
     Row,
 )
-from .simd import get, get_float, if_less, lanes_above, load, lowest_bit, put, put_float
+from .simd import get, get_float, if_less, lanes_above, load, lowest_bit, prefetch, put, put_float
+
+_AHEAD = 16
+"""An entry is fetched so many entries before it is needed."""
 
 
 @inline
 def _append(
     entries: Entries, size: int, source: int, target: int, forward: float, reverse: float
 ) -> int:
-    """Add an entry to a source type's chain; return the new size."""
+    """Add an entry; return the new size."""
     at = size * ENTRY_COLUMNS
     put(entries.table, at + TARGET, target)
-    put(entries.table, at + EARLIER, get(entries.latest, source))
+    put(entries.table, at + SOURCE, source)
     put_float(entries.table, at + FORWARD_COUNT, forward)
     put_float(entries.table, at + REVERSE_COUNT, reverse)
-    put(entries.latest, source, size)
+    put(entries.sizes, source, get(entries.sizes, source) + 1)
     return size + 1
 
 
@@ -95,12 +98,28 @@ def _mark(masks: Longs, place: int) -> None:
 
 
 @inline
-def _add_to_row(entries: Entries, source: int, unit: float, row: Row) -> None:
-    """Add up a source type's entries in fixed point, and empty its chain."""
-    entry, columns = get(entries.latest, source) + 0, row.counts.shape[1]
-    while entry >= 0:
-        at = entry * ENTRY_COLUMNS
-        target, entry = get(entries.table, at + TARGET) + 0, get(entries.table, at + EARLIER) + 0
+def _group_by_source(entries: Entries) -> None:
+    """Fill ``order``, and replace each of ``sizes`` with the end of that type's part of it."""
+    total = 0
+    for source in range(len(entries.sizes)):
+        size = get(entries.sizes, source)
+        put(entries.sizes, source, total)
+        total += size
+    for entry in range(total):
+        source = get(entries.table, entry * ENTRY_COLUMNS + SOURCE)
+        place = get(entries.sizes, source)
+        put(entries.order, place, entry)
+        put(entries.sizes, source, place + 1)
+
+
+@inline
+def _add_to_row(entries: Entries, start: int, end: int, unit: float, row: Row) -> None:
+    """Add up, in fixed point, the entries that a part of ``order`` names."""
+    columns, last = row.counts.shape[1], len(entries.order) - 1
+    for place in range(start, end):
+        prefetch(entries.table, get(entries.order, min(place + _AHEAD, last)) * ENTRY_COLUMNS)
+        at = get(entries.order, place) * ENTRY_COLUMNS
+        target = get(entries.table, at + TARGET) + 0
         forward = get_float(entries.table, at + FORWARD_COUNT)
         reverse = get_float(entries.table, at + REVERSE_COUNT)
         at = columns * target
@@ -111,7 +130,6 @@ def _add_to_row(entries: Entries, source: int, unit: float, row: Row) -> None:
         put(row.counts, at, get(row.counts, at) + np.int64(forward * unit + 0.5))
         _mark(row.used, target)
         _mark(row.used_words, target >> MASK_BITS)
-    put(entries.latest, source, -1)
 
 
 @inline
@@ -140,11 +158,15 @@ def _empty_row(row: Row, source: int, keys: Longs, counts: LongRows, size: int) 
 @kernel
 def sum_entries(entries: Entries, weight: float, row: Row, keys: Longs, counts: LongRows) -> int:
     """Use up the entries for a sorted table of counts, with 1 or 2 columns; return its size."""
-    size = 0
-    for source in range(len(entries.latest)):
-        if get(entries.latest, source) >= 0:
-            _add_to_row(entries, source, COUNT_UNIT * weight, row)
+    _group_by_source(entries)
+    size = start = 0
+    for source in range(len(entries.sizes)):
+        end = get(entries.sizes, source) + 0
+        put(entries.sizes, source, 0)
+        if end > start:
+            _add_to_row(entries, start, end, COUNT_UNIT * weight, row)
             size = _empty_row(row, source, keys, counts, size)
+        start = end
     return size
 
 

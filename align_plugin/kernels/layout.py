@@ -135,6 +135,8 @@ class Grouping(NamedTuple):
     source: IntRows
     target: IntRows
     """(types, 2): each type's class, and that class's rank in ``Table.dense`` or 0."""
+    least: float
+    """Smaller forward counts are left out."""
 
 
 class Cognates(NamedTuple):

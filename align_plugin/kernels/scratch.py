@@ -18,7 +18,7 @@ PROBES = 64
 """So many probes are gathered before their look-ups are made."""
 
 # counts: the columns of ``Entries.table``, and the low bits of a place that index a 64-bit mask.
-TARGET, EARLIER, FORWARD_COUNT, REVERSE_COUNT, ENTRY_COLUMNS = range(5)
+SOURCE, TARGET, FORWARD_COUNT, REVERSE_COUNT, ENTRY_COLUMNS = range(5)
 MASK_BITS = 6
 
 # dual: the steps that L-BFGS remembers, and the vectors that it needs in all.
@@ -66,12 +66,14 @@ class Emitting(NamedTuple):
 
 
 class Entries(NamedTuple):
-    """Posteriors that wait to be summed, in one chain for each source type."""
+    """Posteriors that wait to be summed."""
 
     table: IntRows
-    """(entries, ENTRY_COLUMNS): target type, the chain's earlier entry or -1, and two floats."""
-    latest: Ints
-    """(source types,): the last entry of each chain, or -1."""
+    """(entries, ENTRY_COLUMNS): two types and two floats."""
+    sizes: Ints
+    """(source types,): how many entries each has."""
+    order: Ints
+    """(entries,): room for their numbers, grouped by source type."""
 
 
 class Row(NamedTuple):

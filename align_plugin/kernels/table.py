@@ -31,7 +31,9 @@ def _first_link(keys: Longs, starts: Longs, source: int) -> int:
 
 
 @kernel
-def measure_rows(keys: Longs, starts: Longs, view: Grouping, seen: Ints, sizes: Longs) -> None:
+def measure_rows(
+    keys: Longs, counts: FloatRows, starts: Longs, view: Grouping, seen: Ints, sizes: Longs
+) -> None:
     """Count the target classes that each source class needs slots for. ``seen`` starts at -1.
 
     ``keys[starts[t]:starts[t + 1]]`` belong to source type t.
@@ -39,6 +41,8 @@ def measure_rows(keys: Longs, starts: Longs, view: Grouping, seen: Ints, sizes: 
     for member in view.members:
         row, ranked = view.source[member, 0], view.source[member, 1] > 0
         for entry in range(_first_link(keys, starts, member), starts[member + 1]):
+            if counts[entry, 0] < view.least:
+                continue
             column, rank = view.target[key_minor(keys[entry])]
             sizes[row] += (seen[column] != row) & ~(ranked & (rank > 0))
             seen[column] = row
@@ -57,6 +61,8 @@ def fill_rows(
             put(slots, width * slot, -1)
         last = row
         for entry in range(_first_link(keys, starts, member), starts[member + 1]):
+            if counts[entry, 0] < view.least:
+                continue
             column, rank = view.target[key_minor(keys[entry])]
             if row_rank > 0 and rank > 0:
                 dense[row_rank, rank] += counts[entry, 0]

@@ -31,8 +31,8 @@ from .priors import null_by_length
 from .vocabulary import Vocabulary
 
 
-def build_lexicon(model: Model, threads: int) -> Lexicon:
-    """Build the lexicon of both directions."""
+def build_lexicon(model: Model, threads: int, least_word_count: float = 0.0) -> Lexicon:
+    """Build the lexicon of both directions. ``Sampling`` explains ``least_word_count``."""
     source, target, recipe = model.source, model.target, model.config.recipe
     alphas = np.full(source.words.ids.shape[1] - VIEWS, recipe.alpha, np.float32)
     alphas[0] = recipe.word_alpha
@@ -58,7 +58,7 @@ def build_lexicon(model: Model, threads: int) -> Lexicon:
     lexicon = Lexicon(
         sides[0],
         sides[1],
-        _table(model, ranks, tables, shared, threads),
+        _table(model, ranks, tables, shared, least_word_count, threads),
         alphas,
         np.zeros((1, 2), np.float32),
         Cognates(recipe.unrelated, recipe.shortest_fuzzy, recipe.cognate_count, fixed),
@@ -89,7 +89,14 @@ def _side(
     return Classes(weights, tags.astype(np.float32))
 
 
-def _table(model: Model, ranks: Sequence[Ints], dense: Floats, shared: bool, threads: int) -> Table:
+def _table(
+    model: Model,
+    ranks: Sequence[Ints],
+    dense: Floats,
+    shared: bool,
+    least_word_count: float,
+    threads: int,
+) -> Table:
     keys, source, target = model.keys, model.source, model.target
     starts = np.searchsorted(keys, pack_key(np.arange(len(source.words.ids) + 1), 0))
     linking = np.flatnonzero(np.diff(starts)[RESERVED:]) + RESERVED
@@ -101,8 +108,10 @@ def _table(model: Model, ranks: Sequence[Ints], dense: Floats, shared: bool, thr
             linking[np.argsort(rows[linking], kind="stable")],
             np.stack([rows, ranks[0][rows]], 1),
             np.stack([columns, ranks[1][columns]], 1),
+            least_word_count if column == VIEWS else 0.0,
         )
-        kernels.table.measure_rows(keys, starts, view, np.full(target.classes, -1, np.int32), sizes)
+        seen = np.full(target.classes, -1, np.int32)
+        kernels.table.measure_rows(keys, model.counts, starts, view, seen, sizes)
         return view
 
     views = list(ordered_map(measure, range(VIEWS, source.words.ids.shape[1]), threads))

@@ -20,6 +20,11 @@ class Sampling(NamedTuple):
     stage: str
     cells: float = 1.0
     widest: int = 1
+    least_word_count: float = 0.0
+    """It does not look up two whole words with a smaller count; their coarser views keep it.
+
+    After a pass with flat posteriors, most counts are of words that met by chance.
+    """
     thorough_widest: int = 1
     """Like ``widest``, for the pairs that get the context step and count jumps.
 
@@ -119,13 +124,15 @@ class Recipe:
 
     # Training
     schedules: tuple[Schedule, ...] = (
-        Schedule(3e6, (Sampling("model1"), Sampling("hmm"), Sampling("hmm"))),
+        Schedule(
+            3e6, (Sampling("model1"), Sampling("hmm", least_word_count=0.03), Sampling("hmm"))
+        ),
         Schedule(
             16e6,
             (
                 Sampling("model1", 1.5e6, 64),
-                Sampling("hmm", 4e6, 16),
-                Sampling("hmm", 8e6, 4),
+                Sampling("hmm", 4e6, 16, least_word_count=0.03),
+                Sampling("hmm", 8e6, 4, least_word_count=0.03),
                 Sampling("hmm", 4e6, thorough_widest=8, keeps_counts=True),
             ),
         ),

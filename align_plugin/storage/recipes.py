@@ -77,6 +77,7 @@ def _is_sound(name: str, value: Any) -> bool:
         return all(schedule.passes and schedule.cells >= 0 for schedule in value) and all(
             each.stage in STAGE_NAMES
             and each.cells > 0
+            and each.least_word_count >= 0
             and min(each.widest, each.thorough_widest) >= 1
             for each in passes
         )

@@ -109,7 +109,7 @@ def train(
     with Progress("training", pairs, progress, first_half=True) as bar:
         for planned in passes[made:]:
             step = without_unsafe_shortcuts(planned, model, data.pairs)
-            engine = Engine.of(model, backend.threads, training=step.kind)
+            engine = Engine.of(model, backend.threads, step.kind, step.least_word_count)
             needs_counts = step.stride > 1 or step.kept_stride or validate
             if not needs_counts:  # their memory is better spent on the new ones
                 model = dataclasses.replace(model, keys=data.start.keys, counts=data.start.counts)

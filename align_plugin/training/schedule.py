@@ -25,6 +25,8 @@ class Pass(NamedTuple):
     """Smaller posteriors are not counted; see ``kernels.counts.collect``."""
     opening: bool = False
     """This is the first of several passes of its kind, so the jumps are still uniform."""
+    least_word_count: float = 0.0
+    """See ``Sampling``."""
     thorough_stride: int = 1
     """Of the pairs that it sees, one in this many gets the context step and counts jumps."""
     kept_stride: int = 0
@@ -62,9 +64,11 @@ def plan(config: Config, cells: float, continuing: bool, guided: bool = False) -
             floor = min(max(cells * 5e-12, 2e-5), 5e-4)
         opening = not continuing and kinds.index(kind) == number and kinds.count(kind) > 1
         step = Pass(number, kind, stride, floor, opening)
-        if config.training == "agreement":  # the other methods' steps need every pair
+        if config.training == "agreement":  # the shortcuts were measured for it alone
             thorough = max(1, min(sampling.thorough_widest, int(cells / sampling.cells)))
-            step = step._replace(thorough_stride=thorough)
+            step = step._replace(
+                least_word_count=sampling.least_word_count, thorough_stride=thorough
+            )
             if sampling.keeps_counts and passes and passes[-1].stride > 1:
                 step = step._replace(kept_stride=passes[-1].stride)
         passes.append(step)

@@ -121,14 +121,20 @@ class Collector:
     """Gathers the counts of one shard's batches."""
 
     def __init__(
-        self, words: tuple[Words, Words], shared: bool, floor: float, weight: float
+        self,
+        words: tuple[Words, Words],
+        shared: bool,
+        floor: float,
+        weight: float,
+        flat: bool = False,
     ) -> None:
         self._shared, self._floor, self._weight = shared, floor, weight
         self._counts, self._size = Counts.none(), 0
         sources, targets = (int(side.ids[:, TYPE].max(initial=NULL)) + 1 for side in words)
         room = _BUFFER * ENTRY_COLUMNS
         table = workspace.array("entries", room, np.int32)[:room].reshape(_BUFFER, ENTRY_COLUMNS)
-        self._entries = Entries(table, np.full(sources, -1, np.int32))
+        order = workspace.array("order", _BUFFER, np.int32)[:_BUFFER]
+        self._entries = Entries(table, np.zeros(sources, np.int32), order)
         self._row = empty_row(targets, 1 if shared else 2)
 
     def add(self, work: Work) -> None:
