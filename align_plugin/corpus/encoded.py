@@ -20,6 +20,7 @@ from .spool import Spool
 
 _SHARD_CELLS = 1 << 20
 _PAIR_OVERHEAD = 32
+_FEW_SHARDS = 5
 _PARTS = 4
 _LEAST_PART_CELLS = 1 << 15
 
@@ -127,10 +128,10 @@ class EncodedCorpus:
         return counted
 
     def for_training(self) -> Sequence[Shard]:
-        """Return the shards or, if there is just one, parts of it that threads can share."""
-        if len(self.shards) > 1 or self.cells < _PARTS * _LEAST_PART_CELLS:
+        """Return the shards or, if they are few, equal parts that keep all threads busy."""
+        if len(self.shards) > _FEW_SHARDS or self.cells < _PARTS * _LEAST_PART_CELLS:
             return self.shards
-        (shard,) = self.shards
+        shard = Shard.join(list(self.shards))
         cells = np.cumsum(shard.cells)
         cuts = np.searchsorted(cells, self.cells * np.arange(1, _PARTS) // _PARTS) + 1
         edges = sorted({0, *cuts.tolist(), shard.size})

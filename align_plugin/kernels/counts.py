@@ -193,7 +193,10 @@ def merge(
     out_keys: Longs,
     out: LongRows,
 ) -> int:
-    """Add two sorted tables of counts; return the size of the result."""
+    """Add two sorted tables of counts; return the size of the result.
+
+    ``out`` may overlap ``left``, if it starts at least ``len(right)`` rows earlier.
+    """
     i = j = size = 0
     width = out.shape[1]
     while i < len(left_keys) and j < len(right_keys):

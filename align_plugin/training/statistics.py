@@ -1,5 +1,6 @@
 """What an E-step counts. Sums are of integers, so they do not depend on who did which part."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -118,24 +119,25 @@ class Counts(NamedTuple):
 
 
 class Collector:
-    """Gathers the counts of one shard's batches."""
+    """Gathers the counts of one shard's batches.
+
+    Fresh memory costs more than a merge does. So the table so far lies at the end of ``_room``, and
+    each merge moves it towards the start by as many rows as it could gain.
+    """
 
     def __init__(
-        self,
-        words: tuple[Words, Words],
-        shared: bool,
-        floor: float,
-        weight: float,
-        flat: bool = False,
+        self, words: tuple[Words, Words], shared: bool, floor: float, weight: float
     ) -> None:
         self._shared, self._floor, self._weight = shared, floor, weight
-        self._counts, self._size = Counts.none(), 0
         sources, targets = (int(side.ids[:, TYPE].max(initial=NULL)) + 1 for side in words)
-        room = _BUFFER * ENTRY_COLUMNS
-        table = workspace.array("entries", room, np.int32)[:room].reshape(_BUFFER, ENTRY_COLUMNS)
-        order = workspace.array("order", _BUFFER, np.int32)[:_BUFFER]
+        table = _scratch("entries", (_BUFFER, ENTRY_COLUMNS), np.int32)
+        order = _scratch("order", (_BUFFER,), np.int32)
         self._entries = Entries(table, np.zeros(sources, np.int32), order)
+        self._size = 0
         self._row = empty_row(targets, 1 if shared else 2)
+        self._counts = self._room = Counts.none()
+        self._free = 0
+        """The rows of ``_room`` before ``_counts``."""
 
     def add(self, work: Work) -> None:
         skip = 0
@@ -144,19 +146,34 @@ class Collector:
                 work.batch, self._shared, self._floor, self._entries, self._size, skip
             )
             if skip >= 0:
-                self._flush()
+                self._flush(later_flushes=4)
 
-    def _flush(self) -> None:
+    def _flush(self, later_flushes: int) -> None:
+        """Add the entries to the table. If that needs new room, allow for so many more calls."""
         most, self._size = self._size, 0
         if not most:
             return
-        keys, values = zeros((most,), np.int64), zeros((most, self._row.counts.shape[1]), np.int64)
-        size = kernels.counts.sum_entries(self._entries, self._weight, self._row, keys, values)
-        self._counts = self._counts.plus(Counts(keys[:size], values[:size]))
+        columns = self._row.counts.shape[1]
+        keys = _scratch("summed keys", (most,), np.int64)
+        values = _scratch("summed counts", (most, columns), np.int64)
+        new = kernels.counts.sum_entries(self._entries, self._weight, self._row, keys, values)
+        if self._free < new:
+            self._free = new * (1 + later_flushes)
+            rows = self._free + len(self._counts.keys)
+            self._room = Counts(zeros((rows,), np.int64), zeros((rows, columns), np.int64))
+        self._free -= new
+        out_keys, out_values = self._room.keys[self._free :], self._room.values[self._free :]
+        size = kernels.counts.merge(*self._counts, keys[:new], values[:new], out_keys, out_values)
+        self._counts = Counts(out_keys[:size], out_values[:size])
 
     def result(self) -> Counts:
-        self._flush()
+        self._flush(later_flushes=0)
         return self._counts
+
+
+def _scratch(name: str, shape: tuple[int, ...], dtype: type[np.generic]) -> NDArray[Any]:
+    size = math.prod(shape)
+    return workspace.array(name, size, dtype)[:size].reshape(shape)
 
 
 class Statistics(NamedTuple):
