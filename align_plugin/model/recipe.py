@@ -133,7 +133,7 @@ class Recipe:
                 Sampling("model1", 1.5e6, 64),
                 Sampling("hmm", 4e6, 16, least_word_count=0.03),
                 Sampling("hmm", 8e6, 4, least_word_count=0.03),
-                Sampling("hmm", 4e6, thorough_widest=8, keeps_counts=True),
+                Sampling("hmm", 4e6, thorough_widest=4, keeps_counts=True),
             ),
         ),
     )
