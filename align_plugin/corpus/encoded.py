@@ -58,8 +58,7 @@ class _Counted(NamedTuple):
     source_frequency: Longs
     target_frequency: Longs
 
-    def with_sides(self, **sides: Side) -> "_Counted":
-        shard = self.block.shard._replace(**sides)
+    def with_shard(self, shard: Shard) -> "_Counted":
         return self._replace(block=self.block._replace(shard=shard))
 
 
@@ -98,11 +97,13 @@ class EncodedCorpus:
 
     def _number_source(self, counted: _Counted) -> _Counted:
         source, _ = counted.block.sides
-        return counted.with_sides(source=self.source.add(*source, counted.source_frequency))
+        numbered = self.source.add(*source, counted.source_frequency)
+        return counted.with_shard(counted.block.shard._replace(source=numbered))
 
     def _number_target(self, counted: _Counted) -> _Counted:
         _, target = counted.block.sides
-        return counted.with_sides(target=self.target.add(*target, counted.target_frequency))
+        numbered = self.target.add(*target, counted.target_frequency)
+        return counted.with_shard(counted.block.shard._replace(target=numbered))
 
     def _store(self, counted: _Counted) -> _Counted:
         """Cut shards by their content alone, however the input happened to arrive."""

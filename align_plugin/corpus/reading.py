@@ -85,7 +85,9 @@ def map_blocks(
         block, result = both
         return block, stage(result)
 
-    steps = [*(partial(advance, stage) for stage in stages), compare_lengths]
+    steps: list[Callable[[tuple[Block, T]], tuple[Block, T]]]
+    steps = [partial(advance, stage) for stage in stages]
+    steps.append(compare_lengths)
     for block, result in staged_map(work, steps, feed.jobs(), threads):
         if not feed.inspected:
             inspector.inspect(block)

@@ -138,7 +138,8 @@ class _Links:
         pairs, sizes = np.concatenate(self._pairs), self._sizes[1:]
         starts = np.zeros(len(sizes), np.int64)
         starts[pairs] = sizes[pairs].cumsum() - sizes[pairs]
-        return np.arange(offsets[-1]) + (starts - offsets[:-1]).repeat(sizes)
+        shifts: Longs = (starts - offsets[:-1]).repeat(sizes)
+        return np.arange(len(shifts)) + shifts
 
 
 def decode(decoder: Decoder, shard: Shard) -> tuple[AlignmentBatch, int]:

@@ -52,12 +52,13 @@ def build_lexicon(model: Model, threads: int, least_word_count: float = 0.0) -> 
         ranks = vocabulary.dense_ranks(dense, size)
         return _side(vocabulary, linked[side], ranks, model, 1 - side, len(alphas)), ranks
 
-    sides, ranks = zip(*for_both_sides(describe_side, threads), strict=True)
+    (sources, source_ranks), (targets, target_ranks) = for_both_sides(describe_side, threads)
+    ranks = source_ranks, target_ranks
     width = int(max(each.max() for each in ranks)) + 1
     tables = zeros((dense, width, width), np.float32)
     lexicon = Lexicon(
-        sides[0],
-        sides[1],
+        sources,
+        targets,
         _table(model, ranks, tables, shared, least_word_count, threads),
         alphas,
         np.zeros((1, 2), np.float32),
