@@ -2,9 +2,9 @@
 
     python benchmarks/moses.py DATA [SET]
 
-The GIZA++ stand-in is called once for each direction, as train-model.perl calls it. eflomal-align
-is run beside it if the real program is on PATH. Symmetrising is not counted in either's time.
-'fast_align -f' aligns the gold pairs with parameters from the others, likewise beside the real one.
+The GIZA++ stand-in is called once for each direction, as train-model.perl calls it. Symmetrising
+is not counted in its time. 'fast_align -f' aligns the gold pairs with parameters from the others,
+beside the real fast_align if that is on PATH.
 """
 
 import argparse
@@ -60,7 +60,7 @@ def _giza(scratch: Path, *, given: str, generated: str) -> Cost:
     ])  # fmt: skip
 
 
-def _routes(corpus: Path, scratch: Path) -> Iterator[tuple[str, Path, Cost]]:
+def _routes(scratch: Path) -> Iterator[tuple[str, Path, Cost]]:
     run([*ALIGN_PLUGIN, "moses", "install-bin", scratch / "bin"])
     forward_cost = _giza(scratch, given="f", generated="e")
     reverse_cost = _giza(scratch, given="e", generated="f")
@@ -70,12 +70,6 @@ def _routes(corpus: Path, scratch: Path) -> Iterator[tuple[str, Path, Cost]]:
         flags = ["-corpus", scratch / "text", "-f", "f", "-e", "e", "-root-dir", scratch]
         cost = run([*ALIGN_PLUGIN, "moses", "align", *flags, "-alignment", name])
         yield f"moses align, {name}", scratch / f"model/aligned.{name}", cost
-    eflomal = shutil.which("eflomal-align")
-    if eflomal:
-        forward, reverse = scratch / "eflomal.forward", scratch / "eflomal.reverse"
-        cost = run([eflomal, "-i", corpus, "-f", forward, "-r", reverse])
-        links, _ = _symmetrize(forward, reverse)
-        yield f"eflomal, {_HEURISTIC}", links, cost
 
 
 def _last_logged(log: bytes, words: bytes) -> float:
@@ -157,7 +151,7 @@ def main() -> None:
         (scratch / "warm").write_text("0-0\n")
         _symmetrize(scratch / "warm", scratch / "warm")
         print_header("Route", "AER", "Wall s", "CPU s", "Peak MiB")
-        for name, links, cost in _routes(corpus, scratch):
+        for name, links, cost in _routes(scratch):
             aer = 100 * evaluate(gold, read_links(links)).aer
             print_row([name, aer, cost.wall, cost.cpu, round(cost.memory)])
         print_header("Parameters", "Aligned by", "AER")

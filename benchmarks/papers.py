@@ -20,15 +20,15 @@ from align_plugin.symmetrization import symmetrize
 
 STAGES = {"Model 1": "model1:5", "Model 2": "model1:5,model2:5", "HMM": "model1:5,hmm:5"}
 
-# Liang et al. (2006), table 3, whose posterior columns are table 1: independent Viterbi,
-# independent posterior, joint Viterbi, joint posterior.
+# Liang et al. (2006). From table 3: independent Viterbi, independent posterior, joint Viterbi and
+# joint posterior. From table 1: the reduction between the posterior columns.
 LIANG = {
-    (10_000, "Model 1"): (29.4, 27.4, 22.7, 23.6),
-    (10_000, "Model 2"): (20.1, 18.2, 16.5, 14.9),
-    (10_000, "HMM"): (15.2, 12.1, 8.9, 8.4),
-    (100_000, "Model 1"): (22.9, 21.5, 18.6, 19.2),
-    (100_000, "Model 2"): (15.1, 13.1, 12.9, 10.2),
-    (100_000, "HMM"): (9.2, 8.0, 6.0, 5.3),
+    (10_000, "Model 1"): (29.4, 27.4, 22.7, 23.6, 13.8),
+    (10_000, "Model 2"): (20.1, 18.2, 16.5, 14.9, 18.5),
+    (10_000, "HMM"): (15.2, 12.1, 8.9, 8.4, 30.6),
+    (100_000, "Model 1"): (22.9, 21.5, 18.6, 19.2, 10.9),
+    (100_000, "Model 2"): (15.1, 13.1, 12.9, 10.2, 21.7),
+    (100_000, "HMM"): (9.2, 8.0, 6.0, 5.3, 33.1),
 }
 # Graça et al. (2010), sections 3.3 and 3.4, English-French: % one-to-one, % symmetry.
 GRACA = {"independent": (78, 48), "bijective": (97.3, "-"), "symmetric": ("-", 89.9)}
@@ -100,13 +100,12 @@ def liang(experiments: list[Experiment]) -> None:
     for experiment in experiments:
         for name, stages in STAGES.items():
             ours = []
-            theirs = list(LIANG.get((experiment.size, name), [np.nan] * 4))
+            theirs = LIANG.get((experiment.size, name), [np.nan] * 5)
             for training in ("independent", "agreement"):
                 aligner, _ = experiment.train(training, stages)
                 ours.append(experiment.aer(aligner, "viterbi"))
                 ours.append(experiment.best_aer(aligner, "product"))
             ours.append(_reduction(ours))
-            theirs.append(_reduction(theirs))
             cells = (f"{our:.1f} ({their:.1f})" for our, their in zip(ours, theirs, strict=True))
             print_row([experiment.size, name, *cells])
 
