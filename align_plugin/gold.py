@@ -22,23 +22,36 @@ class Gold:
         possible: Links that it may also give. The attribute includes the sure ones.
         labelled: False for a pair that nobody has looked at. Scores, curves and tuning skip it,
             whereas a labelled pair without links makes every link of it an error.
+        checked: Someone has confirmed this pair, as in the viewer's page. If it has no links,
+            that is meant, so tuning does not skip it as blank.
 
     Raises:
-        InputError: If a link is not a pair of indices, or an unlabelled pair has links.
+        InputError: If a link is not a pair of indices, or an unlabelled pair has links or is
+            checked.
     """
 
     sure: frozenset[Link]
     possible: frozenset[Link]
     labelled: bool = field(default=True, repr=False)
+    checked: bool = field(default=False, repr=False, compare=False)
 
     def __init__(
-        self, sure: Iterable[Link], possible: Iterable[Link] = (), *, labelled: bool = True
+        self,
+        sure: Iterable[Link],
+        possible: Iterable[Link] = (),
+        *,
+        labelled: bool = True,
+        checked: bool = False,
     ) -> None:
         object.__setattr__(self, "sure", frozenset(Alignment(sure)))
         object.__setattr__(self, "possible", self.sure | frozenset(Alignment(possible)))
         object.__setattr__(self, "labelled", bool(labelled))
-        if self.possible and not labelled:
-            raise InputError("a pair that is not labelled cannot have gold links")
+        object.__setattr__(self, "checked", bool(checked))
+        if (self.possible or checked) and not labelled:
+            raise InputError("a pair that is not labelled cannot have gold links, or be checked")
+
+
+NOT_LABELLED = Gold((), labelled=False)
 
 
 def labelled_only(gold: Sequence[Gold], items: Iterable[T]) -> list[T]:
@@ -62,7 +75,10 @@ def reread(gold: Sequence[Gold], base: int, swap: bool) -> list[Gold]:
         return [(j, i) for i, j in kept] if swap else kept
 
     return [
-        Gold(moved(each.sure), moved(each.possible)) if each.possible else each for each in gold
+        Gold(moved(each.sure), moved(each.possible), checked=each.checked)
+        if each.possible
+        else each
+        for each in gold
     ]
 
 
@@ -77,12 +93,19 @@ def misreadings(gold: Sequence[Gold]) -> Iterator[tuple[list[Gold], str]]:
 def fits(gold: Sequence[Gold], shapes: Sequence[Shape]) -> bool:
     """Whether pairs of these lengths have a token for every index."""
     pairs = zip(gold, shapes, strict=False)
-    return all(first_outside(each.possible, shape) is None for each, shape in pairs)
+    return all(
+        first_outside(each.possible, shape) is None for each, shape in pairs if each.possible
+    )
 
 
 def check_fit(gold: Sequence[Gold], shapes: Sequence[Shape], path: PathLike | None = None) -> None:
     """Raise ``InputError``, with the likely cause, unless gold fits pairs of these lengths."""
     if len(shapes) < len(gold):
+        if not all(each.labelled for each in gold):
+            raise InputError(
+                f"the corpus has {len(shapes)} pairs but the gold goes up to pair {len(gold)}; "
+                "give the corpus that the gold was made from"
+            )
         raise InputError(
             f"the corpus has {len(shapes)} pairs but the gold has {len(gold)}; "
             "give a corpus that starts with all the gold pairs"

@@ -4,12 +4,15 @@ from itertools import chain, islice
 
 import click
 
-from align_plugin import Corpus, InputError
+from align_plugin import InputError
 from align_plugin.evaluation import Gold, gold_pairs, read_gold
 
 from .options import Decorator, F
 from .shared_options import SharedOptions
 from .workflow import Pairs, open_pairs, read_once
+
+_MOST_HELD_PAIRS = 20_000
+"""Gold that reaches further has its corpus encoded, which takes far less memory than tokens do."""
 
 
 def reading(function: F) -> F:
@@ -55,12 +58,18 @@ def open_fitting(shared: SharedOptions, gold: list[Gold], path: str, *, whole: b
     With ``whole`` the corpus is read and kept; otherwise it can be gone through once.
     """
     opened = open_pairs(shared)
-    pairs = read_once(shared, opened) if whole else iter(opened)
+    if whole or len(gold) > _MOST_HELD_PAIRS:
+        corpus = read_once(shared, opened)
+        _check_fit(corpus, gold, path)
+        return corpus
+    pairs = iter(opened)
     first = list(islice(pairs, len(gold)))
+    _check_fit(first, gold, path)
+    return chain(first, pairs)  # puts back the pairs that the check took
+
+
+def _check_fit(pairs: Pairs, gold: list[Gold], path: str) -> None:
     try:
-        gold_pairs(first, gold)
+        gold_pairs(pairs, gold)
     except InputError as error:
         raise InputError(str(error), path) from None
-    if isinstance(pairs, Corpus):
-        return pairs
-    return chain(first, pairs)  # puts back the pairs that the check took

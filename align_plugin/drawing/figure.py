@@ -8,7 +8,7 @@ import numpy as np
 
 from align_plugin.kernels.layout import MAX_TOKENS, Floats
 
-from .scripts import is_right_to_left, printable, width
+from .scripts import against_the_flow, is_right_to_left, printable, reading_order, width
 
 _COLUMN, _GAP = 8.5, 14
 """The width of a column of 14-pixel monospaced text, and the space between words."""
@@ -22,12 +22,15 @@ def _names(tokens: Sequence[str], size: int) -> list[str]:
 def _row(tokens: Sequence[str], size: int, y: int) -> tuple[list[str], list[float], float]:
     """Return a side's text elements, their centres around 0, and its width."""
     words = _names(tokens, size)
-    edges = [0.0, *accumulate(_COLUMN * width(word) + _GAP for word in words)]
-    sign, direction = (-1, "rtl") if is_right_to_left(tokens) else (1, "ltr")
-    centres = [sign * (edges[n] + edges[n + 1] - edges[-1]) / 2 for n in range(size)]
+    is_rtl, places = is_right_to_left(words), reading_order(words)
+    in_order = [word for _, word in sorted(zip(places, words, strict=True))]
+    edges = [0.0, *accumulate(_COLUMN * width(word) + _GAP for word in in_order)]
+    sign = -1 if is_rtl else 1
+    centres = [sign * (edges[place] + edges[place + 1] - edges[-1]) / 2 for place in places]
+    directions = ["ltr" if against == is_rtl else "rtl" for against in against_the_flow(words)]
     texts = [
         f'<text x="{x:.1f}" y="{y}" direction="{direction}">{escape(word)}</text>'
-        for x, word in zip(centres, words, strict=True)
+        for x, direction, word in zip(centres, directions, words, strict=True)
     ]
     return texts, centres, edges[-1]
 

@@ -2,13 +2,12 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
-from itertools import islice
 
 from align_plugin.alignment import Link
 from align_plugin.corpus.corpus import Corpus, encoded
 from align_plugin.corpus.pairs import Pairs, as_feed, check_pair
 from align_plugin.errors import AlignWarning
-from align_plugin.gold import Gold, check_fit, misreadings
+from align_plugin.gold import Gold, check_fit, labelled_only, misreadings
 from align_plugin.pair import Pair, Tokens
 from align_plugin.similarity import matrix_of
 
@@ -16,6 +15,7 @@ from .scores import evaluate
 
 _TELLING_GAIN = 0.1
 _ENOUGH_LINKS = 10
+_EMPTY_PAIR: tuple[Tokens, Tokens] = (), ()
 
 
 def gold_pairs(pairs: Pairs, gold: Sequence[Gold]) -> list[tuple[Tokens, Tokens]]:
@@ -26,29 +26,36 @@ def gold_pairs(pairs: Pairs, gold: Sequence[Gold]) -> list[tuple[Tokens, Tokens]
         gold: Their reference links.
 
     Returns:
-        The source and target tokens of the first pairs, one for each gold.
+        The source and target tokens of the first pairs, one for each gold. Where the gold is not
+        labelled both are empty, so that a few checked pairs of a large corpus take little memory.
 
     Raises:
         InputError: If the gold does not fit them. The message names the likely cause.
     """
     as_feed(pairs)  # refuses a path or a string
-    first = [check_pair(pair, n)[:2] for n, pair in enumerate(islice(pairs, len(gold)))]
+    first = [
+        check_pair(pair, number)[:2] if each.labelled else _EMPTY_PAIR
+        for number, (each, pair) in enumerate(zip(gold, pairs, strict=False))
+    ]
     check_fit(gold, [(len(source), len(target)) for source, target in first])
     return first
 
 
 def judged_pairs(pairs: Pairs, gold: Sequence[Gold]) -> list[Pair]:
-    """Like ``gold_pairs``, with each pair's similarity. Known links would give the gold away."""
+    """Return the labelled pairs, with their similarity. Known links would give the gold away."""
     as_feed(pairs)
     if isinstance(pairs, Corpus):
         stored = (each for block in encoded(pairs).blocks() for each in block.shard.levels())
-        levels = list(islice(stored, len(gold)))
+        levels = labelled_only(gold, stored)
     else:
-        pairs = list(islice(pairs, len(gold)))
-        levels = [check_pair(pair, number).levels for number, pair in enumerate(pairs)]
+        both = zip(gold, pairs, strict=False)
+        pairs = [pair if each.labelled else _EMPTY_PAIR for each, pair in both]
+        numbered = labelled_only(gold, enumerate(pairs))
+        levels = [check_pair(pair, number).levels for number, pair in numbered]
+    tokens = labelled_only(gold, gold_pairs(pairs, gold))
     return [
         Pair(source, target, similarity=matrix_of(each, (len(source), len(target))))
-        for (source, target), each in zip(gold_pairs(pairs, gold), levels, strict=True)
+        for (source, target), each in zip(tokens, levels, strict=True)
     ]
 
 

@@ -4,7 +4,6 @@ import dataclasses
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Any
 
 from align_plugin.aligner import Aligner, model_of
@@ -14,7 +13,7 @@ from align_plugin.corpus.corpus import Corpus, encoded
 from align_plugin.corpus.pairs import Pairs
 from align_plugin.corpus.shard import FACTOR_SEPARATOR
 from align_plugin.errors import SettingsError
-from align_plugin.gold import Gold, labelled_only
+from align_plugin.gold import Gold
 from align_plugin.kernels.layout import VIEWS, Doubles
 from align_plugin.model.vocabulary import Vocabulary
 from align_plugin.pair import Pair, Tokens
@@ -23,7 +22,7 @@ from align_plugin.version import __version__
 
 from .curves import Curve, precision_recall_curve, thresholded
 from .matching import judged_pairs, warn_if_misread
-from .scores import Score, evaluate
+from .scores import Score, evaluate, labelled_links
 
 _Text = list[Pair]
 _MATRICES = {"combined": "matrix", "forward": "forward", "reverse": "reverse"}
@@ -119,19 +118,21 @@ def report(
         InputError: If the gold does not fit the links or the pairs.
         SettingsError: If there is nothing to judge, or ``alpha`` is not from 0 to 1.
     """
-    references, text = list(gold), None
+    all_gold, text = list(gold), None
+    references = [each for each in all_gold if each.labelled]
     if pairs is not None:
         pairs = pairs if aligner or isinstance(pairs, Corpus) else Corpus(pairs)
-        text = judged_pairs(pairs, references)
-    if aligner and text is not None:
-        alignments = aligner.align_many(text) if alignments is None else alignments
-    elif aligner or alignments is None:
+        text = judged_pairs(pairs, all_gold)
+    if alignments is None and aligner and text is not None:
+        links = [each.links for each in aligner.align_many(text)]
+    elif alignments is None or (aligner and text is None):
         raise SettingsError("give alignments to judge, or both an aligner and pairs")
-    links = [Alignment(each).links for each in islice(alignments, len(references))]
+    else:
+        links = [Alignment(each).links for _, each in labelled_links(all_gold, alignments)]
     result = Report(
         evaluate(references, links),
         alpha,
-        _one_to_one(labelled_only(references, links)),
+        _one_to_one(links),
         _one_to_one([each.sure for each in references]),
     )
     result.score.f_measure(alpha)  # refuses a bad alpha now
@@ -139,11 +140,10 @@ def report(
     if text is None:
         return result
     sides = _vocabularies(aligner, pairs)
-    rare, common = _by_rarity(references, links, text, sides, rare_below)
+    rare, common = _by_rarity(all_gold, links, text, sides, rare_below)
     result = dataclasses.replace(result, rare=rare, common=common)
     if aligner is None:
         return result
-    text, references = labelled_only(references, text), labelled_only(references, references)
     posteriors = list(thresholded(aligner).posteriors_many(text))
     curves = {
         name: precision_recall_curve(references, (getattr(each, matrix) for each in posteriors))
@@ -215,9 +215,10 @@ def _by_rarity(
     sides: list[Vocabulary],
     below: int,
 ) -> tuple[Score, Score]:
-    """Score the links that have a rare word, and the others."""
+    """Score the labelled pairs' links that have a rare word, and the others."""
+    numbered = [(number, each) for number, each in enumerate(gold, 1) if each.labelled]
     parts: dict[bool, tuple[list[Gold], list[list[Link]]]] = {True: ([], []), False: ([], [])}
-    for number, (reference, links, pair) in enumerate(zip(gold, alignments, text, strict=True), 1):
+    for (number, reference), links, pair in zip(numbered, alignments, text, strict=True):
         source, target = (
             _frequencies(side, tokens) < below for side, tokens in zip(sides, pair, strict=True)
         )
@@ -228,6 +229,6 @@ def _by_rarity(
                 [(i, j) for i, j in each if (source[i] or target[j]) == rare]
                 for each in (reference.sure, reference.possible, links)
             )
-            references.append(Gold(sure, possible, labelled=reference.labelled))
+            references.append(Gold(sure, possible))
             found.append(kept)
     return evaluate(*parts[True]), evaluate(*parts[False])

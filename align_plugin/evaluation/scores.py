@@ -1,6 +1,6 @@
 """Precision, recall and alignment error rate (Och and Ney 2003)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from align_plugin.alignment import Link
@@ -82,21 +82,28 @@ def evaluate(gold: Iterable[Gold], alignments: Iterable[Iterable[Link]]) -> Scor
         >>> print(evaluate([Gold([(0, 0), (1, 1)])], [[(0, 0), (1, 2)]]))
         precision 50.0 recall 50.0 AER 50.0
     """
-    references = list(gold)
-    seen = pairs = links = sure = sure_found = possible_found = 0
-    for reference, alignment in zip(references, alignments, strict=False):
-        seen += 1
-        if not reference.labelled:
-            continue
+    pairs = links = sure = sure_found = possible_found = 0
+    for reference, alignment in labelled_links(list(gold), alignments):
         found = set(alignment)
         pairs += 1
         links += len(found)
         sure += len(reference.sure)
         sure_found += len(found & reference.sure)
         possible_found += len(found & reference.possible)
-    if seen < len(references):
+    return Score(pairs, links, sure, sure_found, possible_found)
+
+
+def labelled_links(
+    gold: list[Gold], alignments: Iterable[Iterable[Link]]
+) -> Iterator[tuple[Gold, Iterable[Link]]]:
+    """Yield each labelled pair's gold and links. Raises if the links end before the gold."""
+    seen = 0
+    for reference, alignment in zip(gold, alignments, strict=False):
+        seen += 1
+        if reference.labelled:
+            yield reference, alignment
+    if seen < len(gold):
         raise InputError(
-            f"there are links for {seen} pairs but gold for {len(references)}; "
+            f"there are links for {seen} pairs but gold for {len(gold)}; "
             "align a corpus that starts with all the gold pairs"
         )
-    return Score(pairs, links, sure, sure_found, possible_found)

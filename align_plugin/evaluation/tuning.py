@@ -75,8 +75,9 @@ def tune(
         pairs: A text that starts with the gold pairs.
         gold: Their reference links. About 100 pairs are best.
         classifier: Whether to try a link classifier, which needs at least 30 pairs.
-        skip_blank: Whether to leave out pairs without gold links. If false, they teach that
-            nothing should be linked there. Pairs that are not ``labelled`` are always left out.
+        skip_blank: Whether to leave out pairs without gold links, unless they are ``checked``.
+            Otherwise they teach that nothing should be linked there. Pairs that are not
+            ``labelled`` are always left out.
 
     Returns:
         The tuned aligner, and the cross-validated score of each choice.
@@ -119,9 +120,10 @@ def tune(
 
 def _annotated(pairs: Pairs, gold: list[Gold], skip_blank: bool) -> tuple[list[Pair], list[Gold]]:
     text = judged_pairs(pairs, gold)
-    chosen = [n for n, each in enumerate(gold) if each.labelled and _alignable(text[n])]
+    gold = [each for each in gold if each.labelled]
+    chosen = [n for n, pair in enumerate(text) if _alignable(pair)]
     if skip_blank:
-        chosen = [n for n in chosen if gold[n].possible]
+        chosen = [n for n in chosen if gold[n].possible or gold[n].checked]
     if sum(bool(gold[n].sure) for n in chosen) < 2:
         raise InputError("tuning needs sure links for at least 2 pairs; about 100 are best")
     return [text[n] for n in chosen], [gold[n] for n in chosen]

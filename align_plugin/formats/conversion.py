@@ -3,6 +3,7 @@
 import os
 import re
 import tempfile
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, zip_longest
@@ -11,12 +12,12 @@ from typing import NamedTuple
 
 from align_plugin.alignment import Link
 from align_plugin.bounds import check_links
-from align_plugin.errors import InputError, SettingsError, choose
+from align_plugin.errors import AlignWarning, InputError, SettingsError, choose, name_of
 from align_plugin.io.output import check_outputs, open_output
 from align_plugin.io.streams import PathLike, read_lines
 
 from .a3 import format_a3
-from .gold import read_gold
+from .gold import is_numbered_header, read_gold
 from .link_files import read_link_batches
 from .text import ParallelText
 
@@ -50,7 +51,7 @@ def _rereadable(path: str, encoding: str | None) -> Iterator[tuple[str, str | No
 
 
 def _kind(path: str, encoding: str | None) -> str:
-    """Return ``empty``, ``a3``, ``naacl``, ``plain``, or ``gold`` for any other notation."""
+    """Return ``empty``, ``a3``, ``naacl``, ``numbered``, ``plain``, or else ``gold``."""
     lines = read_lines(path, encoding)
     if (first := next(lines, None)) is None:
         return "empty"
@@ -59,6 +60,8 @@ def _kind(path: str, encoding: str | None) -> str:
         return "a3"
     if re.match(r"\s*[0-9]+\s+[0-9]+\s+[0-9]+(\s+[SPsp0-9.][-0-9.e]*){0,2}\s*$", first):
         return "naacl"
+    if is_numbered_header(first):
+        return "numbered"
     try:
         for _ in read_link_batches(path, encoding):
             pass
@@ -73,7 +76,14 @@ def _marked(path: str, kind: str, encoding: str | None, **reading: bool) -> list
     skip_blank = None if kind == "naacl" else False
     gold = read_gold(path, encoding=encoding, skip_blank=skip_blank, **reading)
     blank = 0
-    if kind != "naacl":
+    if kind == "numbered" and not all(each.labelled for each in gold):
+        warnings.warn(
+            f"{name_of(path)}: the pairs that were not checked come out without links; "
+            "pass --skip-blank to the commands that read the result",
+            AlignWarning,
+            stacklevel=2,
+        )
+    if kind not in ("naacl", "numbered"):
         for line in read_lines(path, encoding):
             blank = 0 if line.strip() else blank + 1
     held = [_Links(sorted(each.possible), each.possible - each.sure) for each in gold]
@@ -160,7 +170,7 @@ def _converted(
         if kind == "a3" and any(reading.values()):
             raise SettingsError("--one-based and --swapped are not for A3; see --reverse")
         pairs: Iterable[_Links]
-        if kind in ("naacl", "gold") or any(reading.values()):
+        if kind in ("naacl", "numbered", "gold") or any(reading.values()):
             pairs = _marked(name, kind, encoding, **reading)
         else:
             batches = read_link_batches(name, encoding, reverse=reverse)
@@ -171,8 +181,8 @@ def _converted(
         if text is None:
             yield from (_format(to, *each).encode() for each in enumerate(pairs, 1))
             return
-        # NAACL does not record unlinked pairs at the end.
-        rows = _with_text(pairs, text, name, kind in ("naacl", "empty"))
+        # NAACL and numbered gold do not record unlinked pairs at the end.
+        rows = _with_text(pairs, text, name, kind in ("naacl", "numbered", "empty"))
         for number, (held, pair) in enumerate(rows, 1):
             if to != "a3":
                 yield _format(to, number, held).encode()

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from align_plugin.alignment import Link
 from align_plugin.errors import AlignWarning, InputError, name_of
 from align_plugin.formats.tables import csv_rows
-from align_plugin.gold import Gold, Shape, check_fit, fits, reread
+from align_plugin.gold import NOT_LABELLED, Gold, Shape, check_fit, fits, reread
 from align_plugin.io.streams import PathLike, read_lines
 
 from .delimiters import find_delimiter
@@ -18,6 +18,8 @@ _NAACL = re.compile(
     rf"\s*{_INDEX}\s+{_INDEX}\s+{_INDEX}(?:\s+([sp]))?(?:\s+[0-9.]+(?:e-?[0-9]+)?)?\s*",
     re.IGNORECASE,
 )
+_NUMBERED_HEADER = ["pair", "links"]
+_LAST_NUMBERED_PAIR = 100_000_000
 _TOKEN = re.compile("[^ \t\n]+")
 _MOST_SENTENCES = 1_000_000
 _MANY_BLANK = 0.02
@@ -34,12 +36,13 @@ def read_gold(
     swapped: bool = False,
     skip_blank: bool | None = None,
 ) -> list[Gold]:
-    """Read the gold of consecutive pairs. The format is recognised from the content.
+    """Read gold links. The format is recognised from the content.
 
     A line holds one pair's sure (``1-2``, ``1-2-S``) and possible (``1?2``, ``1p2``, ``1-2-P``)
     links, alone or as the third column of a TSV or CSV table. Or it holds one link in the format of
     NAACL 2003, ``sentence source target [S|P] [confidence]``, which always counts from 1.
-    Blank lines at the end are ignored.
+    Blank lines at the end are ignored. The viewer's page saves a header, ``pair links``, and then
+    each checked pair's number and links; the pairs that such a file leaves out are not labelled.
 
     Args:
         path: The file, which may be compressed; ``-`` is standard input.
@@ -59,8 +62,12 @@ def read_gold(
     while lines and not lines[-1].strip():
         lines.pop()
     shapes: list[Shape] = []
-    if naacl := _NAACL.fullmatch(next(filter(str.strip, lines), "")):
+    first_line = next(filter(str.strip, lines), "")
+    naacl, numbered = _NAACL.fullmatch(first_line), is_numbered_header(first_line)
+    if naacl:
         gold = _read_naacl(lines, path, warn=skip_blank is None)
+    elif numbered:
+        gold = _read_numbered(lines, one_based, path)
     else:
         gold = []
         for number, text, shape in _rows(lines, path):
@@ -72,7 +79,7 @@ def read_gold(
     # With the target index first, the columns of text may still be in either order.
     if shapes and not (swapped and fits(reread(gold, base=0, swap=True), shapes)):
         check_fit(gold, shapes, path)
-    if not naacl and not one_based and _lacks_zero(gold):
+    if not (naacl or numbered or one_based) and _lacks_zero(gold):
         warnings.warn(
             f"{name_of(path)}: no link has an index 0, so the gold seems to count from 1; "
             "if it does, pass --one-based",
@@ -80,8 +87,8 @@ def read_gold(
             stacklevel=2,
         )
     if skip_blank:
-        gold = [each if each.possible else Gold((), labelled=False) for each in gold]
-    elif skip_blank is None and not naacl:
+        gold = [each if each.possible else NOT_LABELLED for each in gold]
+    elif skip_blank is None and not (naacl or numbered):
         _warn_if_many_blank(gold, path)
     return reread(gold, base=0, swap=True) if swapped else gold
 
@@ -149,6 +156,42 @@ def _read_links(text: str, one_based: bool, path: PathLike, number: int) -> Gold
         else:
             sure.append(link)
     return Gold(sure, possible)
+
+
+def is_numbered_header(line: str) -> bool:
+    """Whether a line opens gold that names each pair by its number, as the page saves it."""
+    return line.split() == _NUMBERED_HEADER
+
+
+def _read_numbered(lines: list[str], one_based: bool, path: PathLike) -> list[Gold]:
+    """Read the page's format. Several such files may be joined; a pair's last line counts."""
+    pairs: dict[int, Gold] = {}
+    replaced = []
+    for number, line in enumerate(lines, 1):
+        if not line.strip() or is_numbered_header(line):
+            continue
+        name, *links = line.split()
+        if not (re.fullmatch(_INDEX, name) and 1 <= int(name) <= _LAST_NUMBERED_PAIR):
+            problem = (
+                f"{name[:40]!r} is not a pair's number from 1 to {_LAST_NUMBERED_PAIR:,}; "
+                "start each line with one, as in '17 0-0 1?2'"
+            )
+            raise InputError(problem, path, number)
+        read = _read_links(" ".join(links), one_based, path, number)
+        if pairs.get(int(name), read) != read:
+            replaced.append(number)
+        pairs[int(name)] = Gold(read.sure, read.possible, checked=True)
+    if replaced:
+        warnings.warn(
+            f"{name_of(path)}, line {replaced[0]}: this pair has other links on an earlier line "
+            f"({len(replaced)} such in all); the later line counts, so delete it if it is older",
+            AlignWarning,
+            stacklevel=3,
+        )
+    gold = [NOT_LABELLED] * max(pairs, default=0)
+    for pair, each in pairs.items():
+        gold[pair - 1] = each
+    return gold
 
 
 def _read_naacl(lines: list[str], path: PathLike, warn: bool) -> list[Gold]:

@@ -50,7 +50,8 @@ class Viewer:
         alignments: The links with their tokens, as ``Aligner.align_many`` gives them.
         posteriors: One for each alignment, to shade the matrix and to move the threshold over.
         gold: The reference links of the first pairs.
-        numbers: What to call the pairs; 1, 2, 3 and so on by default.
+        numbers: The pairs' places in their corpus; 1, 2, 3 and so on by default. Gold that is
+            saved from the page names pairs by these.
         worst: Keep only so many pairs, the worst first: by AER, or else by lack of confidence.
         threshold: The one that gave the links, where the page's slider starts.
 
@@ -101,7 +102,7 @@ class Viewer:
             aligner: A trained aligner.
             pairs: The text to align.
             gold: The reference links of the first pairs.
-            numbers: What to call the pairs; 1, 2, 3 and so on by default.
+            numbers: The pairs' places in their corpus; 1, 2, 3 and so on by default.
             worst: Keep only so many pairs, the worst first: by AER, or else by lack of confidence.
 
         Returns:
@@ -173,6 +174,7 @@ class Viewer:
 
     def _repr_html_(self) -> str:
         return (
-            f'<iframe sandbox="allow-scripts" title="{_TITLE}" srcdoc="{escape(self.html())}" '
+            '<iframe sandbox="allow-scripts allow-downloads allow-modals" '
+            f'title="{_TITLE}" srcdoc="{escape(self.html())}" '
             'style="width:100%;height:600px;border:0"></iframe>'
         )

@@ -1,6 +1,7 @@
 """``align-plugin eval``."""
 
 import json
+from collections.abc import Iterator
 from itertools import islice
 
 import click
@@ -67,6 +68,7 @@ def command(
 
     GOLD covers the first lines of LINKS and of the corpus. It has sure links i-j and possible
     links i?j, ipj or i-j-P, alone or in the third column of a table; or NAACL 2003 lines.
+    Gold that the page of 'align-plugin show' has saved covers the pairs that were checked there.
 
     \b
     Examples:
@@ -105,12 +107,14 @@ def command(
         file.write(f"{text}\n".encode())
 
 
-def _first_links(path: str, count: int, encoding: str | None) -> list[Alignment]:
-    alignments = list(islice(read_links(path, encoding), count))
-    if len(alignments) < count:
+def _first_links(path: str, count: int, encoding: str | None) -> Iterator[Alignment]:
+    found = 0
+    for alignment in islice(read_links(path, encoding), count):
+        found += 1
+        yield alignment
+    if found < count:
         problem = (
-            f"there are links for {len(alignments)} pairs but gold for {count}; "
+            f"there are links for {found} pairs but gold for {count}; "
             "align a corpus that starts with all the gold pairs"
         )
         raise InputError(problem, path)
-    return alignments

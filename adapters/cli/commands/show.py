@@ -75,10 +75,13 @@ def _with_links(pairs: workflow.Pairs, path: str, encoding: str | None) -> Itera
 def _chosen(items: Iterable[T], ranges: list[range], needed: int) -> Iterator[T]:
     """Yield the items in the ranges, and insist that there are ``needed`` in all."""
     last_wanted = max(each.stop for each in ranges) - 1
+    wanted = _numbers(ranges)
+    next_wanted = next(wanted)
     number = 0
     for number, item in enumerate(islice(items, last_wanted), 1):
-        if any(number in each for each in ranges):
+        if number == next_wanted:
             yield item
+            next_wanted = next(wanted, 0)
     if number < needed:
         raise InputError(f"there is no pair {needed}, since the corpus has {number}; check --pairs")
 
@@ -142,10 +145,12 @@ def _viewer(
         )
 
 
-def _default_limit(gold: list[Gold], worst: int | None, *, html: bool) -> int:
-    """Return how many pairs are looked at without --pairs."""
-    if gold:
-        return len(gold)
+def _labelled_ranges(gold: list[Gold]) -> list[range]:
+    return [range(number, number + 1) for number, each in enumerate(gold, 1) if each.labelled]
+
+
+def _default_limit(worst: int | None, *, html: bool) -> int:
+    """Return how many pairs are looked at with neither --pairs nor gold."""
     if worst:
         return _TO_THE_END - 1
     return _ON_PAGE if html else _IN_TEXT
@@ -186,7 +191,8 @@ def command(
 ) -> None:
     """Show linked words in the terminal, or write an interactive web page.
 
-    The links come from --links, from --model, or from training on CORPUS.
+    The links come from --links, from --model, or from training on CORPUS. In the page you can
+    correct them, and save the result as gold for 'tune' and 'eval'.
 
     \b
     Examples:
@@ -202,13 +208,13 @@ def command(
     else:
         trains = not (links or shared.model)
         pairs = gold_options.open_fitting(shared, gold, gold_path, whole=trains)
-    limit = _default_limit(gold, worst, html=html)
+    limit = _default_limit(worst, html=html)
     viewer = _viewer(
         shared,
         pairs,
         links=links,
         gold=gold,
-        ranges=ranges or [range(1, limit + 1)],
+        ranges=ranges or _labelled_ranges(gold) or [range(1, limit + 1)],
         needed=max((each.start for each in ranges), default=0),
         worst=worst,
     )

@@ -28,7 +28,8 @@ def command(files: tuple[str, ...], output: str, classifier: bool, shared: Share
 
     Picks the threshold and, given enough gold (about 100 pairs), fits a link classifier that
     learns its conventions. Each is kept only if cross-validation shows a gain. GOLD is as for
-    'align-plugin eval', and covers the first lines of CORPUS.
+    'align-plugin eval': it covers the first lines of CORPUS, or was saved from the page of
+    'align-plugin show'.
 
     \b
     Example:

@@ -1,19 +1,13 @@
 """The page, in a real browser."""
 
-import os
-import shutil
-
 import numpy as np
 import pytest
 
 from align_plugin import Alignment, Posteriors
+from align_plugin.drawing.scripts import is_right_to_left
 from align_plugin.evaluation import Gold, evaluate
 from align_plugin.viewer import Viewer
 
-FLAGS = [
-    "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-    "--disable-component-update", "--disable-sync",
-]  # fmt: skip
 MARKUP = [
     "</script>",
     "<!--",
@@ -22,39 +16,6 @@ MARKUP = [
     "$data",
     "&amp;",
 ]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not path and not os.environ.get("CI"):
-        pytest.skip("chromium is not on PATH")
-    assert path, "chromium is not on PATH"
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    """Open HTML from a file. It must raise no error and ask for nothing else."""
-    page, faults, requests = browser.new_page(), [], []
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("console", lambda message: faults.append(message.text))
-    page.on("request", lambda request: requests.append(request.url))
-    path = tmp_path / "page.html"
-
-    def visit(html, ready="section h2"):
-        path.write_text(html, "utf-8")
-        page.goto(path.as_uri())
-        page.wait_for_selector(ready)
-        return page
-
-    yield visit
-    page.close()
-    assert faults == []
-    assert requests == [path.as_uri()]
 
 
 @pytest.fixture
@@ -183,15 +144,46 @@ def test_curves_are_redrawn_once_a_frame_has_a_layout(visit, graded):
     assert len({round(top) for top, _ in curve_ends(frame)}) == 2
 
 
-def test_a_long_pair_fits_the_window_and_keeps_its_labels(visit):
-    words = [f"word{n}" for n in range(110)]
-    page = visit(
-        Viewer([Alignment([(n, n) for n in range(110)], source=words, target=words)]).html()
+def diagonal(words):
+    links = [(n, n) for n in range(len(words))]
+    return Viewer([Alignment(links, source=words, target=words)]).html()
+
+
+def scrolling(page):
+    """Return the classes of the elements in a card that have a scrollbar."""
+    return page.locator("section div").evaluate_all(
+        """all => all.filter(e => {
+            const style = getComputedStyle(e);
+            return (style.overflowX == "auto" && e.scrollWidth > e.clientWidth)
+                || (style.overflowY == "auto" && e.scrollHeight > e.clientHeight);
+        }).map(e => e.className)"""
     )
+
+
+@pytest.mark.parametrize(("length", "is_upright"), [(24, False), (40, True), (70, True)])
+def test_words_use_the_width_of_the_window(visit, length, is_upright):
+    page = visit(diagonal((["the", "international", "committee", "of"] * 20)[:length]))
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.wait_for_function("() => pairs[0].width > 1300")
+    assert page.locator(".upright").count() == is_upright
+    assert 1100 < page.locator(".sentences").bounding_box()["width"] < 1300
+    assert scrolling(page) == []
+
+
+def test_a_long_pair_fits_the_window_with_no_scrollbar(visit):
+    page = visit(diagonal([f"word{n}" for n in range(110)]))
+    assert scrolling(page) == []
+    labels = page.locator(".columns").bounding_box()
+    assert labels["y"] + labels["height"] <= page.viewport_size["height"] + 1
     assert page.locator(".sentences").bounding_box()["width"] < page.viewport_size["width"]
     assert curve_ends(page)[109][0] == pytest.approx(
         centres(page.locator(".sentence .word"))[109], abs=1
     )
+
+
+def test_a_pair_too_wide_for_the_window_scrolls_and_keeps_its_labels(visit):
+    page = visit(diagonal([f"word{n}" for n in range(160)]))
+    assert len(scrolling(page)) == 2
     matrix = page.locator(".matrix")
     matrix.evaluate("m => m.scrollTo(30, 200)")
     frame = matrix.bounding_box()
@@ -212,6 +204,30 @@ def test_reading_in_the_same_direction(visit):
     assert np.diff(curve_ends(page), axis=0)[:, 1].max() < 0
     page.check("#same")
     assert np.diff(curve_ends(page), axis=0).min() > 0 and bracket.get_attribute("dir") == "ltr"
+
+
+MIXED = [
+    "تعمل في New York Times في المدينة .",
+    "הוא קנה iPhone 15 ( חדש ) ב- 900 $ !",
+    "تعمل في Times ( NYT ) في هذه المدينة",
+    "BBC , CNN و ثم 2 3 في المدينة Le Monde .",
+    "he said שלום , עולם 7 and then left .",
+]
+
+
+@pytest.mark.parametrize("sentence", MIXED)
+def test_mixed_directions_are_ordered_as_the_browser_orders_running_text(visit, sentence):
+    words = sentence.split()
+    spans = " ".join(f"<span>{word}</span>" for word in words)
+    direction = "rtl" if is_right_to_left(words) else "ltr"
+    page = visit(f"<meta charset=utf-8><p dir={direction}>{spans}", "p")
+    expected = np.argsort(centres(page.locator("span"))).tolist()
+    assert expected not in (sorted(expected), sorted(expected, reverse=True))
+    alignment = Alignment([(0, 0)], source=["x"], target=words)
+    page = visit(Viewer([alignment]).html())
+    assert np.argsort(centres(page.locator(".sentence .word"))[1:]).tolist() == expected
+    page = visit(f"<meta charset=utf-8>{alignment._repr_html_()}", "svg")
+    assert np.argsort(centres(page.locator("text"))[1:]).tolist() == expected
 
 
 def test_printing_has_every_pair(visit, aligner, sample):
