@@ -68,8 +68,8 @@ class Settings:
         threshold: Cells whose confidence exceeds this become links. Viterbi decoding ignores it.
         project: Whether a model trained under constraints also obeys them when decoding.
         slack: How far, in Euclidean norm, a posterior may violate its constraints.
-        precision: A projection stops when its gradient's norm per constraint falls below this.
-        max_iterations: The most steps that one projection may take.
+        precision: The constraints' solver stops when its gradient's norm per constraint is less.
+        max_iterations: The most steps that the solver may take on one pair.
         loss_weight: The weight of the loss in generalised agreement.
         tokenization: How the training text was tokenised. ``fit`` notes it from a reader with a
             tokeniser.

@@ -1,21 +1,20 @@
-"""The AER of SimAlign and awesome-align, with multilingual BERT and no fine-tuning.
+"""The AER and time of SimAlign and awesome-align, with multilingual BERT and no fine-tuning.
 
     pip install simalign awesome-align
     python benchmarks/neural_peers.py DATA SET...
 
-Both align each pair on its own, so they get only the pairs that have gold.
+Each aligns the whole of a set, and so does align-plugin with MiniLM. Its AER is not printed, since
+its built-in weights may have seen the gold: classifier.py gives the fair figure.
 """
 
 import argparse
 import shutil
 import sys
 import tempfile
-from itertools import islice
 from pathlib import Path
 
-from measure import print_header, print_row, run
+from measure import ALIGN_PLUGIN, machine, print_header, print_row, run, unpack
 
-from align_plugin import ParallelText
 from align_plugin.evaluation import evaluate, read_gold
 from align_plugin.files import read_links
 
@@ -47,33 +46,39 @@ def save_for_awesome_align(folder: Path) -> None:
     torch.save(load_file(hf_hub_download(BERT, "model.safetensors")), folder / "pytorch_model.bin")
 
 
+def compare(folder: Path, scratch: Path) -> None:
+    """Print the rows of one set. SimAlign gives the links of two rules in one run."""
+    gold, text = read_gold(folder / "gold.txt"), unpack(folder, scratch)
+    links, argmax, itermax = (scratch / name for name in ("links", "argmax", "itermax"))
+    ours = run([*ALIGN_PLUGIN, "align", text, "--encoder", "minilm"])
+    print_row([folder.name, "align-plugin, MiniLM", "", ours.wall, round(ours.memory)])
+    command = [sys.executable, "-m", "awesome_align.run_align", "--num_workers=0", "--batch_size=2"]
+    files = f"--data_file={text}", f"--output_file={links}"
+    awesome = run([*command, f"--model_name_or_path={scratch / 'bert'}", *files])
+    simalign = run([sys.executable, "-c", _SIMALIGN, BERT, text, argmax, itermax])
+    for aligner, path, cost in [
+        ("awesome-align", links, awesome),
+        ("SimAlign, argmax", argmax, simalign),
+        ("SimAlign, itermax", itermax, simalign),
+    ]:
+        aer = 100 * evaluate(gold, read_links(path)).aer
+        print_row([folder.name, aligner, aer, cost.wall, round(cost.memory)])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("sets", nargs="+")
     arguments = parser.parse_args()
-    print_header("Set", "SimAlign, argmax", "SimAlign, itermax", "awesome-align")
+    print(machine())
+    print_header("Set", "Aligner", "AER", "Wall s", "Peak MiB")
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         save_for_awesome_align(scratch / "bert")
-        text, outputs = scratch / "text", [scratch / f"links{number}" for number in range(3)]
+        (scratch / "warm.txt").write_text("a b ||| c d\n" * 2000)
+        run([*ALIGN_PLUGIN, "align", scratch / "warm.txt", "--encoder", "minilm"])
         for each in arguments.sets:
-            gold = read_gold(arguments.data / each / "gold.txt")
-            pairs = islice(ParallelText(arguments.data / each / "corpus.txt.gz"), len(gold))
-            text.write_text(
-                "".join(f"{' '.join(a)} ||| {' '.join(b)}\n" for a, b in pairs), "utf-8"
-            )
-            awesome = [
-                sys.executable,
-                "-m",
-                "awesome_align.run_align",
-                "--num_workers=0",
-                "--batch_size=2",
-            ]
-            files = f"--data_file={text}", f"--output_file={outputs[2]}"
-            run([*awesome, f"--model_name_or_path={scratch / 'bert'}", *files])
-            run([sys.executable, "-c", _SIMALIGN, BERT, text, *outputs[:2]])
-            print_row([each, *(100 * evaluate(gold, read_links(path)).aer for path in outputs)])
+            compare(arguments.data / each, scratch)
 
 
 if __name__ == "__main__":

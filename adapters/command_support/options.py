@@ -173,26 +173,26 @@ def decoding(function: F) -> F:
             DECODING,
             "--project/--no-project",
             default=None,
-            help="Obey the training constraints when decoding too [yes].",
+            help="Whether links, too, obey the constraints of bijective or symmetric training [yes].",
         ),
         option(
             DECODING,
             "--slack",
             type=float,
-            help="Allowed violation of constraints [0; symmetric 0.001].",
+            help="Allowed violation of those constraints [0; symmetric 0.001].",
         ),
         option(
             DECODING,
             "--precision",
             type=float,
-            help="Tolerance of projections [0.005; symmetric 0.001].",
+            help="Tolerance of the solver for those constraints [0.005; symmetric 0.001].",
         ),
         option(
             DECODING,
             "--max-iterations",
             type=int,
             metavar="N",
-            help="Cap on a projection's steps [50].",
+            help="The most steps that solver takes on a pair [50].",
         ),
         option(
             DECODING,
@@ -209,6 +209,7 @@ def encoder_choice(function: F) -> F:
         option(
             ENCODER,
             "--encoder",
+            everyday=True,
             metavar="NAME",
             help="Use this pretrained encoder: minilm, mbert, xlmr, a hub name or a folder.",
         ),

@@ -11,6 +11,7 @@ import click
 from align_plugin import AlignWarning
 
 EVERYDAY = "Options"
+ANNOTATION = "Annotation"
 OUTPUT = "Output"
 READING = "Reading files"
 PRIORS = "Prior knowledge"
@@ -18,7 +19,9 @@ ENCODER = "Pretrained encoder"
 TRAINING = "Training"
 DECODING = "Decoding"
 SCALE = "Large corpora"
-_SECTIONS = (EVERYDAY, OUTPUT, READING, PRIORS, ENCODER, TRAINING, DECODING, SCALE)
+_IS_BRIEF = "align_plugin.brief_help"
+"""The key in a context's ``meta`` that says whether ``-h`` was given, and not ``--help``."""
+_SECTIONS = (EVERYDAY, ANNOTATION, OUTPUT, READING, PRIORS, ENCODER, TRAINING, DECODING, SCALE)
 
 
 def counted(number: int, noun: str) -> str:
@@ -27,28 +30,41 @@ def counted(number: int, noun: str) -> str:
 
 
 class Option(click.Option):
-    """An option that is listed in a section of the help. Plain ones come first."""
+    """An option that is listed in a section of ``--help``. Plain ones come first.
 
-    def __init__(self, *arguments: Any, section: str, **more: Any) -> None:
+    ``-h`` lists only the plain ones, and those that are ``everyday`` too.
+    """
+
+    def __init__(self, *arguments: Any, section: str, everyday: bool = False, **more: Any) -> None:
         super().__init__(*arguments, **more)
         self.section = section
+        self.everyday = everyday
 
 
 def _format_options(
     command: click.Command, context: click.Context, formatter: click.HelpFormatter
 ) -> None:
+    is_brief = context.meta.get(_IS_BRIEF, False)
     sections: dict[str, list[tuple[str, str]]] = {title: [] for title in _SECTIONS}
     for parameter in command.get_params(context):
         if not isinstance(parameter, click.Option):
             continue
         row = parameter.get_help_record(context)
-        if row is not None:
-            title = parameter.section if isinstance(parameter, Option) else EVERYDAY
-            sections[title].append(row)
-    for title, rows in sections.items():
-        if rows:
-            with formatter.section(title):
-                formatter.write_dl(rows, col_max=26)
+        if row is None:
+            continue
+        title = EVERYDAY
+        if isinstance(parameter, Option) and not (is_brief and parameter.everyday):
+            title = parameter.section
+        if parameter.name == "help":
+            row = row[0], "Show the everyday options, or all."
+        sections[title].append(row)
+    titles = [title for title, rows in sections.items() if rows]
+    for title in titles[:1] if is_brief else titles:
+        with formatter.section(title):
+            formatter.write_dl(sections[title], col_max=26)
+    if is_brief and titles[1:]:
+        formatter.write_paragraph()
+        formatter.write_text(f"--help also lists: {', '.join(titles[1:]).lower()}.")
 
 
 def _may_repeat(option: click.Option) -> bool:
@@ -73,6 +89,7 @@ def _make_parser(command: click.Command, context: click.Context) -> Any:
     parse = parser.parse_args
 
     def parse_and_check(args: list[str]) -> Any:
+        context.meta[_IS_BRIEF] = "-h" in args and "--help" not in args
         values, rest, order = parse(args)
         _warn_of_repeats(order)
         return values, rest, order

@@ -51,8 +51,9 @@ def warn_capped(capped: int, solver: Solver) -> None:
     """Report the KL steps that stopped short of their precision."""
     if capped:
         warnings.warn(
-            f"{capped} projections stopped at the cap of {solver.max_iterations} iterations, "
-            "short of their precision; raise --max-iterations if that matters",
+            f"the solver for posterior constraints stopped {capped} times at the cap of "
+            f"{solver.max_iterations} iterations, short of its precision; "
+            "raise --max-iterations if that matters",
             AlignWarning,
             stacklevel=3,
         )

@@ -68,7 +68,7 @@ def command(
 
     GOLD covers the first lines of LINKS and of the corpus. It has sure links i-j and possible
     links i?j, ipj or i-j-P, alone or in the third column of a table; or NAACL 2003 lines.
-    Gold that the page of 'align-plugin show' has saved covers the pairs that were checked there.
+    Gold saved from the page of 'show' covers the checked pairs.
 
     \b
     Examples:

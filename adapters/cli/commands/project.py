@@ -15,6 +15,7 @@ from align_plugin import Corpus, Settings
 from align_plugin.files import check_outputs
 
 from ...command_support import options, workflow
+from ...command_support.presentation import ANNOTATION, OUTPUT
 from ...command_support.shared_options import ALIGNING_ONLY, SharedOptions, flag
 from ...markup.offsets import CODE_POINTS, UNITS
 from ...markup.record_files import is_jsonl
@@ -134,28 +135,36 @@ def _rare_collections() -> Iterator[None]:
     metavar="LIST",
     help=f"Some of {','.join(LAYERS)} [all that SOURCE has, except morphology].",
 )
-@click.option(
+@options.option(
+    ANNOTATION,
     "--misc",
     metavar="LIST",
     help="Also project these keys of MISC, or columns of CoNLL-U Plus, as in Role,Frame.",
 )
-@click.option("--save-links", metavar="FILE", help="Write the links that were used.")
+@options.option(OUTPUT, "--save-links", metavar="FILE", help="Write the links that were used.")
 @click.option("--complete", is_flag=True, help="Give every word a head and a tag.")
-@click.option("--subtypes", is_flag=True, help="Keep the subtypes of relations, as in nmod:poss.")
-@click.option("--nested", is_flag=True, help="Let the spans of a group nest and overlap.")
-@click.option(
+@options.option(
+    ANNOTATION, "--subtypes", is_flag=True, help="Keep the subtypes of relations, as in nmod:poss."
+)
+@options.option(
+    ANNOTATION, "--nested", is_flag=True, help="Let the spans of a group nest and overlap."
+)
+@options.option(
+    ANNOTATION,
     "--pos-filter",
     is_flag=True,
     help="Ignore links between incompatible parts of speech, by TARGET's own tags.",
 )
-@click.option(
+@options.option(
+    OUTPUT,
     "--min-coverage",
     type=_SHARE,
     default=0,
     metavar="P",
     help="Keep sentences in which this share of words got an edge (without edges, a link).",
 )
-@click.option(
+@options.option(
+    OUTPUT,
     "--min-confidence",
     type=_SHARE,
     default=0,
@@ -163,7 +172,8 @@ def _rare_collections() -> Iterator[None]:
     help="Keep sentences whose edges (or links) have this mean confidence; of JSON Lines, "
     f"spans with this confidence [{MIN_CONFIDENCE}].",
 )
-@click.option(
+@options.option(
+    ANNOTATION,
     "--offsets",
     type=click.Choice(list(UNITS)),
     help=f"What the spans of JSON Lines count, in and out; bytes are of UTF-8 [{CODE_POINTS}].",

@@ -21,6 +21,8 @@ def _files() -> dict[str, bytes]:
         "corpus.en": b"".join(source + b"\n" for source, _ in pairs),
         "corpus.fr": b"".join(target + b"\n" for _, target in pairs),
         "gold.txt": (examples / "sample.gold.txt").read_bytes(),
+        "story.en": (examples / "story.en.txt").read_bytes(),
+        "story.fr": (examples / "story.fr.txt").read_bytes(),
     }
     for name in ("en.conllu", "fr.txt", "fr.gold.conllu"):
         files[f"projection/{name}"] = (examples / "projection" / name).read_bytes()
@@ -37,8 +39,8 @@ def _has_content(path: Path, content: bytes) -> bool:
 def command(shared: SharedOptions, folder: Path) -> None:
     """Write the small English-French sample that the manual uses.
 
-    Its text is model-written, and its links and trees are model-labelled. FOLDER is the current
-    one by default. No file of yours is replaced.
+    A language model wrote its text, and labelled its links and trees. FOLDER is the current one
+    by default. No file of yours is replaced.
 
     \b
     Example:

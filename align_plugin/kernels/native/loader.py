@@ -89,7 +89,8 @@ def _compile_missing(names: Sequence[str]) -> int:
         missing = [name for name in names if not _code(name)]
         if not missing:  # another process has made them meanwhile
             return 0
-        _log.warning("compiling %d kernels for this machine; later runs reuse them", len(missing))
+        kernels = "1 kernel" if len(missing) == 1 else f"{len(missing)} kernels"
+        _log.warning("compiling %s for this machine; later runs reuse the result", kernels)
         hidden = None if sys.stderr else True  # None leaves it to whether that is a terminal
         bar = tqdm(
             total=len(missing), desc="compiling", unit=" kernels", leave=False, disable=hidden

@@ -124,7 +124,7 @@ def test_an_extra_corpus_helps_through_prefixes_by_its_weight(sample):
         Aligner().fit(sample, extra=[(related, -1)])
 
 
-@pytest.mark.filterwarnings("ignore:.*projections stopped")
+@pytest.mark.filterwarnings("ignore:.*posterior constraints stopped")
 @pytest.mark.parametrize("training", ["agreement", "bijective", "symmetric", "hard-matching"])
 def test_known_and_forbidden_links_are_obeyed(sample, training):
     aligner, pair = Aligner(training=training).fit(sample), sample[0]

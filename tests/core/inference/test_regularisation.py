@@ -141,7 +141,7 @@ def test_symmetry_holds_where_agreement_alone_does_not_reach_it(aligner, sample)
 
 
 def test_the_iteration_cap_is_reported(sample):
-    with pytest.warns(AlignWarning, match=r"\d+ projections stopped at the cap of 1 "):
+    with pytest.warns(AlignWarning, match=r"stopped \d+ times at the cap of 1 "):
         aligner = Aligner(training="bijective", max_iterations=1).fit(sample)
     assert aligner.history[-1].capped > 0
     with pytest.warns(AlignWarning, match="cap of 1"):

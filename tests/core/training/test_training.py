@@ -32,7 +32,7 @@ def small_shards(monkeypatch):
     monkeypatch.setattr(corpus_module, "_SHARD_CELLS", 2000)
 
 
-@pytest.mark.filterwarnings("ignore:.*projections stopped")
+@pytest.mark.filterwarnings("ignore:.*posterior constraints stopped")
 @pytest.mark.parametrize(
     "options", [*({"training": name} for name in Settings.TRAININGS), {"max_table": 600}]
 )
@@ -78,7 +78,7 @@ def test_a_full_temporary_disk_is_named(sample, monkeypatch, tmp_path):
             Aligner().fit(sample, temp_dir=tmp_path)
 
 
-@pytest.mark.filterwarnings("ignore:.*projections stopped")
+@pytest.mark.filterwarnings("ignore:.*posterior constraints stopped")
 @pytest.mark.parametrize(
     ("training", "stages", "null"),
     [
