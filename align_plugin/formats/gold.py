@@ -160,7 +160,12 @@ def _read_links(text: str, one_based: bool, path: PathLike, number: int) -> Gold
 
 def is_numbered_header(line: str) -> bool:
     """Whether a line opens gold that names each pair by its number, as the page saves it."""
-    return line.split() == _NUMBERED_HEADER
+    return _fields(line.lower()) == _NUMBERED_HEADER
+
+
+def _fields(line: str) -> list[str]:
+    """Split at spaces, and at the quotes and delimiters that a spreadsheet may have added."""
+    return re.findall(r'[^\s,;"]+', line)
 
 
 def _read_numbered(lines: list[str], one_based: bool, path: PathLike) -> list[Gold]:
@@ -168,9 +173,9 @@ def _read_numbered(lines: list[str], one_based: bool, path: PathLike) -> list[Go
     pairs: dict[int, Gold] = {}
     replaced = []
     for number, line in enumerate(lines, 1):
-        if not line.strip() or is_numbered_header(line):
+        if not _fields(line) or is_numbered_header(line):
             continue
-        name, *links = line.split()
+        name, *links = _fields(line)
         if not (re.fullmatch(_INDEX, name) and 1 <= int(name) <= _LAST_NUMBERED_PAIR):
             problem = (
                 f"{name[:40]!r} is not a pair's number from 1 to {_LAST_NUMBERED_PAIR:,}; "

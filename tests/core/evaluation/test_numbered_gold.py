@@ -17,6 +17,13 @@ def test_only_the_named_pairs_are_labelled(write):
     assert gold[1] == Gold([]) and gold[3] == Gold([(0, 0)], [(1, 2)])
 
 
+@pytest.mark.parametrize(
+    "text", ["Pair;Links\r\n1;0-0 1?2\r\n;\r\n", '"pair","links"\n1,"0-0 1?2"\n']
+)
+def test_a_spreadsheet_may_have_saved_it(write, text):
+    assert read_gold(write(text)) == [Gold([(0, 0)], [(1, 2)])]
+
+
 def test_files_can_be_joined_and_the_later_line_counts(write):
     path = write(f"{HEADER}1\t0-0\n2\t0-0\n{HEADER}1\t0-0\n2\t1-1\n")
     with pytest.warns(AlignWarning, match=r"line 6: .*\(1 such in all\)"):
