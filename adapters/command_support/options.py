@@ -173,7 +173,7 @@ def decoding(function: F) -> F:
             DECODING,
             "--project/--no-project",
             default=None,
-            help="Whether links, too, obey the constraints of bijective or symmetric training [yes].",
+            help="Keep the constraints of bijective or symmetric training in decoding [yes].",
         ),
         option(
             DECODING,
