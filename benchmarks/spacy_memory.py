@@ -71,7 +71,7 @@ def main() -> None:
     parser.add_argument("--docs", type=int, default=100_000)
     docs = parser.parse_args().docs
     print(machine())
-    print_header("Pipeline", *(f"MB after {docs // part:,} Docs" for part in (10, 2, 1)))
+    print_header("Pipeline", *(f"MiB after {docs // part:,} Docs" for part in (10, 2, 1)))
     with ProcessPoolExecutor(2, max_tasks_per_child=1) as pool:
         runs = {name: pool.submit(serve, docs, **case) for name, case in CASES.items()}
         for name, run in runs.items():
