@@ -29,7 +29,8 @@ def graded():
 
 
 def centres(locator):
-    return [(box := each.bounding_box())["x"] + box["width"] / 2 for each in locator.all()]
+    boxes = locator.evaluate_all("all => all.map(each => each.getBoundingClientRect().toJSON())")
+    return [box["x"] + box["width"] / 2 for box in boxes]
 
 
 def test_matrix_marks_posteriors_and_gold(visit, graded):
