@@ -35,7 +35,7 @@ def main() -> None:
         # The set's first row holds AER, and the cells of its second start with the wall time.
         rows = re.findall(rf"^\| {name} (\|.*)", page, re.MULTILINE)
         rates = _leading_numbers(rows[0])
-        times = _leading_numbers(rows[1])
+        times = _leading_numbers(rows[1])[: len(MARKS)]
         for (label, (color, marker)), seconds, aer in zip(MARKS.items(), times, rates, strict=True):
             plot.scatter(seconds, aer, s=60, color=color, marker=marker, label=label)
         plot.set(title=title, xlabel="Seconds", xscale="log", ylim=(0, 1.15 * max(rates)))
