@@ -22,12 +22,13 @@ def _names(tokens: Sequence[str], size: int) -> list[str]:
 def _row(tokens: Sequence[str], size: int, y: int) -> tuple[list[str], list[float], float]:
     """Return a side's text elements, their centres around 0, and its width."""
     words = _names(tokens, size)
-    is_rtl, places = is_right_to_left(words), reading_order(words)
+    is_rtl, against = is_right_to_left(words), against_the_flow(words)
+    places = reading_order(against)
     in_order = [word for _, word in sorted(zip(places, words, strict=True))]
     edges = [0.0, *accumulate(_COLUMN * width(word) + _GAP for word in in_order)]
     sign = -1 if is_rtl else 1
     centres = [sign * (edges[place] + edges[place + 1] - edges[-1]) / 2 for place in places]
-    directions = ["ltr" if against == is_rtl else "rtl" for against in against_the_flow(words)]
+    directions = ["ltr" if is_against == is_rtl else "rtl" for is_against in against]
     texts = [
         f'<text x="{x:.1f}" y="{y}" direction="{direction}">{escape(word)}</text>'
         for x, direction, word in zip(centres, directions, words, strict=True)

@@ -36,21 +36,23 @@ def is_right_to_left(tokens: Iterable[str]) -> bool:
     return directions["R"] > directions["L"]
 
 
-def reading_order(tokens: Sequence[str]) -> list[int]:
+def reading_order(against: Sequence[bool]) -> list[int]:
     """Return each token's place, counted from the side on which its sentence starts.
 
-    A run of words in the other direction, such as a Latin name in Arabic, is turned round. This
-    follows Unicode's bidirectional algorithm, taking each token as a whole.
+    Each run of tokens that are ``against_the_flow``, such as a Latin name in Arabic, is turned.
     """
     places: list[int] = []
-    for is_turned, run in groupby(against_the_flow(tokens)):
+    for is_turned, run in groupby(against):
         indices = range(len(places), len(places) + len(list(run)))
         places += reversed(indices) if is_turned else indices
     return places
 
 
 def against_the_flow(tokens: Sequence[str]) -> list[bool]:
-    """Say which tokens run the other way than their sentence does."""
+    """Say which tokens run the other way than their sentence does.
+
+    This follows Unicode's bidirectional algorithm, taking each token as a whole.
+    """
     base = "R" if is_right_to_left(tokens) else "L"
     against: list[bool | None] = []
     last_word = False

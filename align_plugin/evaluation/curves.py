@@ -129,5 +129,5 @@ def curve_area(aligner: Aligner, pairs: Pairs, gold: Iterable[Gold]) -> float:
     """
     references = list(gold)
     posteriors = thresholded(aligner).posteriors_many(judged_pairs(pairs, references))
-    labelled = [each for each in references if each.labelled]
+    labelled = labelled_only(references, references)
     return precision_recall_curve(labelled, (each.matrix for each in posteriors)).area

@@ -13,7 +13,7 @@ from align_plugin.corpus.corpus import Corpus, encoded
 from align_plugin.corpus.pairs import Pairs
 from align_plugin.corpus.shard import FACTOR_SEPARATOR
 from align_plugin.errors import SettingsError
-from align_plugin.gold import Gold
+from align_plugin.gold import Gold, labelled_only
 from align_plugin.kernels.layout import VIEWS, Doubles
 from align_plugin.model.vocabulary import Vocabulary
 from align_plugin.pair import Pair, Tokens
@@ -119,7 +119,7 @@ def report(
         SettingsError: If there is nothing to judge, or ``alpha`` is not from 0 to 1.
     """
     all_gold, text = list(gold), None
-    references = [each for each in all_gold if each.labelled]
+    references = labelled_only(all_gold, all_gold)
     if pairs is not None:
         pairs = pairs if aligner or isinstance(pairs, Corpus) else Corpus(pairs)
         text = judged_pairs(pairs, all_gold)
@@ -216,7 +216,7 @@ def _by_rarity(
     below: int,
 ) -> tuple[Score, Score]:
     """Score the labelled pairs' links that have a rare word, and the others."""
-    numbered = [(number, each) for number, each in enumerate(gold, 1) if each.labelled]
+    numbered = labelled_only(gold, enumerate(gold, 1))
     parts: dict[bool, tuple[list[Gold], list[list[Link]]]] = {True: ([], []), False: ([], [])}
     for (number, reference), links, pair in zip(numbered, alignments, text, strict=True):
         source, target = (

@@ -13,7 +13,7 @@ from align_plugin.aligner import Aligner, decode_many, model_of, router_of, with
 from align_plugin.corpus.pairs import Pairs
 from align_plugin.decoding.decoder import decode_candidates
 from align_plugin.errors import InputError
-from align_plugin.gold import Gold
+from align_plugin.gold import Gold, labelled_only
 from align_plugin.kernels.layout import MAX_TOKENS, Floats, Longs
 from align_plugin.kernels.network import OUTPUT_BIAS
 from align_plugin.model.classifier import Classifier, built_in
@@ -120,7 +120,7 @@ def tune(
 
 def _annotated(pairs: Pairs, gold: list[Gold], skip_blank: bool) -> tuple[list[Pair], list[Gold]]:
     text = judged_pairs(pairs, gold)
-    gold = [each for each in gold if each.labelled]
+    gold = labelled_only(gold, gold)
     chosen = [n for n, pair in enumerate(text) if _alignable(pair)]
     if skip_blank:
         chosen = [n for n in chosen if gold[n].possible or gold[n].checked]

@@ -173,9 +173,10 @@ def _read_numbered(lines: list[str], one_based: bool, path: PathLike) -> list[Go
     pairs: dict[int, Gold] = {}
     replaced = []
     for number, line in enumerate(lines, 1):
-        if not _fields(line) or is_numbered_header(line):
+        fields = _fields(line)
+        if not fields or is_numbered_header(line):
             continue
-        name, *links = _fields(line)
+        name, *links = fields
         if not (re.fullmatch(_INDEX, name) and 1 <= int(name) <= _LAST_NUMBERED_PAIR):
             problem = (
                 f"{name[:40]!r} is not a pair's number from 1 to {_LAST_NUMBERED_PAIR:,}; "

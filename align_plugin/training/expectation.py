@@ -11,7 +11,7 @@ from align_plugin.kernels.layout import NULL, TYPE, Longs, Tallies, pack_key
 from align_plugin.methods import method_for
 from align_plugin.model.descriptions import Descriptions, localise
 
-from .schedule import Pass, choose, is_thorough
+from .schedule import Pass, choose
 from .statistics import Collector, Counts, Statistics
 
 
@@ -29,12 +29,11 @@ class Task(NamedTuple):
 def expect(task: Task, shard: Shard) -> Statistics:
     """Count a shard's expected links and jumps."""
     config = task.engine.config
-    pairs = choose(shard, task.step, task.sample, task.total)
+    pairs, thorough = choose(shard, task.step, task.sample, task.total)
     method = method_for(config, task.step.kind, task.step.opening)
     run = Run(task.engine, *localise(task.words, shard, pairs))
     objective = 0.0
     collector = Collector(run.words, method.shared, task.step.floor, task.weight)
-    thorough = is_thorough(shard, task.step, task.sample, task.total)
     batches = run.posteriors(pairs[thorough], method.regularise, method.search)
     quick_run = Run(task.engine.for_links_only(), run.shard, run.words)
     quick_batches = quick_run.posteriors(pairs[~thorough], method.regularise, method.search)

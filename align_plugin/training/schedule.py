@@ -96,8 +96,16 @@ def _in_sample(ranks: Longs, stride: int, number: int) -> NDArray[np.bool_]:
     return np.asarray(ranks % stride == places)
 
 
-def _chosen(shard: Shard, step: Pass, sample: int, total: int) -> tuple[Longs, Longs]:
-    """Return the pairs of a shard that a pass sees, and their ranks in the training sample."""
+class Choice(NamedTuple):
+    """The pairs of a shard that a pass sees."""
+
+    pairs: Longs
+    is_thorough: NDArray[np.bool_]
+    """Which of them get the context step and count jumps."""
+
+
+def choose(shard: Shard, step: Pass, sample: int, total: int) -> Choice:
+    """Choose a pass's pairs from a shard, if ``sample`` of ``total`` are trained on."""
     pairs = np.flatnonzero(shard.cells)
     ranks = pairs + shard.first
     if sample < total:
@@ -106,16 +114,4 @@ def _chosen(shard: Shard, step: Pass, sample: int, total: int) -> tuple[Longs, L
     seen = _in_sample(ranks, step.stride, step.number)
     if step.kept_stride:
         seen &= ~_in_sample(ranks, step.kept_stride, step.number - 1)
-    return pairs[seen], ranks[seen]
-
-
-def choose(shard: Shard, step: Pass, sample: int, total: int) -> Longs:
-    """Return the pairs of a shard that a pass sees, if ``sample`` of ``total`` are trained on."""
-    pairs, _ = _chosen(shard, step, sample, total)
-    return pairs
-
-
-def is_thorough(shard: Shard, step: Pass, sample: int, total: int) -> NDArray[np.bool_]:
-    """Say which of the pairs from ``choose`` get the context step and count jumps."""
-    _, ranks = _chosen(shard, step, sample, total)
-    return _in_sample(ranks, step.thorough_stride, step.number)
+    return Choice(pairs[seen], _in_sample(ranks[seen], step.thorough_stride, step.number))

@@ -4,7 +4,6 @@
 // `possible` includes `sure`. A correction is never changed, only replaced.
 
 class Corrections {
-  // `onChange` is told the number of each pair whose correction changes.
   constructor(storageKey, onChange) {
     this.storageKey = storageKey;
     this.onChange = onChange;
@@ -47,7 +46,7 @@ class Corrections {
     if (correction) this.byNumber[number] = correction;
     else delete this.byNumber[number];
     this.store();
-    this.onChange(number);
+    this.onChange();
   }
 
   markSaved() {

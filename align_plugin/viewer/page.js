@@ -1,11 +1,7 @@
 // Makes the pairs, and wires up the page's controls.
 
 const pairs = data.pairs.map((record) => new Pair(record));
-const corrections = new Corrections(`align-plugin ${data.identity}`, (number) => {
-  for (const pair of pairs) if (pair.number === number && pair.isOpen) pair.update();
-  summarise();
-  showProgress();
-});
+const corrections = new Corrections(`align-plugin ${data.identity}`, redraw);
 const watcher = new IntersectionObserver((entries) => {
   if (printing) return;
   for (const { target, isIntersecting } of entries) target.pair[isIntersecting ? "open" : "close"]();

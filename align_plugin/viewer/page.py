@@ -35,7 +35,7 @@ def _names(links: Iterable[Link]) -> list[str]:
 def _mixed_directions(tokens: Sequence[str]) -> dict[str, Any] | None:
     """Describe a sentence in which some words run the other way."""
     against = against_the_flow(tokens)
-    return {"against": against, "places": reading_order(tokens)} if any(against) else None
+    return {"against": against, "places": reading_order(against)} if any(against) else None
 
 
 def _record(sheet: Sheet) -> dict[str, Any]:

@@ -161,7 +161,7 @@ class Pair {
   buildMatrix(box) {
     const [rows, columns] = this.sides.map((side) => side.length);
     const [width, height] = [columns * CELL, rows * CELL];
-    box.hidden = !rows || !columns;
+    box.hidden = !this.hasCells;
     this.addWords(add(box, "div", "rows"), 0);
     const svg = draw(box, "svg", { viewBox: `0 0 ${width} ${height}`, overflow: "visible" });
     svg.style.width = `calc(${columns} * var(--cell))`;

@@ -11,7 +11,7 @@ from align_plugin.corpus import encoded as corpus_module
 from align_plugin.corpus.corpus import encoded
 from align_plugin.model.recipe import Recipe, Schedule
 from align_plugin.settings import resolve
-from align_plugin.training.schedule import choose, is_thorough, plan, without_unsafe_shortcuts
+from align_plugin.training.schedule import choose, plan, without_unsafe_shortcuts
 
 
 @pytest.fixture
@@ -38,9 +38,9 @@ def schedule(monkeypatch):
 def test_the_last_two_passes_see_each_pair_once(sample):
     (shard,) = encoded(Corpus(sample)).shards
     *_, before, last = plan(resolve(Settings()), 1e12, False)
-    seen = [choose(shard, step, 1, 1) for step in (before, last)]
+    seen = [choose(shard, step, 1, 1).pairs for step in (before, last)]
     assert sorted(np.concatenate(seen)) == list(range(len(sample)))
-    assert is_thorough(shard, last, 1, 1).sum() == len(sample) // 4
+    assert choose(shard, last, 1, 1).is_thorough.sum() == len(sample) // 4
 
 
 def test_kept_counts_stand_in_for_the_skipped_pairs(corpus, schedule):

@@ -117,7 +117,7 @@ def test_the_two_half_passes_of_format_1_see_each_pair_once(sample):
     (shard,) = encoded(Corpus(sample)).shards
     old = ROOT / "tests" / "compatibility" / "format1" / "default.model"
     halves = [
-        choose(shard, step, 1, 1)
+        choose(shard, step, 1, 1).pairs
         for step in plan(model_of(Aligner.load(old)).config, 1e9, False)[2:4]
     ]
     assert sorted(np.concatenate(halves)) == list(range(len(sample)))
@@ -127,7 +127,9 @@ def test_a_sample_is_even_and_exact(sample, small_shards):
     shards = encoded(Corpus(sample)).shards
     for size, stride, expected in [(32, 1, 32), (len(sample), 4, 64), (100, 10, 10)]:
         step = Pass(0, 0, stride, 0)
-        chosen = np.concatenate([choose(s, step, size, len(sample)) + s.first for s in shards])
+        chosen = np.concatenate(
+            [choose(s, step, size, len(sample)).pairs + s.first for s in shards]
+        )
         assert len(chosen) == expected and np.diff(chosen).max() <= 2 * len(sample) / expected
     part = Aligner(train_sample=32).fit(sample)
     assert 0.05 < model_of(part).counts.sum() / model_of(Aligner().fit(sample)).counts.sum() < 0.2
